@@ -1,0 +1,4 @@
+//! What scenario values are made of.
+
+mod duration;
+pub use duration::Duration;
