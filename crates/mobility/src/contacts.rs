@@ -6,7 +6,7 @@
 //! the windows, whose length is free to follow the work, and no table of open contacts is needed.
 
 use std::cmp::Reverse;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use cachewave_scheduler::Time;
 
@@ -54,11 +54,20 @@ pub struct Contacts {
     window_nanos: u64,
     /// Events found and not yet handed out, the latest first.
     events: Vec<ContactEvent>,
-    /// For each node present in the window, the area within half the range of it and its place in
-    /// `movers`. Those that rest throughout come last.
+    /// For each node present in the window, the area within half the range of it and who it is.
+    /// Those that rest throughout come last.
     rects: Vec<Rect>,
-    owners: Vec<usize>,
+    owners: Vec<Owner>,
+    /// The window's legs, copied together because pairs read them in no useful order.
+    legs: Vec<Leg>,
     overlaps: Overlaps,
+}
+
+/// A node and its part of the window's legs.
+#[derive(Clone, Debug)]
+struct Owner {
+    id: u32,
+    legs: Range<usize>,
 }
 
 /// How the nodes move within a window.
@@ -66,7 +75,6 @@ pub struct Contacts {
 struct Survey {
     /// Nodes that move, appear or leave.
     active: usize,
-    legs: usize,
     /// The mean extent of the active nodes' movement.
     travel_m: f64,
 }
@@ -96,6 +104,7 @@ impl Contacts {
             events: Vec::new(),
             rects: Vec::new(),
             owners: Vec::new(),
+            legs: Vec::new(),
             overlaps: Overlaps::default(),
         }
     }
@@ -133,9 +142,10 @@ impl Contacts {
             if can_shrink && pairs > 8 * wanted_pairs {
                 return ControlFlow::Break(());
             }
-            let (one, other) = (&self.movers[self.owners[one]], &self.movers[self.owners[other]]);
+            let (one, other) = (&self.owners[one], &self.owners[other]);
             let (one, other) = if one.id < other.id { (one, other) } else { (other, one) };
-            pair_events(one.legs(&window), other.legs(&window), self.range_m, |time, up| {
+            let legs = |owner: &Owner| &self.legs[owner.legs.clone()];
+            pair_events(legs(one), legs(other), self.range_m, |time, up| {
                 if (window.start..window.end).contains(&time) {
                     self.events.push(ContactEvent { time, a: one.id, b: other.id, up });
                 }
@@ -152,20 +162,23 @@ impl Contacts {
 
         self.events.sort_unstable_by_key(|event| Reverse((event.time, event.up, event.a, event.b)));
         self.searched = window.end;
-        let crowded = (can_shrink && pairs > wanted_pairs) || survey.legs > LEGS_PER_NODE * self.rects.len();
+        let crowded =
+            (can_shrink && pairs > wanted_pairs) || self.legs.len() > LEGS_PER_NODE * self.rects.len();
         self.window_nanos = if crowded { nanos - nanos / 5 } else { nanos.saturating_add(nanos / 4 + 1) };
     }
 
-    /// Fills `rects` and `owners`.
+    /// Fills `rects`, `owners` and `legs`.
     fn survey(&mut self, window: &Window) -> Survey {
         let mut survey = Survey::default();
         self.rects.clear();
         self.owners.clear();
-        for (owner, mover) in self.movers.iter().enumerate() {
+        self.legs.clear();
+        for mover in &self.movers {
             let Some(bounds) = mover.bounds(window) else { continue };
             self.rects.push(bounds.padded(self.range_m * (0.5 + RANGE_TOLERANCE)));
-            self.owners.push(owner);
-            survey.legs += mover.legs(window).len();
+            let first = self.legs.len();
+            self.legs.extend_from_slice(mover.legs(window));
+            self.owners.push(Owner { id: mover.id, legs: first..self.legs.len() });
             if !mover.rests(window, window.end_s) {
                 let last = self.rects.len() - 1;
                 self.rects.swap(survey.active, last);
