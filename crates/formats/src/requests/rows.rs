@@ -1,0 +1,105 @@
+//! Replays a trace, from memory or from its file.
+
+use std::sync::Arc;
+
+use super::source::{Plan, Source};
+use super::{Row, Trace};
+use crate::InputError;
+use crate::names::Names;
+
+/// Where the rows of a trace are.
+#[derive(Debug)]
+pub(super) enum Store {
+    Memory(Arc<Vec<Row>>),
+    Disk(Box<Disk>),
+}
+
+/// What it takes to read a trace's file again, and to notice if it has changed.
+#[derive(Debug)]
+pub(super) struct Disk {
+    pub plan: Plan,
+    pub users: Names,
+    pub first_ns: i128,
+    pub fingerprint: Fingerprint,
+}
+
+/// A hash of rows in their order.
+#[derive(Debug, Default, Clone, Copy, PartialEq)]
+pub(super) struct Fingerprint(u64);
+
+impl Fingerprint {
+    pub fn add(&mut self, row: Row) {
+        for word in [row.time_ns, u64::from(row.user) << 32 | u64::from(row.content), 1] {
+            self.0 = (self.0.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        }
+    }
+}
+
+/// The requests of a trace in time order. It ends after its first error, which only a file that changed
+/// or became unreadable since [`read`](super::read) can cause.
+pub struct Rows {
+    memory: Arc<Vec<Row>>,
+    next: usize,
+    stream: Option<Box<Stream>>,
+}
+
+struct Stream {
+    trace: Arc<Trace>,
+    source: Box<dyn Source>,
+    latest_ns: u64,
+    fingerprint: Fingerprint,
+}
+
+impl Trace {
+    /// Starts from the first request. Any number of replays may run at once.
+    pub fn rows(self: &Arc<Self>) -> Result<Rows, InputError> {
+        Ok(match &self.store {
+            Store::Memory(rows) => Rows { memory: Arc::clone(rows), next: 0, stream: None },
+            Store::Disk(disk) => {
+                let stream = Stream {
+                    trace: Arc::clone(self),
+                    source: disk.plan.open()?,
+                    latest_ns: 0,
+                    fingerprint: Fingerprint::default(),
+                };
+                Rows { memory: Arc::default(), next: 0, stream: Some(Box::new(stream)) }
+            }
+        })
+    }
+}
+
+impl Iterator for Rows {
+    type Item = Result<Row, InputError>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        if let Some(&row) = self.memory.get(self.next) {
+            self.next += 1;
+            return Some(Ok(row));
+        }
+        let item = self.stream.as_mut()?.next().transpose();
+        if !matches!(item, Some(Ok(_))) {
+            self.stream = None;
+        }
+        item
+    }
+}
+
+impl Stream {
+    fn next(&mut self) -> Result<Option<Row>, InputError> {
+        let Store::Disk(disk) = &self.trace.store else { return Ok(None) };
+        let changed = || InputError::new(&disk.plan.path, "the file has changed since it was first read");
+        let Some(record) = self.source.next()? else {
+            return if self.fingerprint == disk.fingerprint { Ok(None) } else { Err(changed()) };
+        };
+        let time_ns = record.time_ns.map_or(Some(0), |time| u64::try_from(time - disk.first_ns).ok());
+        let row = Row {
+            time_ns: time_ns.filter(|&time| time >= self.latest_ns).ok_or_else(changed)?,
+            user: record.user.map_or(Some(0), |name| disk.users.get(name)).ok_or_else(changed)?,
+            content: self.trace.contents.get(record.content).ok_or_else(changed)?,
+        };
+        self.latest_ns = row.time_ns;
+        self.fingerprint.add(row);
+        Ok(Some(row))
+    }
+}

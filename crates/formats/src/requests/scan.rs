@@ -1,0 +1,168 @@
+//! The first pass over a trace: checks every row, numbers users and contents, and sorts if it must.
+
+use super::rows::{Disk, Fingerprint, Store};
+use super::source::{Plan, Record};
+use super::{ROWS_KEPT, Row, Trace};
+use crate::error::over_limit;
+use crate::names::Names;
+use crate::table::NS_PER_S;
+use crate::{InputError, limits};
+
+const SPAN_NS: i128 = limits::SPAN_S as i128 * NS_PER_S;
+
+/// A content's size at its earliest request so far.
+struct Size {
+    bytes: u64,
+    time_ns: u64,
+    changes: bool,
+}
+
+/// What a pass has found so far. Times count from `SPAN_NS` before the first row, so that none is negative.
+struct Tally {
+    users: Names,
+    contents: Names,
+    counts: Vec<u64>,
+    sizes: Vec<Size>,
+    rows: Vec<Row>,
+    requests: u64,
+    first_ns: Option<i128>,
+    earliest: u64,
+    latest: u64,
+    out_of_order: u64,
+    fingerprint: Fingerprint,
+}
+
+pub(super) fn scan(plan: Plan) -> Result<Trace, InputError> {
+    let mut kept = ROWS_KEPT;
+    'pass: loop {
+        let mut source = plan.open()?;
+        let mut tally = Tally::new();
+        while let Some(record) = source.next()? {
+            let row = tally.add(&record).map_err(|message| source.error(message))?;
+            let all_kept = tally.rows.len() as u64 + 1 == tally.requests;
+            if all_kept && (tally.rows.len() < kept || tally.out_of_order > 0) {
+                if tally.rows.len() >= limits::ROWS_IN_MEMORY || tally.rows.try_reserve(1).is_err() {
+                    let limit = over_limit(tally.rows.len(), "rows that can be sorted in memory");
+                    return Err(source.error(format!("{limit}; sort the file by time first")));
+                }
+                tally.rows.push(row);
+            } else if tally.out_of_order > 0 {
+                // The rows were let go in the belief that they were in order.
+                kept = usize::MAX;
+                continue 'pass;
+            } else {
+                tally.rows = Vec::new();
+            }
+        }
+        let path = plan.path.clone();
+        return tally.finish(plan, source.notes()).map_err(|message| InputError::new(&path, message));
+    }
+}
+
+impl Tally {
+    fn new() -> Self {
+        Self {
+            users: Names::new(limits::USERS, "users"),
+            contents: Names::new(limits::CONTENTS, "contents"),
+            counts: Vec::new(),
+            sizes: Vec::new(),
+            rows: Vec::new(),
+            requests: 0,
+            first_ns: None,
+            earliest: SPAN_NS as u64,
+            latest: SPAN_NS as u64,
+            out_of_order: 0,
+            fingerprint: Fingerprint::default(),
+        }
+    }
+
+    fn add(&mut self, record: &Record) -> Result<Row, String> {
+        let since_first = record.time_ns.map_or(0, |time| time - *self.first_ns.get_or_insert(time));
+        let time_ns = (since_first.clamp(-SPAN_NS, SPAN_NS) + SPAN_NS) as u64;
+        self.out_of_order += u64::from(time_ns < self.latest);
+        (self.earliest, self.latest) = (self.earliest.min(time_ns), self.latest.max(time_ns));
+        if i128::from(self.latest - self.earliest) >= SPAN_NS {
+            let limit = over_limit(limits::SPAN_S, "seconds (100 years) in a trace");
+            return Err(format!("{limit}; if its times are not seconds, `time_unit` says so"));
+        }
+        let user = record.user.map_or(Ok(0), |name| self.users.number(name))?;
+        let content = self.contents.number(record.content)?;
+        if content as usize == self.counts.len() {
+            self.counts.push(0);
+            self.sizes.extend(record.size.map(|bytes| Size { bytes, time_ns, changes: false }));
+        }
+        self.counts[content as usize] += 1;
+        if let Some((bytes, size)) = record.size.zip(self.sizes.get_mut(content as usize)) {
+            size.changes |= bytes != size.bytes;
+            if time_ns < size.time_ns {
+                (size.bytes, size.time_ns) = (bytes, time_ns);
+            }
+        }
+        self.requests += 1;
+        self.fingerprint.add(Row { time_ns: since_first as u64, user, content });
+        Ok(Row { time_ns, user, content })
+    }
+
+    fn finish(mut self, plan: Plan, mut notes: crate::notes::Notes) -> Result<Trace, String> {
+        if self.requests == 0 {
+            return Err("found no requests, expected at least one".to_owned());
+        }
+        notes.count("requests out of time order, sorted", self.out_of_order);
+        notes.count(
+            "contents whose size changes, given their first size",
+            self.sizes.iter().filter(|size| size.changes).count() as u64,
+        );
+        notes.count(
+            "contents of size 0, given 1 byte",
+            self.sizes.iter().filter(|size| size.bytes == 0).count() as u64,
+        );
+        let mut sizes: Vec<u64> =
+            std::mem::take(&mut self.sizes).into_iter().map(|size| size.bytes.max(1)).collect();
+        self.rows.iter_mut().for_each(|row| row.time_ns -= self.earliest);
+        if self.out_of_order > 0 {
+            self.rows.sort_by_key(|row| row.time_ns);
+            if self.users.len() > 0 {
+                renumber(&mut self.users, self.rows.iter_mut().map(|row| &mut row.user))?;
+            }
+            let old = renumber(&mut self.contents, self.rows.iter_mut().map(|row| &mut row.content))?;
+            let reordered =
+                |values: &[u64]| old.iter().filter_map(|&old| values.get(old as usize).copied()).collect();
+            (self.counts, sizes) = (reordered(&self.counts), reordered(&sizes));
+        }
+        let (format, users) = (plan.format, self.users.iter().map(str::to_owned).collect());
+        let store = if self.rows.is_empty() {
+            let first_ns = self.first_ns.unwrap_or(0);
+            Store::Disk(Box::new(Disk { plan, users: self.users, first_ns, fingerprint: self.fingerprint }))
+        } else {
+            Store::Memory(self.rows.into())
+        };
+        Ok(Trace {
+            format,
+            requests: self.requests,
+            users,
+            counts: self.counts,
+            sizes: (!sizes.is_empty()).then_some(sizes),
+            timed: self.first_ns.is_some(),
+            span_s: (self.latest - self.earliest) as f64 / 1e9,
+            notes: notes.finish(),
+            contents: self.contents,
+            store,
+        })
+    }
+}
+
+/// Numbers `names` afresh in the order of `uses`, and returns the old number of each.
+fn renumber<'a>(names: &mut Names, uses: impl Iterator<Item = &'a mut u32>) -> Result<Vec<u32>, String> {
+    let mut renamed = Names::new(names.len(), "names");
+    let mut new = vec![u32::MAX; names.len()];
+    let mut old = Vec::with_capacity(names.len());
+    for number in uses {
+        if new[*number as usize] == u32::MAX {
+            new[*number as usize] = renamed.number(names.name(*number))?;
+            old.push(*number);
+        }
+        *number = new[*number as usize];
+    }
+    *names = renamed;
+    Ok(old)
+}

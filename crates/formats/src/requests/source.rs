@@ -1,0 +1,68 @@
+//! Chooses the reader of a trace, and opens it for each pass.
+
+use std::path::{Path, PathBuf};
+
+use super::{Columns, Format, Options, delimited, oracle_general, umass};
+use crate::InputError;
+use crate::notes::Notes;
+use crate::text::Head;
+
+/// One request as its file gives it.
+pub(super) struct Record<'a> {
+    /// Nanoseconds from the file's own zero.
+    pub time_ns: Option<i128>,
+    pub user: Option<&'a str>,
+    pub content: &'a str,
+    pub size: Option<u64>,
+}
+
+/// The records of a file, in file order.
+pub(super) trait Source: Send {
+    fn next(&mut self) -> Result<Option<Record<'_>>, InputError>;
+    /// A fault in the record last returned.
+    fn error(&self, message: String) -> InputError;
+    fn notes(&self) -> Notes;
+}
+
+/// Everything decided about a file, so that each pass reads it alike.
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub path: PathBuf,
+    pub format: Format,
+    /// `None` for binary records.
+    table: Option<delimited::Plan>,
+    unit_s: Option<f64>,
+}
+
+impl Plan {
+    pub fn new(path: &Path, options: &Options) -> Result<Self, InputError> {
+        if let Some(unit) = options.time_unit_s.filter(|unit| !(1e-12..=1e9).contains(unit)) {
+            return Err(InputError::new(path, format!("`time_unit` is {unit} s, expected 1e-12 to 1e9 s")));
+        }
+        let mapped = options.columns != Columns::default();
+        let (format, table) = if options
+            .format
+            .map_or_else(|| super::is_binary(path), |format| Ok(format == Format::OracleGeneral))?
+        {
+            (Format::OracleGeneral, None)
+        } else {
+            let head = Head::read(path)?;
+            let plan = match options.format.or_else(|| super::marked_format(&head).filter(|_| !mapped)) {
+                Some(Format::Umass) => umass::plan(&head, options)?,
+                _ => delimited::Plan::new(&head, options)?,
+            };
+            (plan.format, Some(plan))
+        };
+        if mapped && matches!(format, Format::OracleGeneral | Format::Umass) {
+            return Err(InputError::new(path, "`columns` is set, but this format has fixed columns"));
+        }
+        Ok(Self { path: path.to_owned(), format, table, unit_s: options.time_unit_s })
+    }
+
+    pub fn open(&self) -> Result<Box<dyn Source>, InputError> {
+        Ok(match &self.table {
+            Some(plan) => Box::new(delimited::Reader::open(plan)?),
+            None => Box::new(oracle_general::Reader::open(&self.path, self.unit_s)?),
+        })
+    }
+}

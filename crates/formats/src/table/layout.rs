@@ -1,0 +1,206 @@
+//! Works out a table's separator, title, header and width from its first lines.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::{Separator, Splitter, is_time, loose_value};
+use crate::InputError;
+use crate::error::{listed, quoted};
+use crate::notes::Notes;
+use crate::text::Head;
+
+/// The most lines that a title may take.
+const TITLE_LINES: usize = 20;
+
+/// The shape of a table.
+#[derive(Debug, Clone)]
+pub(crate) struct Layout {
+    pub path: PathBuf,
+    pub separator: Separator,
+    pub header: Option<Vec<String>>,
+    /// The line of the header, or else of the first row.
+    pub top_line: u64,
+    /// The line from which everything is data.
+    pub first_line: u64,
+    pub width: usize,
+    /// The first rows of data.
+    pub rows: Vec<Vec<String>>,
+    pub notes: Notes,
+}
+
+impl Layout {
+    /// `is_header` tells whether a row has the names that the caller knows.
+    pub fn sniff(head: &Head, is_header: impl Fn(&[String]) -> bool) -> Self {
+        Self::with_separator(
+            head,
+            declared_separator(head).unwrap_or_else(|| likely_separator(head)),
+            is_header,
+        )
+    }
+
+    pub fn with_separator(head: &Head, separator: Separator, is_header: impl Fn(&[String]) -> bool) -> Self {
+        let mut splitter = Splitter::new(separator);
+        let (lines, mut rows): (Vec<u64>, Vec<Vec<String>>) = (head.lines.iter())
+            .skip(usize::from(declared_separator(head).is_some()))
+            .map(|(line, text)| (*line, splitter.owned(text)))
+            .filter(|(_, row)| !row.is_empty())
+            .unzip();
+        let width = commonest(rows.iter().map(Vec::len)).0;
+        let mut notes = Notes::default();
+
+        // Only text can be a title or a header: a broken first row must be refused, not skipped.
+        let is_text = |row: &[String]| !row.iter().any(|cell| is_time(cell));
+        let named = (rows.iter().take(TITLE_LINES))
+            .take_while(|row| row.len() != width || is_text(row) || is_title(row, &rows, width))
+            .position(|row| row.len() >= width && is_text(row) && is_header(row));
+        let titles = named.unwrap_or_else(|| {
+            let titles = rows.iter().take(TITLE_LINES).take_while(|row| is_title(row, &rows, width));
+            titles.count().min(rows.len().saturating_sub(1))
+        });
+        notes.count("title lines skipped above the table", titles as u64);
+        rows.drain(..titles);
+        let mut top_line = lines.get(titles).copied().unwrap_or(head.lines[head.lines.len() - 1].0 + 1);
+        let mut first_line = top_line;
+
+        let mut header = None;
+        if named.is_some() || stands_out(&rows) {
+            let names = rows.remove(0);
+            if named.is_none() {
+                notes.say(format!(
+                    "line {top_line} was taken as a header: {}",
+                    listed(names.iter().map(String::as_str))
+                ));
+            }
+            header = Some(names);
+            first_line += 1;
+        } else {
+            for (line, comment) in head.comments.iter().rev() {
+                let names = splitter.owned(comment.trim_start_matches(['#', '%', '/']));
+                if names.len() == width && is_text(&names) && is_header(&names) {
+                    notes.say(format!("the comment {} was taken as the header", quoted(comment)));
+                    (header, top_line) = (Some(names), *line);
+                    break;
+                }
+            }
+        }
+        let width = header.as_ref().map_or(width, Vec::len);
+        Self { path: head.path.clone(), separator, header, top_line, first_line, width, rows, notes }
+    }
+
+    /// The cells of one column in the first rows.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows.iter().filter_map(move |row| row.get(column)).map(String::as_str)
+    }
+
+    /// Whether more than half of the first rows pass `test`, so that a broken one does not hide the format.
+    pub fn mostly(&self, test: impl Fn(&[String]) -> bool) -> bool {
+        2 * self.rows.iter().filter(|row| test(row)).count() > self.rows.len()
+    }
+
+    /// Whether a column holds mostly numbers.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.mostly(|row| row.get(column).is_some_and(|cell| loose_value(cell).is_some()))
+    }
+
+    /// The name of a column, or nothing without a header.
+    pub fn name(&self, column: usize) -> &str {
+        self.header.as_ref().and_then(|header| header.get(column)).map_or("", String::as_str)
+    }
+
+    /// A fault in the header or the first row.
+    pub fn error(&self, message: impl Into<String>) -> InputError {
+        InputError::at(&self.path, self.top_line, message)
+    }
+}
+
+/// Whether a row is prose above a table: it begins with a word, and cannot be one of the table's rows.
+fn is_title(row: &[String], rows: &[Vec<String>], width: usize) -> bool {
+    let wordy = row[0].chars().any(char::is_alphabetic) && !is_time(&row[0]);
+    let last = &rows[rows.len() - 1];
+    let rows_begin_with_numbers = is_time(&last[0]);
+    let phrase = row.len() == 1 && row[0].contains(' ') && !last[0].contains(' ');
+    wordy
+        && ((row.len() != width && rows_begin_with_numbers)
+            || (phrase && (width > 1 || rows_begin_with_numbers)))
+}
+
+/// Whether the first row is a header of unknown names: words that never recur, one of them above numbers.
+fn stands_out(rows: &[Vec<String>]) -> bool {
+    let Some((first, rest)) = rows.split_first() else { return false };
+    let above_numbers = |column: usize| {
+        let numbers = rest.iter().filter(|row| row.get(column).is_some_and(|cell| is_time(cell))).count();
+        !first[column].is_empty() && numbers > 0 && 10 * numbers >= 9 * rest.len()
+    };
+    let recurs = || {
+        rest.iter()
+            .filter(|row| *row != first)
+            .flatten()
+            .any(|cell| !cell.is_empty() && first.iter().take(64).any(|name| name == cell))
+    };
+    !first.iter().any(|cell| is_time(cell)) && (0..first.len().min(64)).any(above_numbers) && !recurs()
+}
+
+/// The commonest value, the larger on a tie, and how often it occurs.
+fn commonest(values: impl Iterator<Item = usize>) -> (usize, usize) {
+    let mut counts = BTreeMap::new();
+    values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).unwrap_or((0, 0))
+}
+
+/// The separator named by the `sep=;` line that Excel understands.
+fn declared_separator(head: &Head) -> Option<Separator> {
+    match head.lines[0].1.trim_matches([' ', '"']).strip_prefix("sep=")?.as_bytes() {
+        &[separator] if b",;\t|:".contains(&separator) => Some(Separator::Char(separator)),
+        _ => None,
+    }
+}
+
+/// The separator that gives most lines the same number of cells; on a tie, the one least common in text.
+fn likely_separator(head: &Head) -> Separator {
+    let lines = || head.lines.iter().take(200).map(|(_, text)| text.as_str());
+    let shape = |separator| {
+        let mut splitter = Splitter::new(separator);
+        let widths: Vec<usize> = (lines().map(|line| {
+            splitter.split(line);
+            (splitter.len(), splitter.filled())
+        }))
+        // A tab that merely trails a line separates nothing.
+        .map(|(cells, filled)| if separator == Separator::Char(b'\t') && filled < 2 { filled } else { cells })
+        .filter(|&cells| cells > 1)
+        .collect();
+        (widths.len(), commonest(widths.into_iter()).1)
+    };
+    // In `0,5 7 12` and `3 4<tab>5`, blanks separate although a comma or a tab is on every line.
+    let numbers_between_blanks = |mark: char| {
+        let mut rows = lines().skip(1).chain(lines().take(1).filter(|_| head.lines.len() == 1));
+        rows.all(|line| {
+            let numeric = |word| loose_value(word).is_some();
+            line.trim().contains(' ')
+                && match mark {
+                    ',' => line
+                        .split_whitespace()
+                        .filter(|word| word.contains(','))
+                        .all(|word| word.matches(',').count() == 1 && numeric(word)),
+                    '\t' => {
+                        line.split('\t').all(|cell| !numeric(cell.trim()) || !cell.trim().contains(' '))
+                            && line.split_whitespace().all(numeric)
+                    }
+                    _ => false,
+                }
+        })
+    };
+    let mut best = (Separator::None, 0);
+    for separator in (*b"\t;|,").map(Separator::Char).into_iter().chain([Separator::Blanks]) {
+        let (split, agreeing) = shape(separator);
+        let decoy = matches!(separator, Separator::Char(mark) if numbers_between_blanks(char::from(mark)));
+        // Blanks also split `a, b` and titles, so they must do much better than a real separator.
+        let needed = match (separator, best.0) {
+            (Separator::Blanks, Separator::Char(mark)) if mark != b'\t' => 2 * best.1,
+            _ => best.1,
+        };
+        if 2 * split >= lines().count() && agreeing > needed && !decoy {
+            best = (separator, agreeing);
+        }
+    }
+    best.0
+}

@@ -1,0 +1,96 @@
+//! Edge lists: two nodes and optionally a cost in each row, with or without a header.
+
+use super::builder::{Builder, Reverse};
+use super::{Link, units};
+use crate::InputError;
+use crate::error::{found, listed, nearest};
+use crate::table::{Layout, Numbers, Role, Table, assign, heading};
+use crate::text::Head;
+
+const SOURCE: Role = Role {
+    key: "source",
+    names: &["source src from node1 nodea fromnode fromnodeid sourcenode sourceid srcnode router1 origin"],
+};
+const TARGET: Role = Role {
+    key: "target",
+    names: &[
+        "target dst dest destination to node2 nodeb tonode tonodeid targetnode targetid dstnode router2",
+    ],
+};
+const COST: Role = Role { key: "cost", names: &["cost metric", "weight"] };
+const RATE: Role = Role { key: "rate", names: &["rate bandwidth capacity bw"] };
+const DELAY: Role = Role { key: "delay", names: &["delay latency"] };
+
+const FORMATS: &str = "GraphML, GML, ndnSIM, Rocketfuel, Mini-NDN, BRITE, or an edge list of two nodes and an optional cost a line";
+
+pub(crate) fn is_header(row: &[String]) -> bool {
+    SOURCE.is_in(row, None) && TARGET.is_in(row, None)
+}
+
+pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
+    let layout = Layout::sniff(head, is_header);
+    let mut builder = Builder::new();
+    let [a, b, cost, rate, delay] = columns(head, &layout, &mut builder)?;
+    let (a, b) = (a.unwrap_or(0), b.unwrap_or(1));
+    let mut numbers =
+        Numbers::new(&layout, &[cost, rate, delay].into_iter().flatten().collect::<Vec<_>>(), None)?;
+    let widest = if layout.header.is_some() { layout.width } else { 3 };
+    let unit = |column: Option<usize>| column.map_or("", |column| heading(layout.name(column)).1);
+    let (rate_unit, delay_unit) = (unit(rate), unit(delay));
+    let notes = Table::with_widths(&layout, a.max(b) + 1, widest)?.for_each(|row| {
+        let mut link = Link {
+            a: builder.mention(row.name(a, "a node")?)?,
+            b: builder.mention(row.name(b, "a node")?)?,
+            ..Link::default()
+        };
+        // networkx writes `{}` for an edge without attributes.
+        let cell = |column: Option<usize>| {
+            column.map(|column| row.cell(column)).filter(|cell| !matches!(*cell, "" | "{}"))
+        };
+        link.cost = cell(cost).map(|cell| numbers.non_negative(cell, "a cost")).transpose()?;
+        let mut with_unit = |cell: &str, unit: &str, what: &str| match unit {
+            _ if units::has_unit(cell) => Ok(cell.to_owned()),
+            "" => Err(found(
+                cell,
+                &format!("{what} with its unit, in the cell or at the end of the column's name"),
+            )),
+            _ => Ok(format!("{}{unit}", numbers.non_negative(cell, what)?)),
+        };
+        link.rate_bps =
+            cell(rate).map(|cell| units::rate_bps(&with_unit(cell, rate_unit, "a rate")?)).transpose()?;
+        link.delay_s = cell(delay)
+            .map(|cell| units::delay_s(&with_unit(cell, delay_unit, "a delay")?, "s"))
+            .transpose()?;
+        builder.link(link, Reverse::SameLink).map(drop)
+    })?;
+    builder.notes.absorb(notes);
+    Ok(builder)
+}
+
+/// The columns of the two ends, the cost, the rate and the delay. Ends that are not named come first.
+fn columns(head: &Head, layout: &Layout, builder: &mut Builder) -> Result<[Option<usize>; 5], InputError> {
+    let unknown = || head.error(found(head.first(), &format!("a topology: {FORMATS}")));
+    match &layout.header {
+        Some(header) if is_header(header) => assign(
+            layout,
+            [&SOURCE, &TARGET, &COST, &RATE, &DELAY].map(|role| (role, None)),
+            &mut builder.notes,
+        ),
+        Some(header) if header.len() == 2 => Ok([None; 5]),
+        Some(header) if header.len() == 3 && COST.rank(&header[2]).is_some() => {
+            Ok([None, None, Some(2), None, None])
+        }
+        Some(header) => {
+            let near = header
+                .iter()
+                .find_map(|name| nearest(name, ["source", "target", "cost"]).filter(|near| near != name));
+            let hint = near.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
+            let names = listed(header.iter().map(String::as_str));
+            Err(layout.error(format!("found a table with the columns {names}, expected an edge list with `source` and `target`{hint}")))
+        }
+        None if !(2..=3).contains(&layout.width) || head.first().starts_with(['<', '{', '[']) => {
+            Err(unknown())
+        }
+        None => Ok([None, None, Some(2), None, None]),
+    }
+}

@@ -1,0 +1,136 @@
+//! Network maps: nodes, and the links between them.
+
+mod attributes;
+mod brite;
+mod builder;
+mod edge_list;
+mod gml;
+mod graphml;
+mod mini_ndn;
+mod ndnsim;
+mod rocketfuel_cch;
+mod rocketfuel_intra;
+mod summary;
+mod units;
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+pub use summary::Summary;
+
+use crate::text::Head;
+use crate::{InputError, xml};
+
+/// The format of a topology file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Format {
+    /// GraphML, as in the Internet Topology Zoo.
+    Graphml,
+    /// GML, as in the Internet Topology Zoo.
+    Gml,
+    /// ndnSIM's annotated topology, with `router` and `link` sections.
+    Ndnsim,
+    /// A Rocketfuel router map (`.cch`).
+    RocketfuelCch,
+    /// Rocketfuel's `latencies.intra`: two routers and a delay in milliseconds.
+    RocketfuelLatencies,
+    /// Rocketfuel's `weights.intra`: two routers and a routing cost.
+    RocketfuelWeights,
+    /// A Mini-NDN `.conf` file.
+    MiniNdn,
+    /// Output of the BRITE generator.
+    Brite,
+    /// Two node names on each line, and optionally a routing cost.
+    EdgeList,
+}
+
+/// A network as its file gives it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Topology {
+    /// The format in which the file was read.
+    pub format: Format,
+    /// The nodes in file order.
+    pub nodes: Vec<Node>,
+    /// Whether positions are longitudes and latitudes.
+    pub geographic: bool,
+    /// One link for each linked pair, in file order. There are no self-loops.
+    pub links: Vec<Link>,
+    /// What was skipped, merged or guessed.
+    pub notes: Vec<String>,
+}
+
+/// A node of a topology.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Node {
+    /// The name by which the file's links refer to it; unique.
+    pub id: String,
+    /// A name for people, which other nodes may share.
+    pub label: Option<String>,
+    /// For drawing: x and y, or longitude and latitude in degrees.
+    pub position: Option<(f64, f64)>,
+}
+
+/// A two-way link, or several parallel ones merged. `None` is what the file does not give.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Link {
+    /// The index of one end in [`Topology::nodes`].
+    pub a: u32,
+    /// The index of the other end.
+    pub b: u32,
+    /// The sum of the rates given, in bits per second; above 0.
+    pub rate_bps: Option<f64>,
+    /// The least one-way delay, in seconds; may be 0.
+    pub delay_s: Option<f64>,
+    /// The sum of the queue limits given in packets.
+    pub queue_packets: Option<u64>,
+    /// The sum of the queue limits given in bytes.
+    pub queue_bytes: Option<u64>,
+    /// The greatest probability that a packet is lost.
+    pub loss: Option<f64>,
+    /// The least routing cost; may be 0.
+    pub cost: Option<f64>,
+    /// How many of the links merged here gave no rate: 1 for a lone link without one. The whole rate is
+    /// `rate_bps.unwrap_or(0.0)` plus this many times the default rate.
+    pub unrated: u32,
+}
+
+/// Reads a topology, in the format that its content shows unless one is given.
+pub fn read(path: &Path, format: Option<Format>) -> Result<Topology, InputError> {
+    let head = Head::read(path)?;
+    let format = match format {
+        Some(format) => format,
+        None => marked_format(&head)?.unwrap_or(Format::EdgeList),
+    };
+    let builder = match format {
+        Format::Graphml => graphml::read(path),
+        Format::Gml => gml::read(path),
+        Format::Ndnsim => ndnsim::read(path),
+        Format::RocketfuelCch => rocketfuel_cch::read(path),
+        Format::RocketfuelLatencies | Format::RocketfuelWeights => rocketfuel_intra::read(path, format),
+        Format::MiniNdn => mini_ndn::read(path),
+        Format::Brite => brite::read(path),
+        Format::EdgeList => edge_list::read(&head),
+    }?;
+    builder.finish(format).map_err(|message| InputError::new(path, message))
+}
+
+/// The format of a file that bears its marks. An edge list has none.
+pub(crate) fn marked_format(head: &Head) -> Result<Option<Format>, InputError> {
+    Ok(Some(if xml::has_root(head, "graphml") {
+        Format::Graphml
+    } else if gml::recognises(head) {
+        Format::Gml
+    } else if brite::recognises(head) {
+        Format::Brite
+    } else if mini_ndn::recognises(head) {
+        Format::MiniNdn
+    } else if ndnsim::recognises(head) {
+        Format::Ndnsim
+    } else if rocketfuel_cch::recognises(head) {
+        Format::RocketfuelCch
+    } else {
+        return rocketfuel_intra::recognise(head);
+    }))
+}
