@@ -6,10 +6,12 @@
 
 pub mod cell;
 pub mod limits;
+pub mod movement;
 pub mod requests;
 pub mod text;
 pub mod topology;
 
+mod detect;
 mod error;
 mod names;
 mod notes;
@@ -17,5 +19,6 @@ mod number;
 mod table;
 mod xml;
 
+pub use detect::{Detected, detect};
 pub use error::InputError;
 pub use table::{Column, DateOrder, Decimal};

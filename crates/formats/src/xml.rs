@@ -24,14 +24,12 @@ pub(crate) enum Item<'a> {
 pub(crate) struct Element<'a> {
     /// The name without its namespace prefix.
     pub name: &'a str,
-    /// 1 for the root.
-    pub depth: usize,
     pub line: u64,
     attributes: Vec<(&'a str, std::borrow::Cow<'a, str>)>,
 }
 
 impl<'a> Element<'a> {
-    fn new(tag: &'a BytesStart<'a>, depth: usize, line: u64) -> Result<Self, String> {
+    fn new(tag: &'a BytesStart<'a>, line: u64) -> Result<Self, String> {
         const ATTRIBUTES: usize = 256;
         let mut attributes = Vec::new();
         for attribute in tag.attributes() {
@@ -42,7 +40,7 @@ impl<'a> Element<'a> {
                 return Err(over_limit(ATTRIBUTES, "attributes in a tag"));
             }
         }
-        Ok(Self { name: tag.local_name().into_inner(), depth, line, attributes })
+        Ok(Self { name: tag.local_name().into_inner(), line, attributes })
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
@@ -84,7 +82,7 @@ pub(crate) fn for_each(
         let outcome = match reader.read_event_into(&mut buffer) {
             Err(quick_xml::Error::Io(error)) => Err(error.to_string()),
             Err(error) => Err(malformed(error)),
-            Ok(Event::Start(tag)) => Element::new(&tag, depth + 1, line).and_then(|element| {
+            Ok(Event::Start(tag)) => Element::new(&tag, line).and_then(|element| {
                 if depth == 0 && rooted {
                     return Err(found(element.name, &format!("nothing after </{root}>")));
                 }

@@ -23,6 +23,7 @@ use crate::text::Head;
 /// The format of a request trace.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "RequestFormat")]
 pub enum Format {
     /// A table with a content column and any of time, user and size, separated by commas, semicolons,
     /// tabs, bars or spaces.

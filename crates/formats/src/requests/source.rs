@@ -49,6 +49,10 @@ impl Plan {
             let head = Head::read(path)?;
             let plan = match options.format.or_else(|| super::marked_format(&head).filter(|_| !mapped)) {
                 Some(Format::Umass) => umass::plan(&head, options)?,
+                None if !mapped => {
+                    crate::detect::refuse_other_kind(&head, "a request trace")?;
+                    delimited::Plan::new(&head, options)?
+                }
                 _ => delimited::Plan::new(&head, options)?,
             };
             (plan.format, Some(plan))

@@ -133,6 +133,11 @@ impl Table {
         }
     }
 
+    /// The line on which the current row begins.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
     /// A fault in the current row.
     pub fn error(&self, message: impl Into<String>) -> InputError {
         InputError::at(self.lines.path(), self.line, message)

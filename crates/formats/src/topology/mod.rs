@@ -15,16 +15,19 @@ mod units;
 
 use std::path::Path;
 
+pub(crate) use attributes::EARTH_RADIUS_M;
+pub(crate) use edge_list::is_header;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use summary::Summary;
 
 use crate::text::Head;
-use crate::{InputError, xml};
+use crate::{InputError, detect, xml};
 
 /// The format of a topology file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "TopologyFormat")]
 pub enum Format {
     /// GraphML, as in the Internet Topology Zoo.
     Graphml,
@@ -101,7 +104,10 @@ pub fn read(path: &Path, format: Option<Format>) -> Result<Topology, InputError>
     let head = Head::read(path)?;
     let format = match format {
         Some(format) => format,
-        None => marked_format(&head)?.unwrap_or(Format::EdgeList),
+        None => match marked_format(&head)? {
+            Some(format) => format,
+            None => detect::refuse_other_kind(&head, "a topology").map(|()| Format::EdgeList)?,
+        },
     };
     let builder = match format {
         Format::Graphml => graphml::read(path),

@@ -1,0 +1,168 @@
+//! ns-2 movement scripts: `$node_(0) set X_ 5` and `$ns_ at 2 "$node_(0) setdest x y speed"`.
+
+use std::path::Path;
+
+use super::tracks::{TrackSet, check_metres};
+use super::{Fix, Format, Options, Positions, timeline};
+use crate::error::{found, over_limit, quoted, suggestion};
+use crate::names::Names;
+use crate::notes::Notes;
+use crate::text::{Head, Lines};
+use crate::{InputError, limits, number};
+
+/// How long a node takes to be put elsewhere, since two fixes cannot share a time.
+const JUMP_S: f64 = 1e-6;
+
+enum Action {
+    /// Put the node at this value on one axis.
+    Set(usize, f64),
+    /// Head for a point at a speed in metres per second.
+    Go([f64; 2], f64),
+}
+
+#[derive(Default)]
+struct Script {
+    first_line: u64,
+    start: [Option<f64>; 2],
+    /// Time, action and line.
+    actions: Vec<(f64, Action, u64)>,
+}
+
+pub(super) fn recognises(head: &Head) -> bool {
+    head.texts().any(|text| {
+        (text.starts_with("$node_(") && text.contains("set"))
+            || (text.starts_with("$ns") && text.contains("setdest"))
+    })
+}
+
+pub(super) fn read(path: &Path, options: &Options) -> Result<Positions, InputError> {
+    let mut set = TrackSet::new(Notes::default());
+    let mut names = Names::new(limits::NODES, "nodes");
+    let mut scripts: Vec<Script> = Vec::new();
+    let mut commands = 0;
+    let notes = Lines::for_each(path, |text, line| {
+        let command = text.split(";#").next().unwrap_or(text);
+        let words: Vec<&str> =
+            command.split([' ', '\t', '"', '{', '}', '\\', ';']).filter(|word| !word.is_empty()).collect();
+        let (time_s, words) = match &words[..] {
+            ["$ns_" | "$ns", "at", time, rest @ ..] => (Some(timeline::simulated(time)?), rest),
+            words => (None, words),
+        };
+        let name = words
+            .first()
+            .and_then(|word| word.strip_prefix("$node_(").or(word.strip_prefix("$node("))?.strip_suffix(')'));
+        let Some(name) = name else {
+            // `$god_` holds hop counts for ns-2's own use, and `set` defines a variable.
+            if matches!(words, ["$god_" | "set", ..]) {
+                set.notes.count("commands that move no node, skipped", 1);
+                return Ok(());
+            }
+            return Err(found(text, "`$node_(0) set X_ 5` or `$ns_ at 2 \"$node_(0) setdest x y speed\"`"));
+        };
+        if name.is_empty() || name.contains('$') {
+            return Err(found(words[0], "a numbered node, since the script is not run"));
+        }
+        let node = names.number(name)? as usize;
+        if node == scripts.len() {
+            scripts.push(Script { first_line: line, ..Script::default() });
+        }
+        match (action(&words[1..])?, time_s) {
+            (None, _) => {}
+            (Some(Action::Set(axis, value)), None) => scripts[node].start[axis] = Some(value),
+            (Some(action), time_s) => scripts[node].actions.push((time_s.unwrap_or(0.0), action, line)),
+        }
+        commands += 1;
+        if commands > limits::ROWS_IN_MEMORY {
+            Err(over_limit(limits::ROWS_IN_MEMORY, "commands"))
+        } else {
+            Ok(())
+        }
+    })?;
+    set.notes.absorb(notes);
+    for (name, script) in names.iter().zip(scripts) {
+        let fixes = waypoints(name, script, &mut set.notes)
+            .map_err(|(line, message)| InputError::at(path, line, message))?;
+        let added = set.node(name).and_then(|node| fixes.into_iter().try_for_each(|fix| set.add(node, fix)));
+        added.map_err(|message| InputError::new(path, message))?;
+    }
+    set.finish(path, Format::Ns2, options)
+}
+
+/// What the words after a node's name do to it in the plane.
+fn action(words: &[&str]) -> Result<Option<Action>, String> {
+    let metres = |word| check_metres(number::finite(word, "a coordinate")?);
+    Ok(match *words {
+        ["set", "X_", value] => Some(Action::Set(0, metres(value)?)),
+        ["set", "Y_", value] => Some(Action::Set(1, metres(value)?)),
+        ["set", "Z_", value] => metres(value).map(|_| None)?,
+        ["setdest", x, y, speed] => {
+            Some(Action::Go([metres(x)?, metres(y)?], number::non_negative(speed, "a speed")?))
+        }
+        _ => {
+            let hint =
+                words.first().filter(|&&word| word != "setdest").map(|word| suggestion(word, ["setdest"]));
+            return Err(found(&words.join(" "), "`set X_ x`, `set Y_ y` or `setdest x y speed`")
+                + &hint.unwrap_or_default());
+        }
+    })
+}
+
+/// Plays a node's script. A new command takes over wherever the last one has brought the node.
+fn waypoints(name: &str, mut script: Script, notes: &mut Notes) -> Result<Vec<Fix>, (u64, String)> {
+    script.actions.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, action, _) in script.actions.iter().take_while(|(time_s, ..)| *time_s == 0.0) {
+        if let Action::Set(axis, value) = *action {
+            script.start[axis] = Some(value);
+        }
+    }
+    let [Some(x), Some(y)] = script.start else {
+        return Err((
+            script.first_line,
+            format!("found no starting point for node {}, expected `set X_` and `set Y_`", quoted(name)),
+        ));
+    };
+    let mut fixes = vec![Fix { time_s: 0.0, x, y }];
+    // Where and when the leg under way would end, and the line that began it.
+    let mut arrival: Option<(Fix, u64)> = None;
+    for (time_s, action, line) in script.actions {
+        let mut here = fixes[fixes.len() - 1];
+        match arrival.take() {
+            Some((end, _)) if end.time_s <= time_s => {
+                fixes.push(end);
+                here = end;
+            }
+            Some((end, _)) => {
+                let done = ((time_s - here.time_s) / (end.time_s - here.time_s)).max(0.0);
+                (here.x, here.y) = (here.x + (end.x - here.x) * done, here.y + (end.y - here.y) * done);
+            }
+            None => {}
+        }
+        if time_s > here.time_s {
+            here.time_s = time_s;
+            fixes.push(here);
+        }
+        match action {
+            Action::Go([x, y], speed) if speed > 0.0 && (x, y) != (here.x, here.y) => {
+                let time_s = here.time_s + ((x - here.x).hypot(y - here.y) / speed).min(f64::MAX / 2.0);
+                arrival = Some((Fix { time_s: time_s.max(here.time_s.next_up()), x, y }, line));
+            }
+            Action::Set(axis, value) if time_s > 0.0 && value != [here.x, here.y][axis] => {
+                // A last fix that lies ahead is the same jump, made on the other axis.
+                if here.time_s > time_s {
+                    fixes.pop();
+                } else {
+                    here.time_s += JUMP_S;
+                    notes.count("jumps by `set X_` or `set Y_`, made in a microsecond", 1);
+                }
+                *[&mut here.x, &mut here.y][axis] = value;
+                fixes.push(here);
+            }
+            _ => {}
+        }
+    }
+    if let Some((end, line)) = arrival {
+        timeline::within_limit(end.time_s).map_err(|message| (line, message))?;
+        fixes.push(end);
+    }
+    Ok(fixes)
+}
