@@ -118,6 +118,11 @@ pub fn detect(path: &Path) -> Result<Detected, InputError> {
 
 /// The format of a file that bears marks no other format has.
 fn marked(head: &Head) -> Result<Option<Detected>, InputError> {
+    if head.mostly(|text| text.starts_with("set val(")) {
+        return Err(head.error(
+            "found the parameters of an ns-2 scenario, expected its movements (the `.ns_movements` file)",
+        ));
+    }
     let trace = movement::marked_format(head)
         .map(Detected::Movement)
         .or_else(|| requests::marked_format(head).map(Detected::Requests));
@@ -126,8 +131,8 @@ fn marked(head: &Head) -> Result<Option<Detected>, InputError> {
 
 /// Refuses a file that is plainly of another kind, before a lenient reader of tables makes something of it.
 pub(crate) fn refuse_other_kind(head: &Head, expected: &str) -> Result<(), InputError> {
-    match marked(head) {
-        Ok(Some(other)) => {
+    match marked(head)? {
+        Some(other) => {
             Err(head.error(format!("found {} in the format \"{other}\", expected {expected}", other.kind())))
         }
         _ if head.first().starts_with(['<', '{']) => {
@@ -142,7 +147,8 @@ fn candidates(layout: &Layout) -> Vec<Detected> {
     const EDGES: Detected = Detected::Topology(topology::Format::EdgeList);
     const REQUESTS: Detected = Detected::Requests(requests::Format::Csv);
     if layout.width == 1 {
-        let ids = layout.column(0).all(|cell| !cell.contains(' ')) || layout.header.is_some();
+        let prose = layout.separator == Separator::Blanks || layout.column(0).any(|cell| cell.contains(' '));
+        let ids = !prose || layout.header.is_some();
         return ids.then_some(Detected::Requests(requests::Format::IdList)).into_iter().collect();
     }
     let moving = movement::table_format(layout);

@@ -23,7 +23,7 @@ pub const DECOMPRESSED_BYTES: u64 = 1 << 40;
 /// Bytes out for each compressed byte in. Real traces reach about 30; one row repeated gives several hundred.
 pub const INFLATION_RATIO: u64 = 100;
 /// Bytes by which any stretch of a compressed file may exceed [`INFLATION_RATIO`].
-pub const INFLATION_GRACE_BYTES: u64 = 8 << 20;
+pub const INFLATION_GRACE_BYTES: u64 = 4 << 20;
 /// Seconds that a trace may span, and that a link may delay: 100 years.
 pub const SPAN_S: f64 = 100.0 * 365.25 * 86_400.0;
 /// Metres from the origin of a position.

@@ -1,11 +1,14 @@
 //! Numbers names by first appearance, in one allocation however many there are.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::hash::BuildHasher;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::error::over_limit;
+use crate::error::{over_limit, quoted};
+use crate::notes::Notes;
 
 /// A set of names, each with the number of its arrival.
 #[derive(Debug, Clone)]
@@ -39,12 +42,17 @@ impl Names {
     }
 
     pub fn get(&self, name: &str) -> Option<u32> {
+        self.find(&canonical(name))
+    }
+
+    fn find(&self, name: &str) -> Option<u32> {
         self.table.find(self.hasher.hash_one(name), |&number| self.name(number) == name).copied()
     }
 
     /// The number of `name`, which is added if it is new.
     pub fn number(&mut self, name: &str) -> Result<u32, String> {
-        if let Some(number) = self.get(name) {
+        let name = &*canonical(name);
+        if let Some(number) = self.find(name) {
             return Ok(number);
         }
         if self.len() >= self.limit {
@@ -58,11 +66,40 @@ impl Names {
         Ok(number)
     }
 
+    /// Notes names that a slip of the keyboard may have split in two. They stay apart, since ids are exact.
+    pub fn note_lookalikes(&self, notes: &mut Notes) {
+        // Sets larger than this were not typed.
+        const TYPED: usize = 100_000;
+        if self.len() > TYPED {
+            return;
+        }
+        let mut seen = HashMap::new();
+        let mut twins = self.iter().filter_map(|name| {
+            let folded: String = name.nfkc().flat_map(char::to_lowercase).collect();
+            let key =
+                folded.strip_suffix(".0").unwrap_or(&folded).trim_end_matches('.').trim_start_matches('0');
+            seen.insert(key.to_owned(), name).map(|twin| (twin, name))
+        });
+        if let Some((a, b)) = twins.next() {
+            let (what, count, a, b) = (self.what, 1 + twins.count(), quoted(a), quoted(b));
+            notes.say(format!("{what} named almost like another, kept apart: {count} (such as {a} and {b})"));
+        }
+    }
+
     /// The numbers of the names in natural order.
     pub fn sorted(&self) -> Vec<u32> {
         let mut numbers: Vec<u32> = (0..self.len() as u32).collect();
         numbers.sort_by(|&a, &b| natural_order(self.name(a), self.name(b)));
         numbers
+    }
+}
+
+/// One spelling for names that look the same: accents composed, and no-break spaces plain.
+fn canonical(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() {
+        Cow::Borrowed(name)
+    } else {
+        name.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
     }
 }
 

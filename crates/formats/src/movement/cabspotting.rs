@@ -1,7 +1,7 @@
 //! Cabspotting: a file `new_NAME.txt` of `latitude longitude occupied time` for each taxi.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, thread};
 
 use super::tracks::{TrackSet, put_in_order};
 use super::{Fix, Format, Options, Positions, Ride, timeline};
@@ -18,15 +18,17 @@ pub(super) fn recognises(layout: &Layout) -> bool {
         && layout.mostly(|row| {
             matches!(row, [latitude, longitude, occupied, time] if matches!(occupied.as_str(), "0" | "1")
                 && [latitude, longitude].iter().all(|cell| loose_value(cell).is_some())
-                && (latitude.contains(['.', ',']) || longitude.contains(['.', ',']))
-                && loose_value(time).is_some())
+                && [latitude, longitude].iter().any(|cell| cell.contains(['.', ',']))
+                && loose_value(time).is_some_and(|time| time >= 1e8 || (latitude.len() > 4 && longitude.len() > 4)))
         })
 }
 
 fn cab_name(file_name: &str) -> &str {
-    let name = [".gz", ".zst", ".txt", ".csv"]
-        .iter()
-        .fold(file_name, |name, end| name.strip_suffix(end).unwrap_or(name));
+    let name =
+        ["gz", "zst", "txt", "csv"].iter().fold(file_name, |name, known| match name.rsplit_once('.') {
+            Some((stem, extension)) if extension.eq_ignore_ascii_case(known) => stem,
+            _ => name,
+        });
     name.strip_prefix("new_").unwrap_or(name)
 }
 
@@ -82,19 +84,40 @@ pub(super) fn read(path: &Path, options: &Options) -> Result<Positions, InputErr
     cabs.truncate(kept);
     let mut set = TrackSet::new(notes);
     set.degrees = true;
-    for (name, file) in &cabs {
-        let rows = read_rows(file, options, &mut set.notes)?;
-        let in_file = |message| InputError::new(file, message);
-        let node = set.node(name).map_err(in_file)?;
-        set.track(node).fixes.reserve_exact(rows.len());
-        rows.iter().try_for_each(|&(fix, _)| set.add(node, fix)).map_err(in_file)?;
-        set.track(node).rides = rides(&rows, &mut set.notes);
+    // Files are parsed a batch at a time, one thread each, and gathered in order of name.
+    let threads = thread::available_parallelism().map_or(1, usize::from).min(8);
+    for batch in cabs.chunks(threads) {
+        for ((name, file), read) in batch.iter().zip(read_together(batch, options)) {
+            let (rows, notes) = read?;
+            let in_file = |message| InputError::new(file, message);
+            let node = set.node(name).map_err(in_file)?;
+            set.notes.absorb(notes);
+            set.track(node).fixes.reserve_exact(rows.len());
+            rows.iter().try_for_each(|&(fix, _)| set.add(node, fix)).map_err(in_file)?;
+            set.track(node).rides = rides(&rows, &mut set.notes);
+        }
     }
     set.finish(path, Format::Cabspotting, options)
 }
 
 /// One taxi's fixes in time order, each with whether it is occupied.
-fn read_rows(file: &Path, options: &Options, notes: &mut Notes) -> Result<Vec<(Fix, bool)>, InputError> {
+type Log = (Vec<(Fix, bool)>, Notes);
+
+fn read_together(cabs: &[(String, PathBuf)], options: &Options) -> Vec<Result<Log, InputError>> {
+    thread::scope(|scope| {
+        let spawn = |file| thread::Builder::new().spawn_scoped(scope, move || read_log(file, options));
+        let threads: Vec<_> = cabs[1..].iter().map(|(_, file)| (file, spawn(file.as_path()))).collect();
+        let mut logs = vec![read_log(&cabs[0].1, options)];
+        logs.extend(threads.into_iter().map(|(file, spawned)| match spawned {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => read_log(file, options),
+        }));
+        logs
+    })
+}
+
+fn read_log(file: &Path, options: &Options) -> Result<Log, InputError> {
+    let mut notes = Notes::default();
     let layout = Layout::sniff(&Head::read(file)?, |_| false);
     if layout.header.is_some() && !recognises(&layout) {
         return Err(layout.error("found another table, expected `latitude longitude occupied time`"));
@@ -117,7 +140,7 @@ fn read_rows(file: &Path, options: &Options, notes: &mut Notes) -> Result<Vec<(F
     if rows.is_empty() {
         return Err(InputError::new(file, "found no positions, expected at least one"));
     }
-    put_in_order(&mut rows, |(fix, _)| fix.time_s, notes);
+    put_in_order(&mut rows, |(fix, _)| fix.time_s, &mut notes);
     // A last line cut inside its time would move the zero of the whole run by decades.
     let (earliest, latest) = (rows[0].0.time_s, rows[rows.len() - 1].0.time_s);
     if latest >= 1e9 && earliest < latest / 5.0 {
@@ -130,7 +153,7 @@ fn read_rows(file: &Path, options: &Options, notes: &mut Notes) -> Result<Vec<(F
             ),
         ));
     }
-    Ok(rows)
+    Ok((rows, notes))
 }
 
 fn line_of_time(layout: &Layout, time_s: f64, numbers: &mut Numbers) -> Result<u64, InputError> {

@@ -60,6 +60,7 @@ impl ContactSet {
         if intervals.is_empty() {
             return Err(InputError::new(path, "found no contacts, expected at least one"));
         }
+        nodes.note_lookalikes(&mut notes);
         let mut order = nodes.sorted();
         order.truncate(options.first.unwrap_or(usize::MAX));
         notes.count("nodes left out by `first`", (nodes.len() - order.len()) as u64);

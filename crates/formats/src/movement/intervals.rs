@@ -26,12 +26,16 @@ pub(super) fn is_header(row: &[String]) -> bool {
     row.len() >= 4 && START.is_in(row, None) && END.is_in(row, None)
 }
 
+/// Whether a cell is a device's number. Data frames write 7 as 7.0.
+pub(super) fn is_badge(cell: &str) -> bool {
+    cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>().is_ok()
+}
+
 /// Two different names of one kind, then two times of which the second is not the earlier.
 pub(super) fn recognises(layout: &Layout) -> bool {
-    let is_id = |cell: &str| cell.parse::<u64>().is_ok();
     let fitting = layout.rows.iter().filter(|row| {
         matches!(&row[..], [a, b, start, end, ..] if a != b
-            && ((is_id(a) && is_id(b)) || (!is_time(a) && !is_time(b)))
+            && ((is_badge(a) && is_badge(b)) || (!is_time(a) && !is_time(b)))
             && is_time(start)
             && is_time(end)
             && loose_value(start).zip(loose_value(end)).is_none_or(|(start, end)| start <= end))

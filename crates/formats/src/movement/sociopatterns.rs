@@ -1,7 +1,7 @@
 //! SocioPatterns: `t i j …`, a row for each 20 seconds, ending at `t`, in which two people faced each other.
 
 use super::contacts::ContactSet;
-use super::intervals::{FIRST, SECOND};
+use super::intervals::{FIRST, SECOND, is_badge};
 use super::timeline::Timeline;
 use super::{Contacts, Format, Options};
 use crate::notes::Notes;
@@ -30,9 +30,7 @@ pub(super) fn recognises(layout: &Layout) -> bool {
     };
     stepping
         && layout.is_numeric(0)
-        && layout.mostly(|row| {
-            row.len() >= 3 && row[1] != row[2] && row[1..3].iter().all(|id| id.parse::<u64>().is_ok())
-        })
+        && layout.mostly(|row| row.len() >= 3 && row[1] != row[2] && row[1..3].iter().all(|id| is_badge(id)))
 }
 
 pub(super) fn read(head: &Head, options: &Options) -> Result<Contacts, InputError> {

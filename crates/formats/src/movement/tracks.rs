@@ -36,7 +36,11 @@ impl TrackSet {
     pub fn node(&mut self, name: &str) -> Result<usize, String> {
         let node = self.names.number(name)? as usize;
         if node == self.tracks.len() {
-            self.tracks.push(Track { name: name.to_owned(), fixes: Vec::new(), rides: Vec::new() });
+            self.tracks.push(Track {
+                name: self.names.name(node as u32).to_owned(),
+                fixes: Vec::new(),
+                rides: Vec::new(),
+            });
         }
         Ok(node)
     }
@@ -60,7 +64,8 @@ impl TrackSet {
     }
 
     pub fn finish(self, path: &Path, format: Format, options: &Options) -> Result<Positions, InputError> {
-        let Self { mut tracks, degrees, stamped, mut notes, .. } = self;
+        let Self { names, mut tracks, degrees, stamped, mut notes, .. } = self;
+        names.note_lookalikes(&mut notes);
         if tracks.is_empty() {
             return Err(InputError::new(path, "found no positions, expected at least one"));
         }

@@ -58,7 +58,6 @@ pub(crate) fn is_header(row: &[String], columns: &Columns) -> bool {
 /// Whether a header could belong to nothing but a request table.
 pub(crate) fn has_sure_header(row: &[String]) -> bool {
     row.iter().any(|cell| matches!(CONTENT.rank(cell), Some(0 | 1)))
-        || (CONTENT.is_in(row, None) && is_header(row, &Columns::default()))
 }
 
 /// Whether a column without a name behaves like time: dates, fractions, or numbers that mostly move one way.

@@ -107,6 +107,7 @@ impl Tally {
         if self.requests == 0 {
             return Err("found no requests, expected at least one".to_owned());
         }
+        self.users.note_lookalikes(&mut notes);
         notes.count("requests out of time order, sorted", self.out_of_order);
         notes.count(
             "contents whose size changes, given their first size",

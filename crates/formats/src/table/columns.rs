@@ -50,13 +50,8 @@ pub(crate) fn heading(cell: &str) -> (String, &'static str) {
     let mut spaced = String::new();
     let mut after_lower = false;
     for c in cell.chars() {
-        if after_lower
-            && c.is_uppercase()
-            && !spaced.ends_with(" ki")
-            && !spaced.ends_with(" mi")
-            && !spaced.ends_with(" gi")
-            && !spaced.ends_with(" k")
-        {
+        // `timeMs` is two words, but `kB` and `MiB` are one.
+        if after_lower && c.is_uppercase() && c != 'B' {
             spaced.push(' ');
         }
         after_lower = c.is_lowercase();

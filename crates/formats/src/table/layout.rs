@@ -48,11 +48,7 @@ impl Layout {
         let width = commonest(rows.iter().map(Vec::len)).0;
         let mut notes = Notes::default();
 
-        // Only text can be a title or a header: a broken first row must be refused, not skipped.
-        let is_text = |row: &[String]| !row.iter().any(|cell| is_time(cell));
-        let named = (rows.iter().take(TITLE_LINES))
-            .take_while(|row| row.len() != width || is_text(row) || is_title(row, &rows, width))
-            .position(|row| row.len() >= width && is_text(row) && is_header(row));
+        let named = named_header(&rows, width, &is_header);
         let titles = named.unwrap_or_else(|| {
             let titles = rows.iter().take(TITLE_LINES).take_while(|row| is_title(row, &rows, width));
             titles.count().min(rows.len().saturating_sub(1))
@@ -63,7 +59,7 @@ impl Layout {
         let mut first_line = top_line;
 
         let mut header = None;
-        if named.is_some() || stands_out(&rows) {
+        if named.is_some() || (rows.first().is_some_and(|row| row.len() >= width) && stands_out(&rows)) {
             let names = rows.remove(0);
             if named.is_none() {
                 notes.say(format!(
@@ -113,6 +109,23 @@ impl Layout {
     }
 }
 
+fn is_text(row: &[String]) -> bool {
+    !row.iter().any(|cell| is_time(cell))
+}
+
+/// The row that `is_header` accepts, with nothing above it that could be data.
+fn named_header(rows: &[Vec<String>], width: usize, is_header: impl Fn(&[String]) -> bool) -> Option<usize> {
+    let numbered = rows.last().is_some_and(|row| !is_text(row));
+    let prose = |row: &&Vec<String>| {
+        row.len() != width || is_title(row, rows, width) || (is_text(row) && numbered && width > 1)
+    };
+    let top = &rows[..rows.len().min(1 + rows.iter().take(TITLE_LINES).take_while(prose).count())];
+    let from =
+        |narrowest| top.iter().position(|row| row.len() >= narrowest && is_text(row) && is_header(row));
+    // A header that is a cell short must be refused with its rows, not skipped as a title.
+    from(width).or_else(|| from(width.saturating_sub(1).max(2)))
+}
+
 /// Whether a row is prose above a table: it begins with a word, and cannot be one of the table's rows.
 fn is_title(row: &[String], rows: &[Vec<String>], width: usize) -> bool {
     let wordy = row[0].chars().any(char::is_alphabetic) && !is_time(&row[0]);
@@ -137,7 +150,7 @@ fn stands_out(rows: &[Vec<String>]) -> bool {
             .flatten()
             .any(|cell| !cell.is_empty() && first.iter().take(64).any(|name| name == cell))
     };
-    !first.iter().any(|cell| is_time(cell)) && (0..first.len().min(64)).any(above_numbers) && !recurs()
+    is_text(first) && (0..first.len().min(64)).any(above_numbers) && !recurs()
 }
 
 /// The commonest value, the larger on a tie, and how often it occurs.

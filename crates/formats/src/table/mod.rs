@@ -19,7 +19,7 @@ pub(crate) use times::{Clock, ClockOptions, NS_PER_S, is_time};
 
 use crate::error::{found, over_limit};
 use crate::notes::Notes;
-use crate::text::{Lines, is_comment};
+use crate::text::{Lines, is_comment, is_spreadsheet_error};
 use crate::{InputError, limits};
 
 /// A cursor on the data rows of a table.
@@ -129,6 +129,7 @@ impl Table {
             name if name.contains('\n') => {
                 Err(found(name, &format!("{what} on one line; is a quote left open?")))
             }
+            name if is_spreadsheet_error(name) => Err(found(name, what)),
             name => Ok(name),
         }
     }

@@ -23,15 +23,14 @@ pub enum Decimal {
 #[derive(Debug, Clone)]
 pub(crate) struct Numbers {
     mark: Option<Decimal>,
-    /// Semicolons come from the locales in which 1.500 is fifteen hundred; elsewhere it is one and a half.
-    semicolons: bool,
+    separator: Separator,
 }
 
 impl Numbers {
     /// Takes the decimal mark from the setting, or else from the cells of `columns`.
     pub fn new(layout: &Layout, columns: &[usize], setting: Option<Decimal>) -> Result<Self, InputError> {
         let mark = if setting.is_some() { setting } else { settle(layout, columns, evidence)? };
-        Ok(Self { mark, semicolons: layout.separator == Separator::Char(b';') })
+        Ok(Self { mark, separator: layout.separator })
     }
 
     /// A cell as Rust writes numbers. `whole` says that a fraction would be surprising in it.
@@ -39,7 +38,13 @@ impl Numbers {
         if self.mark.is_none() && !cell.bytes().all(|byte| byte.is_ascii_digit()) {
             match evidence(cell) {
                 Evidence::Decides(mark) => self.mark = Some(mark),
-                Evidence::Ambiguous if whole || self.semicolons || cell.contains(',') => {
+                // Where commas separate cells, a comma in a count can only group its thousands.
+                Evidence::Ambiguous
+                    if whole && self.separator == Separator::Char(b',') && cell.contains(',') => {}
+                // Semicolons come from the locales in which 1.500 is fifteen hundred.
+                Evidence::Ambiguous
+                    if whole || self.separator == Separator::Char(b';') || cell.contains(',') =>
+                {
                     return Err(format!(
                         "{} may have a fraction or a group of thousands, and nothing in the file tells which; \
                          `decimal` decides (\"point\" or \"comma\")",
@@ -62,10 +67,20 @@ impl Numbers {
     }
 
     pub fn finite(&mut self, cell: &str, what: &str) -> Result<f64, String> {
+        if self.mark == Some(Decimal::Point)
+            && let Some(value) = number::value(cell)
+        {
+            return Ok(value);
+        }
         number::finite(&self.plain(cell, what, false)?, what)
     }
 
     pub fn non_negative(&mut self, cell: &str, what: &str) -> Result<f64, String> {
+        if self.mark == Some(Decimal::Point)
+            && let Ok(value) = cell.parse::<u32>()
+        {
+            return Ok(value.into());
+        }
         number::non_negative(&self.plain(cell, what, false)?, what)
     }
 }

@@ -68,10 +68,10 @@ impl Clock {
         let unit_s = match options.unit_s {
             Some(unit) if unit.is_finite() && unit > 0.0 => unit,
             Some(unit) => return Err(InputError::new(&layout.path, format!("the time unit is {unit} s, expected more than 0"))),
-            None => unit_of(layout.name(columns[0]), first, notes).ok_or_else(|| {
+            None => unit_of(layout, columns[0], notes).ok_or_else(|| {
                 let setting = options.unit_setting.map(|key| format!("`{key}` decides, or ")).unwrap_or_default();
                 layout.error(format!(
-                    "the time {} does not look like seconds; {setting}a header such as `time_ms` gives the unit",
+                    "the time {} does not look like seconds; {setting}a header such as `time_ms` or `time_days` gives the unit",
                     quoted(first)
                 ))
             })?,
@@ -150,8 +150,8 @@ impl Clock {
 }
 
 /// The seconds in one unit of a column, from its name or the size of its first value; `None` if in doubt.
-fn unit_of(name: &str, first: &str, notes: &mut Notes) -> Option<f64> {
-    let (name, unit) = heading(name);
+fn unit_of(layout: &Layout, column: usize, notes: &mut Notes) -> Option<f64> {
+    let (name, unit) = heading(layout.name(column));
     match unit {
         "s" | "sec" | "secs" | "seconds" => return Some(1.0),
         "ms" | "msec" | "millis" | "milliseconds" => return Some(1e-3),
@@ -162,14 +162,22 @@ fn unit_of(name: &str, first: &str, notes: &mut Notes) -> Option<f64> {
         "days" => return Some(86_400.0),
         _ => {}
     }
-    let Some(first) = loose_value(first) else { return Some(1.0) };
+    let Some(first) = layout.column(column).next().and_then(loose_value) else { return Some(1.0) };
     if first < 1e10 {
         // A small number under `date` is a spreadsheet's count of days, or a date without its separators.
-        return (first >= 1e8 || !name.starts_with("date")).then_some(1.0);
+        return (first >= 1e8 || !(name.starts_with("date") || counts_days(layout, column))).then_some(1.0);
     }
     // Unix times from 1995 to 2065.
     let units = [(1e-3, "milliseconds"), (1e-6, "microseconds"), (1e-9, "nanoseconds")];
     let (unit, word) = units.into_iter().find(|(unit, _)| (8e8..3e9).contains(&(first * unit)))?;
     notes.say(format!("times were taken as Unix times in {word}, from their size"));
     Some(unit)
+}
+
+/// Whether a column holds a spreadsheet's dates: days since 1900, with long fractions that are whole seconds.
+fn counts_days(layout: &Layout, column: usize) -> bool {
+    let off_whole = |value: f64| (value - value.round()).abs();
+    let values = || layout.column(column).filter_map(loose_value);
+    values().all(|days| (25_000.0..75_000.0).contains(&days) && off_whole(days * 86_400.0) < 0.05)
+        && values().any(|days| off_whole(days * 1e5) > 1e-3)
 }

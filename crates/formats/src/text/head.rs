@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Lines, is_comment, without_comment};
-use crate::InputError;
+use crate::{InputError, limits};
 
 const LINES: usize = 1000;
 const BYTES: usize = 256 << 10;
@@ -31,7 +31,11 @@ impl Head {
                     // XML and GML may come as one line of any length.
                     head.lines.push((lines.number(), lines.text().to_owned()));
                     let markup = head.first().starts_with('<') || head.first().starts_with("graph");
-                    return if markup { Ok(head) } else { Err(error) };
+                    return if markup && lines.text().len() > limits::LINE_BYTES {
+                        Ok(head)
+                    } else {
+                        Err(error)
+                    };
                 }
             }
             let trimmed = lines.text().trim();

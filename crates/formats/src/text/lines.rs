@@ -126,7 +126,7 @@ pub(crate) fn is_comment(line: &str) -> bool {
         line.strip_prefix(mark)
             .is_some_and(|rest: &str| rest.is_empty() || rest.starts_with([' ', '\t', '%']))
     };
-    line.starts_with('#') || marked("%") || marked("//")
+    (line.starts_with('#') && !is_spreadsheet_error(line)) || marked("%") || marked("//")
 }
 
 /// A line trimmed, and cut at a `#` that begins a word.
@@ -137,4 +137,10 @@ pub(crate) fn without_comment(line: &str) -> &str {
     }
     let comment = memchr::memchr_iter(b'#', line.as_bytes()).find(|&at| line[..at].ends_with([' ', '\t']));
     comment.map_or(line, |at| line[..at].trim_end())
+}
+
+/// Whether text begins with what a spreadsheet shows for a failed formula, which is a broken cell and no comment.
+pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
+    const ERRORS: [&str; 8] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!"];
+    text.strip_prefix('#').is_some_and(|rest| ERRORS.iter().any(|error| rest.starts_with(error)))
 }

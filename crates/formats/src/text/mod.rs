@@ -10,7 +10,7 @@ use std::path::Path;
 pub(crate) use bytes::Bytes;
 pub(crate) use decode::Text;
 pub(crate) use head::Head;
-pub(crate) use lines::{Lines, is_comment, without_comment};
+pub(crate) use lines::{Lines, is_comment, is_spreadsheet_error, without_comment};
 
 use crate::error::over_limit;
 use crate::{InputError, limits};

@@ -64,7 +64,7 @@ impl Builder {
         }
         let index = self.ids.number(id)?;
         if index as usize == self.nodes.len() {
-            self.nodes.push(Node { id: id.to_owned(), label: None, position: None });
+            self.nodes.push(Node { id: self.ids.name(index).to_owned(), label: None, position: None });
         }
         Ok(index)
     }
@@ -122,7 +122,8 @@ impl Builder {
         if self.nodes.is_empty() {
             return Err("found no nodes, expected at least one".to_owned());
         }
-        let Self { nodes, links, geographic, notes, .. } = self;
+        let Self { ids, nodes, links, geographic, mut notes, .. } = self;
+        ids.note_lookalikes(&mut notes);
         Ok(Topology { format, nodes, geographic, links, notes: notes.finish() })
     }
 }

@@ -2,10 +2,10 @@
 
 use super::builder::{Builder, Reverse};
 use super::{Link, units};
-use crate::InputError;
 use crate::error::{found, listed, nearest};
 use crate::table::{Layout, Numbers, Role, Table, assign, heading};
 use crate::text::Head;
+use crate::{InputError, requests};
 
 const SOURCE: Role = Role {
     key: "source",
@@ -37,6 +37,7 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
     let widest = if layout.header.is_some() { layout.width } else { 3 };
     let unit = |column: Option<usize>| column.map_or("", |column| heading(layout.name(column)).1);
     let (rate_unit, delay_unit) = (unit(rate), unit(delay));
+    let (mut rows, mut costed) = (0, 0);
     let notes = Table::with_widths(&layout, a.max(b) + 1, widest)?.for_each(|row| {
         let mut link = Link {
             a: builder.mention(row.name(a, "a node")?)?,
@@ -48,6 +49,7 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
             column.map(|column| row.cell(column)).filter(|cell| !matches!(*cell, "" | "{}"))
         };
         link.cost = cell(cost).map(|cell| numbers.non_negative(cell, "a cost")).transpose()?;
+        (rows, costed) = (rows + 1, costed + u64::from(link.cost.is_some()));
         let mut with_unit = |cell: &str, unit: &str, what: &str| match unit {
             _ if units::has_unit(cell) => Ok(cell.to_owned()),
             "" => Err(found(
@@ -63,8 +65,25 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
             .transpose()?;
         builder.link(link, Reverse::SameLink).map(drop)
     })?;
+    if begins_with_counts(&layout, builder.nodes().len() as u64, rows) {
+        return Err(layout.error("the first line may count the nodes and links instead of being a link; put `#` before it, or move it down if it is a link"));
+    }
+    builder
+        .notes
+        .count("links without a cost, although others have one", if costed > 0 { rows - costed } else { 0 });
     builder.notes.absorb(notes);
     Ok(builder)
+}
+
+/// Whether the first row is `nodes links`, as many programs write it. Read as a link, it adds up to two nodes.
+fn begins_with_counts(layout: &Layout, nodes: u64, rows: u64) -> bool {
+    let (None, Some([n, m])) = (&layout.header, layout.rows.first().map(Vec::as_slice)) else { return false };
+    let is_node = |id: &String| layout.rows[1..].iter().any(|row| row.iter().take(2).any(|cell| cell == id));
+    let invented = u64::from(!is_node(n)) + u64::from(m != n && !is_node(m));
+    let odd = invented > 0 || layout.width == 3;
+    odd && m.parse() == Ok(rows - 1)
+        && n.parse()
+            .is_ok_and(|n: u64| n.saturating_add(invented) == nodes || (n > nodes && layout.width == 3))
 }
 
 /// The columns of the two ends, the cost, the rate and the delay. Ends that are not named come first.
@@ -76,7 +95,11 @@ fn columns(head: &Head, layout: &Layout, builder: &mut Builder) -> Result<[Optio
             [&SOURCE, &TARGET, &COST, &RATE, &DELAY].map(|role| (role, None)),
             &mut builder.notes,
         ),
-        Some(header) if header.len() == 2 => Ok([None; 5]),
+        Some(header)
+            if header.len() == 2 && COST.rank(&header[1]).is_none() && !requests::has_sure_header(header) =>
+        {
+            Ok([None; 5])
+        }
         Some(header) if header.len() == 3 && COST.rank(&header[2]).is_some() => {
             Ok([None, None, Some(2), None, None])
         }

@@ -61,7 +61,7 @@ impl Reader {
         }
         match (element.name, &self.owner) {
             ("graph", _) if self.graphs > 0 => {
-                return Err("found a second <graph>, expected one graph with no nesting".to_owned());
+                return Err("found a second <graph>, over the limit of one graph with no nesting".to_owned());
             }
             ("graph", _) => {
                 self.graphs += 1;

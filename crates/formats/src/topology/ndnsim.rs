@@ -18,11 +18,9 @@ enum Section {
 
 pub(super) fn recognises(head: &Head) -> bool {
     let has = |keyword| head.texts().any(|text| text.eq_ignore_ascii_case(keyword));
-    // One word a line is a list of ids, even if `router` is among them.
-    (has("router") || has("link"))
-        && head.texts().any(|text| text.contains([' ', '\t']))
-        && (has("link") || !head.first().contains([',', ';']))
-        || head.first() == "router"
+    // One word a line is a list of ids, even if `link` is among them.
+    head.first() == "router"
+        || ((has("router") || has("link")) && head.mostly(|text| text.contains([' ', '\t'])))
 }
 
 pub(super) fn read(path: &Path) -> Result<Builder, InputError> {

@@ -1,0 +1,11 @@
+//! The readers as a caller sees them: files in, values or refusals out.
+
+mod contacts;
+mod detection;
+mod limits;
+mod positions;
+mod public_data;
+mod requests;
+mod support;
+mod text;
+mod topology;
