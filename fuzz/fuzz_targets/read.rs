@@ -54,7 +54,9 @@ fn check_topology(topology: &topology::Topology) {
             assert!(value.is_finite() && value >= 0.0, "{link:?}");
         }
     }
-    assert!(topology.nodes.iter().filter_map(|node| node.position).all(|(x, y)| x.is_finite() && y.is_finite()));
+    assert!(
+        topology.nodes.iter().filter_map(|node| node.position).all(|(x, y)| x.is_finite() && y.is_finite())
+    );
     assert!(topology.summary().components >= 1);
 }
 

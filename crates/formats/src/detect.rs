@@ -151,6 +151,9 @@ fn candidates(layout: &Layout) -> Vec<Detected> {
         let ids = !prose || layout.header.is_some();
         return ids.then_some(Detected::Requests(requests::Format::IdList)).into_iter().collect();
     }
+    if topology::is_networkx(layout) {
+        return vec![EDGES];
+    }
     let moving = movement::table_format(layout);
     if let Some(header) = &layout.header {
         let format = match moving {
@@ -171,7 +174,11 @@ fn candidates(layout: &Layout) -> Vec<Detected> {
         }
         Some(format) => vec![Detected::Movement(format)],
         None if timed && layout.column(0).collect::<HashSet<_>>().len() > 1 => vec![REQUESTS],
-        None if layout.mostly(|row| row.len() == 2 || (row.len() == 3 && is_time(&row[2]))) => vec![EDGES],
+        None if layout
+            .mostly(|row| row.len() == 2 || (row.len() == 3 && (is_time(&row[2]) || row[2] == "{}"))) =>
+        {
+            vec![EDGES]
+        }
         None => Vec::new(),
     }
 }

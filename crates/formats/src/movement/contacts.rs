@@ -71,6 +71,12 @@ impl ContactSet {
             ends.inspect(|&(a, b)| (interval.a, interval.b) = (a.min(b), a.max(b))).is_some()
         });
 
+        let zero = timeline::zero(range.0, stamped);
+        for interval in &mut intervals {
+            interval.start_s -= zero;
+            interval.end_s -= zero;
+        }
+
         let listed = intervals.len();
         intervals.sort_unstable_by(|p, q| (p.a, p.b).cmp(&(q.a, q.b)).then(p.start_s.total_cmp(&q.start_s)));
         intervals.dedup_by(|next, kept| {
@@ -91,11 +97,6 @@ impl ContactSet {
             count(|interval| interval.end_s.is_infinite()),
         );
 
-        let zero = timeline::zero(range.0, stamped);
-        for interval in &mut intervals {
-            interval.start_s -= zero;
-            interval.end_s -= zero;
-        }
         intervals.sort_by(|p, q| p.start_s.total_cmp(&q.start_s));
         let nodes = order.iter().map(|&node| nodes.name(node).to_owned()).collect();
         Ok(Contacts { format, nodes, intervals, span_s: range.1 - zero, notes: notes.finish() })

@@ -42,7 +42,14 @@ pub(super) fn recognises(layout: &Layout) -> bool {
     });
     // A few broken rows must still be reported as such, on their lines.
     let misfits = layout.rows.len() - fitting.count();
+    // In `time node x y`, the first column never falls and soon outgrows the numbers of the nodes.
+    let [firsts, seconds] =
+        [0, 1].map(|column| layout.column(column).filter_map(loose_value).collect::<Vec<_>>());
+    let clocked = firsts.is_sorted()
+        && firsts.first() < firsts.last()
+        && firsts.last().is_some_and(|&last| seconds.iter().all(|&node| 2.0 * node < last));
     layout.width >= 4
+        && !(clocked && layout.width == 4)
         && misfits <= 1 + layout.rows.len() / 10
         && layout.mostly(|row| row.len() >= 4 && is_time(&row[2]) && is_time(&row[3]))
 }
@@ -73,7 +80,10 @@ pub(super) fn read(head: &Head, options: &Options) -> Result<Contacts, InputErro
 }
 
 fn columns(layout: &Layout, notes: &mut Notes) -> Result<[usize; 4], InputError> {
-    let Some(header) = &layout.header else { return Ok([0, 1, 2, 3]) };
+    let Some(header) = &layout.header else {
+        notes.say("there is no header, so the columns were taken as a, b, start, end");
+        return Ok([0, 1, 2, 3]);
+    };
     match assign(layout, [&FIRST, &SECOND, &START, &END].map(|role| (role, None)), notes)? {
         [Some(a), Some(b), Some(start), Some(end)] => Ok([a, b, start, end]),
         // The two columns that remain can only be the nodes.

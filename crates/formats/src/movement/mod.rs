@@ -256,8 +256,8 @@ pub(crate) fn table_format(layout: &Layout) -> Option<Format> {
         _ if cabspotting::recognises(layout) => Some(Format::Cabspotting),
         Some(header) if intervals::is_header(header) => Some(Format::Intervals),
         Some(header) if position_csv::is_header(header, &Columns::default()) => Some(Format::PositionCsv),
-        Some(header) => sociopatterns::is_header(header).then_some(Format::Sociopatterns),
-        None if sociopatterns::recognises(layout) => Some(Format::Sociopatterns),
+        _ if sociopatterns::recognises(layout) => Some(Format::Sociopatterns),
+        Some(_) => None,
         None => intervals::recognises(layout).then_some(Format::Intervals),
     }
 }

@@ -12,25 +12,38 @@ use crate::{InputError, limits};
 const WINDOW_S: f64 = 20.0;
 const TIME: Role = Role { key: "t", names: &["t time timestamp contacttime", "datetime"] };
 
+/// Columns which show that a row does not stand for one window.
+const OTHER_RULE: Role = Role { key: "", names: &["duration length state status event action"] };
+
 pub(super) fn is_header(row: &[String]) -> bool {
     [TIME, FIRST, SECOND].iter().all(|role| role.is_in(row, None))
 }
 
-/// Times that move in steps of 20, and two numbered badges.
+/// Whether a table is in this format, and not a log of contacts by some other rule.
 pub(super) fn recognises(layout: &Layout) -> bool {
-    let times: Vec<f64> = layout.column(0).filter_map(loose_value).collect();
+    let Some(header) = &layout.header else {
+        let badges =
+            |row: &[String]| row.len() >= 3 && row[1] != row[2] && row[1..3].iter().all(|id| is_badge(id));
+        // A lone fourth number is no pair of classes. With one time only, the row might be `a b start end`.
+        let four_numbers = layout.is_numeric(3) && layout.width == 4;
+        let stepping = steps_by_windows(layout, 0).unwrap_or(!layout.is_numeric(3));
+        return stepping && !four_numbers && layout.is_numeric(0) && layout.mostly(badges);
+    };
+    let time = header.iter().position(|name| TIME.rank(name).is_some());
+    is_header(header)
+        && !OTHER_RULE.is_in(header, None)
+        && time.is_some_and(|time| steps_by_windows(layout, time) != Some(false))
+}
+
+/// Whether most steps of time are whole windows, and not all of them whole minutes, which would be a slower
+/// scan; `None` if there are no steps.
+fn steps_by_windows(layout: &Layout, column: usize) -> Option<bool> {
+    let times: Vec<f64> = layout.column(column).filter_map(loose_value).collect();
     let steps: Vec<f64> =
         times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step != 0.0).collect();
-    let whole_windows = steps.iter().filter(|&&step| step % WINDOW_S == 0.0).count();
-    // With one time only, it might be the first node of `a b start end`.
-    let stepping = if steps.is_empty() {
-        layout.width == 3 || !layout.is_numeric(3)
-    } else {
-        3 * whole_windows > 2 * steps.len()
-    };
-    stepping
-        && layout.is_numeric(0)
-        && layout.mostly(|row| row.len() >= 3 && row[1] != row[2] && row[1..3].iter().all(|id| is_badge(id)))
+    let multiples = |of: f64| steps.iter().filter(|&&step| step % of == 0.0).count();
+    let slower = steps.len() >= 8 && multiples(60.0) == steps.len();
+    (!steps.is_empty()).then_some(3 * multiples(WINDOW_S) > 2 * steps.len() && !slower)
 }
 
 pub(super) fn read(head: &Head, options: &Options) -> Result<Contacts, InputError> {

@@ -38,6 +38,15 @@ impl Plan {
         if layout.rows.is_empty() {
             return Err(layout.error("found no requests, expected at least one"));
         }
+        if options.format.is_none()
+            && layout.width == 1
+            && let Some(phrase) = layout.column(0).find(|id| id.contains(' '))
+        {
+            return Err(layout.error(found(
+                phrase,
+                "ids without spaces; if each line is one id, `format` = \"id-list\" says so",
+            )));
+        }
         let mut notes = Notes::default();
         let columns = columns::find(&layout, &options.columns, &mut notes)?;
         let format = if layout.width == 1 { Format::IdList } else { Format::Csv };

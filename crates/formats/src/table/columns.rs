@@ -29,8 +29,11 @@ pub(crate) struct Role {
 impl Role {
     /// The group in which a header cell is found.
     pub fn rank(&self, cell: &str) -> Option<usize> {
-        let name = heading(cell).0;
-        self.names.iter().position(|group| group.split(' ').any(|known| known == name))
+        let (name, unit) = heading(cell);
+        let rank =
+            |name: &str| self.names.iter().position(|group| group.split(' ').any(|known| known == name));
+        // The `b` of `node_b` is no unit.
+        rank(&format!("{name}{unit}")).or_else(|| rank(&name))
     }
 
     /// Whether a header has this role, by a known name or by the user's.

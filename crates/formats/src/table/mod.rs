@@ -130,6 +130,9 @@ impl Table {
                 Err(found(name, &format!("{what} on one line; is a quote left open?")))
             }
             name if is_spreadsheet_error(name) => Err(found(name, what)),
+            name if is_rounded_id(name) => {
+                Err(found(name, &format!("{what} in full; a spreadsheet seems to have rounded it")))
+            }
             name => Ok(name),
         }
     }
@@ -160,6 +163,11 @@ impl Table {
         }
         Ok(self.notes())
     }
+}
+
+/// Whether a name is like `1.23457E+11`, into which a spreadsheet turns many long ids at once.
+fn is_rounded_id(name: &str) -> bool {
+    matches!(name.as_bytes(), [_, b'.' | b',', .., b'E', b'+', _, _]) && loose_value(name).is_some()
 }
 
 /// What one cell says about a convention of its file, such as the decimal mark.

@@ -10,6 +10,9 @@ pub(crate) const NS_PER_S: i128 = 1_000_000_000;
 /// No time lies beyond this many nanoseconds, which keeps all arithmetic on them inside `i128`.
 const LATEST_NS: f64 = 1e30;
 
+/// Unix times from 2001 to 2096.
+const UNIX_TIMES_NS: std::ops::Range<i128> = 1_000_000_000 * NS_PER_S..4_000_000_000 * NS_PER_S;
+
 /// Whether a cell is a number, a date or a time of day.
 pub(crate) fn is_time(cell: &str) -> bool {
     loose_value(cell).is_some() || dates::is_date(cell) || time_of_day(cell).is_some()
@@ -105,6 +108,14 @@ impl Clock {
         } else {
             return Err(found(cell, "a time: a finite number, or a date such as 2024-03-01 14:05:09"));
         };
+        // A time cut short, or a 0 for one that is unknown, would move the zero of the run by decades.
+        let (less, more) = (ns.min(self.previous_ns), ns.max(self.previous_ns));
+        if self.form == Some(Form::Number) && UNIX_TIMES_NS.contains(&more) && less < more / 5 {
+            return Err(found(
+                cell,
+                "a time on the scale of the one before it: only one of the two is a Unix time",
+            ));
+        }
         self.previous_ns = ns;
         match *self.form.get_or_insert(form) {
             first if first == form => Ok(ns),
@@ -165,7 +176,9 @@ fn unit_of(layout: &Layout, column: usize, notes: &mut Notes) -> Option<f64> {
     let Some(first) = layout.column(column).next().and_then(loose_value) else { return Some(1.0) };
     if first < 1e10 {
         // A small number under `date` is a spreadsheet's count of days, or a date without its separators.
-        return (first >= 1e8 || !(name.starts_with("date") || counts_days(layout, column))).then_some(1.0);
+        return (first >= 1e8
+            || !(name.starts_with("date") || counts_days(layout, column) || packs_dates(layout, column)))
+        .then_some(1.0);
     }
     // Unix times from 1995 to 2065.
     let units = [(1e-3, "milliseconds"), (1e-6, "microseconds"), (1e-9, "nanoseconds")];
@@ -180,4 +193,12 @@ fn counts_days(layout: &Layout, column: usize) -> bool {
     let values = || layout.column(column).filter_map(loose_value);
     values().all(|days| (25_000.0..75_000.0).contains(&days) && off_whole(days * 86_400.0) < 0.05)
         && values().any(|days| off_whole(days * 1e5) > 1e-3)
+}
+
+/// Whether a column holds dates without their separators, such as 20240301.
+fn packs_dates(layout: &Layout, column: usize) -> bool {
+    layout.column(column).all(|cell| {
+        cell.len() == 8
+            && cell.parse::<jiff::civil::Date>().is_ok_and(|date| (1990..2100).contains(&date.year()))
+    })
 }

@@ -3,7 +3,7 @@
 use super::builder::{Builder, Reverse};
 use super::{Link, units};
 use crate::error::{found, listed, nearest};
-use crate::table::{Layout, Numbers, Role, Table, assign, heading};
+use crate::table::{Layout, Numbers, Role, Separator, Table, assign, heading};
 use crate::text::Head;
 use crate::{InputError, requests};
 
@@ -21,6 +21,7 @@ const COST: Role = Role { key: "cost", names: &["cost metric", "weight"] };
 const RATE: Role = Role { key: "rate", names: &["rate bandwidth capacity bw"] };
 const DELAY: Role = Role { key: "delay", names: &["delay latency"] };
 
+const NETWORKX_WEIGHT: &str = "{'weight':";
 const FORMATS: &str = "GraphML, GML, ndnSIM, Rocketfuel, Mini-NDN, BRITE, or an edge list of two nodes and an optional cost a line";
 
 pub(crate) fn is_header(row: &[String]) -> bool {
@@ -28,13 +29,13 @@ pub(crate) fn is_header(row: &[String]) -> bool {
 }
 
 pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
-    let layout = Layout::sniff(head, is_header);
+    let layout = layout(head);
     let mut builder = Builder::new();
     let [a, b, cost, rate, delay] = columns(head, &layout, &mut builder)?;
     let (a, b) = (a.unwrap_or(0), b.unwrap_or(1));
     let mut numbers =
         Numbers::new(&layout, &[cost, rate, delay].into_iter().flatten().collect::<Vec<_>>(), None)?;
-    let widest = if layout.header.is_some() { layout.width } else { 3 };
+    let widest = if layout.header.is_some() { layout.width } else { layout.width.max(3) };
     let unit = |column: Option<usize>| column.map_or("", |column| heading(layout.name(column)).1);
     let (rate_unit, delay_unit) = (unit(rate), unit(delay));
     let (mut rows, mut costed) = (0, 0);
@@ -48,7 +49,12 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
         let cell = |column: Option<usize>| {
             column.map(|column| row.cell(column)).filter(|cell| !matches!(*cell, "" | "{}"))
         };
-        link.cost = cell(cost).map(|cell| numbers.non_negative(cell, "a cost")).transpose()?;
+        let weighted = row.cell(2) == NETWORKX_WEIGHT;
+        let cost = if weighted { row.cell(3).strip_suffix('}') } else { cell(cost) };
+        link.cost = cost.map(|cell| numbers.non_negative(cell, "a cost")).transpose()?;
+        if layout.header.is_none() && !row.cell(3).is_empty() && !(weighted && cost.is_some()) {
+            return Err(found(row.cell(3), "nothing after the cost"));
+        }
         (rows, costed) = (rows + 1, costed + u64::from(link.cost.is_some()));
         let mut with_unit = |cell: &str, unit: &str, what: &str| match unit {
             _ if units::has_unit(cell) => Ok(cell.to_owned()),
@@ -73,6 +79,30 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
         .count("links without a cost, although others have one", if costed > 0 { rows - costed } else { 0 });
     builder.notes.absorb(notes);
     Ok(builder)
+}
+
+/// Whether rows end as networkx writes them by default: `{'weight': 3}`.
+pub(crate) fn is_networkx(layout: &Layout) -> bool {
+    layout.mostly(|row| row.len() == 4 && row[2] == NETWORKX_WEIGHT)
+}
+
+fn layout(head: &Head) -> Layout {
+    // `u` and `v` are a header, unless they also occur as nodes.
+    let uses =
+        |name| head.texts().filter(|text| text.split([',', ';', ' ', '\t']).any(|word| word == name)).count();
+    let is_header = |row: &[String]| {
+        is_header(row) || (row == ["u", "v"] && head.lines.len() > 1 && uses("u") + uses("v") == 2)
+    };
+    let layout = Layout::sniff(head, is_header);
+    // In `a b<tab>3`, the tab only sets off the cost.
+    let two_names = layout.width == 2
+        && layout.is_numeric(1)
+        && layout.column(0).all(|cell| cell.split(' ').count() == 2);
+    if two_names && layout.separator == Separator::Char(b'\t') {
+        Layout::with_separator(head, Separator::Blanks, is_header)
+    } else {
+        layout
+    }
 }
 
 /// Whether the first row is `nodes links`, as many programs write it. Read as a link, it adds up to two nodes.
@@ -111,6 +141,7 @@ fn columns(head: &Head, layout: &Layout, builder: &mut Builder) -> Result<[Optio
             let names = listed(header.iter().map(String::as_str));
             Err(layout.error(format!("found a table with the columns {names}, expected an edge list with `source` and `target`{hint}")))
         }
+        None if is_networkx(layout) => Ok([None, None, Some(2), None, None]),
         None if !(2..=3).contains(&layout.width) || head.first().starts_with(['<', '{', '[']) => {
             Err(unknown())
         }

@@ -16,7 +16,7 @@ mod units;
 use std::path::Path;
 
 pub(crate) use attributes::EARTH_RADIUS_M;
-pub(crate) use edge_list::is_header;
+pub(crate) use edge_list::{is_header, is_networkx};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use summary::Summary;

@@ -48,7 +48,7 @@ fn plain_tables_are_told_apart() {
 #[test]
 fn other_files_are_refused() {
     assert_refused(
-        detect(file("100,1,5,900\n101,2,6,800\n103,1,5,900\n").path()),
+        detect(file("1,9,5,900\n2,8,6,800\n3,9,5,900\n").path()),
         1,
         "contacts (\"intervals\") or requests",
     );

@@ -81,6 +81,8 @@ fn an_ambiguous_file_names_the_setting_that_decides() {
         43_200.0
     );
 
+    assert_refused(read("time,content\n20240301,a\n20240401,b\n"), 1, "`time_unit` decides");
+    assert_refused(read("Trace of March\nx\ny\n"), 1, "`format`");
     assert_refused(read("1,7,100\n2,8,200\n"), 1, "`columns` decides");
     assert_refused(read("time,url,key\n1,a,b\n"), 1, "`columns.content` decides");
     assert_refused(read("id,time,artikel\n1,5,a\n2,6,a\n"), 1, "`columns.content` decides");
@@ -176,6 +178,7 @@ fn a_broken_row_is_refused_on_its_line() {
         ("#DIV/0!,bo,y,1", "a time"),
         ("2,bo,#N/A,1", "a content id"),
         ("2,,y,1", "a user"),
+        ("2,bo,1.23457E+11,1", "rounded"),
         ("2,bo,y,-1", "a size"),
         ("2,bo,y,1.5", "whole bytes"),
         ("2,bo,y,1e30", "limit"),
@@ -188,6 +191,7 @@ fn a_broken_row_is_refused_on_its_line() {
     assert_refused(read("time user content\n1 0.5 ann x\n2 0.7 bo y\n"), 2, "found 4 cells");
     assert_refused(read("time,content\n2023-02-29,x\n"), 2, "a date that exists");
     assert_refused(read("time,content\n23:59:00,x\n00:01:00,y\n"), 3, "midnight");
+    assert_refused(read("content,time\nx,1700000000\ny,17000"), 3, "Unix time");
     assert_refused(read("time,content\n"), 1, "no requests");
 }
 

@@ -131,6 +131,9 @@ fn edge_lists_come_in_many_dialects() {
     for text in [
         "a b 1.5\nb c 2\n",
         "a,b,1.5\nb,c,2\n",
+        "a b\t1.5\nb c\t2\n",
+        "a b {'weight': 1.5}\nb c {'weight': 2}\n",
+        "cost,node_b,node_a\n1.5,b,a\n2,c,b\n",
         "a, b, 1.5\nb, c, 2\nc, b, 2\n",
         "Von;Nach;Cost\na;b;1,5\nb;c;2\n",
         "Weight\tSource\tTarget\n1.5\ta\tb\n2\tb\tc\n",
@@ -142,6 +145,7 @@ fn edge_lists_come_in_many_dialects() {
         assert_eq!(links, [(0, 1, Some(1.5), 1), (1, 2, Some(2.0), 1)], "{text}");
         assert_eq!(topology.nodes[2].id, "c");
     }
+    assert_eq!(["u,v\nx,y\n", "u,v\nv,w\n"].map(|text| read(text).unwrap().links.len()), [1, 2]);
     let link = &read("source,target,Rate (Mbps),delay\nNew York,Boston,10,4ms\n").unwrap().links[0];
     assert_eq!((link.rate_bps, link.delay_s), (Some(1e7), Some(0.004)));
 }
