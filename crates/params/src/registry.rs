@@ -1,0 +1,110 @@
+//! Families of parts that users can add to.
+
+use std::sync::Arc;
+
+use schemars::{JsonSchema, Schema, generate::SchemaSettings};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::{Value, json};
+
+use crate::{NamedPart, Problem, allow_bare_names, from_value, suggestion};
+
+/// Makes a part, with its parameters already checked, for a setting `In`. An error is the reason
+/// why the part cannot work there.
+pub type Factory<In, Out> = Arc<dyn Fn(&In) -> Result<Out, String> + Send + Sync>;
+
+type Resolver<In, Out> = Arc<dyn Fn(&Value) -> Result<(Factory<In, Out>, Value), Problem> + Send + Sync>;
+
+struct Entry<In, Out> {
+    name: String,
+    schema: fn() -> Schema,
+    resolve: Resolver<In, Out>,
+}
+
+/// The named parts of one family, such as the eviction policies.
+pub struct Registry<In, Out> {
+    family: &'static str,
+    entries: Vec<Entry<In, Out>>,
+}
+
+impl<In: 'static, Out: 'static> Registry<In, Out> {
+    /// An empty registry. `family` names its parts in messages: "eviction policy".
+    pub fn new(family: &'static str) -> Self {
+        Self { family, entries: Vec::new() }
+    }
+
+    /// Adds a part with parameters `P`, whose doc comments describe it to users.
+    ///
+    /// # Panics
+    /// If the name is taken: a result must never come from another part than its name says.
+    pub fn add<P>(
+        &mut self,
+        name: &str,
+        build: impl Fn(&P, &In) -> Result<Out, String> + Send + Sync + 'static,
+    ) where
+        P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
+    {
+        assert!(self.names().all(|taken| taken != name), "the {} `{name}` is registered twice", self.family);
+        let build = Arc::new(build);
+        let resolve: Resolver<In, Out> = Arc::new(move |given| {
+            let parameters: P = from_value(given)?;
+            let filled =
+                serde_json::to_value(&parameters).map_err(|error| Problem::new("", error.to_string()))?;
+            let build = Arc::clone(&build);
+            Ok((Arc::new(move |setting: &In| build(&parameters, setting)), filled))
+        });
+        self.entries.push(Entry { name: name.to_owned(), schema: schema_of::<P>, resolve });
+    }
+
+    /// The names, in the order they were added.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.name.as_str())
+    }
+
+    /// Checks `part` and fills in its defaults.
+    pub fn resolve(&self, part: &mut NamedPart) -> Result<Factory<In, Out>, Problem> {
+        let Some(entry) = self.entries.iter().find(|entry| entry.name == part.kind) else {
+            let names = self.names().collect::<Vec<_>>().join(", ");
+            let near = suggestion(&part.kind, self.names());
+            let message = format!("unknown {} `{}`, expected one of {names}{near}", self.family, part.kind);
+            return Err(Problem::new("", message));
+        };
+        // Checked here, so that no part can swallow a misspelt parameter.
+        if !part.parameters.is_empty() {
+            let schema = (entry.schema)();
+            let known = schema.get("properties").and_then(Value::as_object).cloned().unwrap_or_default();
+            if let Some(key) = part.parameters.keys().find(|key| !known.contains_key(*key)) {
+                let near = suggestion(key, known.keys().map(String::as_str));
+                return Err(Problem::new(key, format!("unknown key `{key}` for `{}`{near}", part.kind)));
+            }
+        }
+        let (factory, filled) = (entry.resolve)(&Value::Object(part.parameters.clone()))?;
+        if let Value::Object(filled) = filled {
+            part.parameters = filled;
+        }
+        Ok(factory)
+    }
+
+    /// The JSON Schema of a part of this family.
+    pub fn schema(&self) -> Schema {
+        let tables = self.entries.iter().map(|entry| {
+            let mut table = (entry.schema)().to_value();
+            table["properties"]["kind"] = json!({ "type": "string", "const": entry.name });
+            let mut required = table["required"].as_array().cloned().unwrap_or_default();
+            required.push("kind".into());
+            table["required"] = required.into();
+            table["additionalProperties"] = false.into();
+            table
+        });
+        let mut schema = schemars::json_schema!({ "oneOf": tables.collect::<Vec<_>>() });
+        allow_bare_names(&mut schema);
+        schema
+    }
+}
+
+fn schema_of<P: JsonSchema>() -> Schema {
+    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+    let mut schema = settings.into_generator().into_root_schema_for::<P>();
+    schema.remove("$schema");
+    schema.remove("title");
+    schema
+}
