@@ -1,0 +1,36 @@
+//! Least recently used, the classical policy.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Built, Eviction, Item, Slot, Surroundings};
+use crate::CacheInfo;
+use crate::queue::Queue;
+
+/// Evicts the least recently used item.
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Params {}
+
+pub fn build(_: &Params, _: &CacheInfo) -> Built {
+    Ok(Box::new(Lru(Queue::default())))
+}
+
+struct Lru(Queue);
+
+impl Eviction for Lru {
+    fn inserted(&mut self, slot: Slot, _: &Item, _: &mut dyn Surroundings) {
+        self.0.push_head(slot);
+    }
+
+    fn hit(&mut self, slot: Slot, _: &mut dyn Surroundings) {
+        self.0.move_to_head(slot);
+    }
+
+    fn evict(&mut self, _: &Item, _: &mut dyn Surroundings) -> Slot {
+        self.0.pop_tail()
+    }
+
+    fn removed(&mut self, slot: Slot) {
+        self.0.remove(slot);
+    }
+}

@@ -1,0 +1,149 @@
+//! Eviction policies: what makes room?
+
+mod arc;
+mod belady;
+mod cache_distant;
+mod clock;
+mod fifo;
+mod lfu;
+mod lru;
+mod lru_star;
+mod neighbour_weight;
+mod random;
+mod s3_fifo;
+mod sieve;
+mod slru;
+
+use cachewave_params::Registry;
+
+use crate::{CacheInfo, Name};
+pub use neighbour_weight::Radius;
+
+/// The eviction policies, by name.
+pub type Evictions = Registry<CacheInfo, Box<dyn Eviction>>;
+
+/// The policies that come with cachewave.
+pub fn built_in() -> Evictions {
+    let mut policies = Registry::new("eviction policy");
+    policies.add("lru", lru::build);
+    policies.add("fifo", fifo::build);
+    policies.add("random", random::build);
+    policies.add("lfu", lfu::build);
+    policies.add("lru-star", lru_star::build);
+    policies.add("cache-distant", cache_distant::build);
+    policies.add("neighbour-weight", neighbour_weight::build);
+    policies.add("slru", slru::build);
+    policies.add("clock", clock::build);
+    policies.add("sieve", sieve::build);
+    policies.add("s3-fifo", s3_fifo::build);
+    policies.add("arc", arc::build);
+    policies.add("belady", belady::build);
+    policies
+}
+
+type Built = Result<Box<dyn Eviction>, String>;
+
+/// The place of an item in one cache. Slots are numbered densely from 0 and reused, so a policy
+/// can keep what it knows about items in a `Vec`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot(pub(crate) u32);
+
+impl Slot {
+    /// The slot's number.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Something to be cached: a content, a chunk or a layer.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Item {
+    /// Its name.
+    pub name: Name,
+    /// How much of the capacity it takes, at least 1: bits if the capacity is a size.
+    pub weight: u64,
+    /// Links crossed since the node that served it.
+    pub hops: u32,
+    /// Requests known for it: 1, or the access point's count for a pushed content.
+    pub requests: u32,
+    /// Which layer of its content it is; 0 if contents have no layers.
+    pub layer: u32,
+}
+
+impl Item {
+    /// An item that came one hop, on one request.
+    #[inline]
+    pub fn new(name: Name, weight: u64) -> Self {
+        Self { name, weight: weight.max(1), hops: 1, requests: 1, layer: 0 }
+    }
+}
+
+/// Keeps the order of one cache's items and chooses victims.
+pub trait Eviction {
+    /// `item` now sits in `slot`.
+    fn inserted(&mut self, slot: Slot, item: &Item, around: &mut dyn Surroundings);
+
+    /// The item in `slot` answered a request.
+    fn hit(&mut self, slot: Slot, around: &mut dyn Surroundings);
+
+    /// Chooses a victim to make room for `newcomer`, and forgets it. The cache is not empty.
+    fn evict(&mut self, newcomer: &Item, around: &mut dyn Surroundings) -> Slot;
+
+    /// The item in `slot` went stale or its node failed: forget it.
+    fn removed(&mut self, slot: Slot);
+
+    /// For a policy with segments, the heaviest item that can enter. Giving a weight here turns on
+    /// the calls to [`arriving`](Self::arriving) and [`entrance_is_full`](Self::entrance_is_full).
+    fn entrance(&self) -> Option<u64> {
+        None
+    }
+
+    /// `newcomer` will be stored, and no room has been made for it yet.
+    fn arriving(&mut self, _newcomer: &Item) {}
+
+    /// Whether to evict for `newcomer` although the cache as a whole has room.
+    fn entrance_is_full(&self, _newcomer: &Item) -> bool {
+        false
+    }
+
+    /// How far [`Surroundings::copies_nearby`] should look, for a policy that calls it.
+    fn radius(&self) -> Option<Radius> {
+        None
+    }
+
+    /// Whether the policy calls [`Surroundings::next_use`].
+    fn needs_future(&self) -> bool {
+        false
+    }
+}
+
+/// What a policy may know about the world beyond its cache. Only the simulator implements it.
+pub trait Surroundings {
+    /// How many other nodes within [`Eviction::radius`] hold `name`.
+    fn copies_nearby(&mut self, name: Name) -> u32;
+
+    /// How much `name` is asked for, relative to other names.
+    fn popularity(&mut self, name: Name) -> f64;
+
+    /// The number of the next request that will ask this cache for `name`, if there is one.
+    fn next_use(&mut self, name: Name) -> Option<u64>;
+}
+
+/// The surroundings of a cache that stands alone.
+pub struct Isolated;
+
+impl Surroundings for Isolated {
+    fn copies_nearby(&mut self, _: Name) -> u32 {
+        0
+    }
+
+    fn popularity(&mut self, _: Name) -> f64 {
+        1.0
+    }
+
+    fn next_use(&mut self, _: Name) -> Option<u64> {
+        None
+    }
+}

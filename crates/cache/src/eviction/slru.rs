@@ -1,0 +1,61 @@
+//! Segmented LRU, with the behaviour of Icarus 0.8.1.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Built, Eviction, Item, Slot, Surroundings};
+use crate::CacheInfo;
+use crate::queue::Segment;
+
+/// Two LRU halves: newcomers enter probation, and a hit moves them to the protected half.
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Params {}
+
+pub fn build(_: &Params, cache: &CacheInfo) -> Built {
+    Ok(Box::new(Slru {
+        probation: Segment::default(),
+        protected: Segment::default(),
+        capacity: cache.capacity,
+    }))
+}
+
+struct Slru {
+    probation: Segment,
+    protected: Segment,
+    capacity: u64,
+}
+
+impl Eviction for Slru {
+    fn inserted(&mut self, slot: Slot, item: &Item, _: &mut dyn Surroundings) {
+        self.probation.push_head(slot, item.weight);
+    }
+
+    fn hit(&mut self, slot: Slot, _: &mut dyn Surroundings) {
+        if let Some(weight) = self.probation.remove(slot).or_else(|| self.protected.remove(slot)) {
+            self.protected.push_head(slot, weight);
+        }
+        while self.protected.weight() > self.capacity / 2
+            && let Some((demoted, weight)) = self.protected.pop_tail()
+        {
+            self.probation.push_head(demoted, weight);
+        }
+    }
+
+    fn evict(&mut self, _: &Item, _: &mut dyn Surroundings) -> Slot {
+        self.probation.pop_tail().expect("whatever can enter fits into an empty probation").0
+    }
+
+    fn removed(&mut self, slot: Slot) {
+        self.probation.remove(slot);
+        self.protected.remove(slot);
+    }
+
+    /// Probation has the odd unit, so that a cache of one item works.
+    fn entrance(&self) -> Option<u64> {
+        Some(self.capacity.div_ceil(2))
+    }
+
+    fn entrance_is_full(&self, newcomer: &Item) -> bool {
+        self.probation.weight() + newcomer.weight > self.capacity.div_ceil(2)
+    }
+}

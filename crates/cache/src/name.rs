@@ -1,0 +1,89 @@
+//! Interned names.
+
+/// The name of one Data packet: a catalog (which stands for its prefix), a content in it, and a
+/// segment of that content, which is a chunk or a layer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Name(u64);
+
+const SEGMENT_BITS: u32 = 21;
+const CONTENT_BITS: u32 = 34;
+const DETOUR: u64 = 1 << 63;
+
+impl Name {
+    /// The most catalogs in a scenario.
+    #[doc(hidden)]
+    pub const MAX_CATALOGS: usize = 256;
+    /// The most contents in a catalog.
+    #[doc(hidden)]
+    pub const MAX_CONTENTS: u64 = 10_000_000_000;
+    /// The most chunks in a content.
+    #[doc(hidden)]
+    pub const MAX_SEGMENTS: u32 = 2_000_000;
+
+    /// The name with these parts, each counted from 0.
+    #[inline]
+    pub fn new(catalog: u8, content: u64, segment: u32) -> Self {
+        debug_assert!(content < Self::MAX_CONTENTS && segment < Self::MAX_SEGMENTS);
+        Self((u64::from(catalog) << CONTENT_BITS | content) << SEGMENT_BITS | u64::from(segment))
+    }
+
+    /// Which of the scenario's catalogs it is in.
+    #[inline]
+    pub fn catalog(self) -> u8 {
+        (self.0 >> (CONTENT_BITS + SEGMENT_BITS)) as u8
+    }
+
+    /// Which content of the catalog it is. Under Zipf popularity, 0 is the most popular.
+    #[inline]
+    pub fn content(self) -> u64 {
+        self.0 >> SEGMENT_BITS & ((1 << CONTENT_BITS) - 1)
+    }
+
+    /// Which chunk or layer of the content it is; 0 for a content in one piece.
+    #[inline]
+    pub fn segment(self) -> u32 {
+        (self.0 & ((1 << SEGMENT_BITS) - 1)) as u32
+    }
+
+    /// Another segment of the same content.
+    #[inline]
+    #[must_use]
+    pub fn with_segment(self, segment: u32) -> Self {
+        Self::new(self.catalog(), self.content(), segment)
+    }
+
+    /// Marks or unmarks the name as travelling to or from a waypoint. The two legs of such a path
+    /// may share nodes, and the mark keeps their PIT entries apart.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn with_detour(self, detour: bool) -> Self {
+        Self(self.0 & !DETOUR | if detour { DETOUR } else { 0 })
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_detour(self) -> bool {
+        self.0 & DETOUR != 0
+    }
+
+    /// A number that no other name has.
+    #[inline]
+    pub fn id(self) -> u64 {
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_largest_parts_do_not_run_into_each_other() {
+        let name = Name::new(255, Name::MAX_CONTENTS - 1, Name::MAX_SEGMENTS - 1);
+        for name in [name, name.with_detour(true)] {
+            assert_eq!((name.catalog(), name.content(), name.segment()), (255, 9_999_999_999, 1_999_999));
+        }
+        assert!(!name.is_detour());
+    }
+}

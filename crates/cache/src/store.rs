@@ -1,0 +1,153 @@
+//! The Content Store.
+
+use cachewave_scheduler::Time;
+use rustc_hash::FxHashMap;
+
+use crate::queue::put;
+use crate::{Eviction, Item, Name, Slot, Surroundings};
+
+#[derive(Clone, Copy)]
+struct Stored {
+    name: Name,
+    weight: u64,
+    stale_at: Time,
+}
+
+/// What a look-up found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lookup {
+    /// A fresh copy.
+    Hit(Slot),
+    /// Nothing.
+    Miss,
+    /// A stale copy, which has now been thrown out.
+    Stale,
+}
+
+/// A node's cache. It keeps the items and their total weight; its [`Eviction`] policy keeps their order.
+pub struct ContentStore {
+    index: FxHashMap<Name, Slot>,
+    slots: Vec<Stored>,
+    free: Vec<Slot>,
+    room: u64,
+    capacity: u64,
+    largest: u64,
+    eviction: Box<dyn Eviction>,
+    segmented: bool,
+}
+
+impl ContentStore {
+    /// An empty store that holds up to `capacity` in weight. It takes memory only as it fills.
+    pub fn new(capacity: u64, eviction: Box<dyn Eviction>) -> Self {
+        let entrance = eviction.entrance();
+        Self {
+            index: FxHashMap::default(),
+            slots: Vec::new(),
+            free: Vec::new(),
+            room: capacity,
+            capacity,
+            largest: entrance.unwrap_or(capacity).min(capacity),
+            eviction,
+            segmented: entrance.is_some(),
+        }
+    }
+
+    /// The most weight it can hold.
+    pub fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// The weight it can take without evicting.
+    pub fn room(&self) -> u64 {
+        self.room
+    }
+
+    /// The names it holds, stale ones included, in no particular order.
+    pub fn names(&self) -> impl ExactSizeIterator<Item = Name> {
+        self.index.keys().copied()
+    }
+
+    /// Whether it holds a fresh copy. The policy is not told.
+    #[inline]
+    pub fn peek(&self, name: Name, now: Time) -> bool {
+        self.index.get(&name).is_some_and(|slot| now < self.slots[slot.index()].stale_at)
+    }
+
+    /// Looks for a fresh copy. Follow a hit with [`touch`](Self::touch) if it counts as a use.
+    #[inline]
+    pub fn lookup(&mut self, name: Name, now: Time) -> Lookup {
+        match self.index.get(&name) {
+            None => Lookup::Miss,
+            Some(&slot) if now < self.slots[slot.index()].stale_at => Lookup::Hit(slot),
+            Some(&slot) => {
+                self.discard(slot);
+                Lookup::Stale
+            }
+        }
+    }
+
+    /// Tells the policy that the item in `slot` was used.
+    #[inline]
+    pub fn touch(&mut self, slot: Slot, around: &mut dyn Surroundings) {
+        self.eviction.hit(slot, around);
+    }
+
+    /// Stores `item`, evicting until it fits and adding the victims to `evicted`.
+    ///
+    /// False if nothing new was stored: an item that is already there only has its freshness
+    /// renewed, and one that can never fit evicts nothing.
+    #[inline]
+    pub fn insert(
+        &mut self,
+        item: &Item,
+        stale_at: Time,
+        around: &mut dyn Surroundings,
+        evicted: &mut Vec<Name>,
+    ) -> bool {
+        if let Some(slot) = self.index.get(&item.name) {
+            self.slots[slot.index()].stale_at = stale_at;
+            return false;
+        }
+        if item.weight > self.largest {
+            return false;
+        }
+        if self.segmented {
+            self.eviction.arriving(item);
+        }
+        let mut vacated = None;
+        while item.weight > self.room || self.segmented && self.eviction.entrance_is_full(item) {
+            let victim = self.eviction.evict(item, around);
+            evicted.push(self.vacate(victim));
+            self.free.extend(vacated.replace(victim));
+        }
+        let slot = vacated.or_else(|| self.free.pop()).unwrap_or(Slot(self.slots.len() as u32));
+        put(&mut self.slots, slot, Stored { name: item.name, weight: item.weight, stale_at });
+        self.index.insert(item.name, slot);
+        self.room -= item.weight;
+        self.eviction.inserted(slot, item, around);
+        true
+    }
+
+    /// Throws everything out.
+    pub fn clear(&mut self) {
+        let mut slots: Vec<Slot> = self.index.values().copied().collect();
+        slots.sort_unstable();
+        slots.into_iter().for_each(|slot| self.discard(slot));
+    }
+
+    #[cold]
+    fn discard(&mut self, slot: Slot) {
+        self.eviction.removed(slot);
+        self.vacate(slot);
+        self.free.push(slot);
+    }
+
+    #[inline]
+    fn vacate(&mut self, slot: Slot) -> Name {
+        let Stored { name, weight, .. } = self.slots[slot.index()];
+        let held = self.index.remove(&name);
+        assert!(held == Some(slot), "the eviction policy chose a slot that holds nothing");
+        self.room += weight;
+        name
+    }
+}

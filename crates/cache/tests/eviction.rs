@@ -1,0 +1,86 @@
+//! Every eviction policy keeps the invariants, and those without a peer follow hand-worked cases.
+
+use cachewave_cache::check::check_eviction;
+use cachewave_cache::{CacheInfo, ContentStore, Eviction, Item, Lookup, Name, Slot, Surroundings, eviction};
+use cachewave_params::NamedPart;
+use cachewave_scheduler::Time;
+
+fn build(policy: &str, cache: &CacheInfo) -> Box<dyn Eviction> {
+    eviction::built_in().resolve(&mut NamedPart::named(policy)).unwrap()(cache).unwrap()
+}
+
+/// Content `a` has no copy nearby, `b` one, `c` two and so on; `d` is ten times as popular as the rest.
+struct Letters;
+
+impl Surroundings for Letters {
+    fn copies_nearby(&mut self, name: Name) -> u32 {
+        name.content() as u32
+    }
+    fn popularity(&mut self, name: Name) -> f64 {
+        if name.content() == 3 { 10.0 } else { 1.0 }
+    }
+    fn next_use(&mut self, _: Name) -> Option<u64> {
+        None
+    }
+}
+
+/// Plays requests such as `a b3 C`: a letter, in capitals for the second layer, and its hops.
+fn victims(policy: &str, capacity: u64, requests: &str) -> String {
+    let mut store = ContentStore::new(capacity, build(policy, &CacheInfo::new(capacity, 1)));
+    let mut evicted = Vec::new();
+    for request in requests.split(' ') {
+        let letter = request.as_bytes()[0];
+        let mut item = Item::new(Name::new(0, (letter.to_ascii_lowercase() - b'a').into(), 0), 1);
+        item.hops = request[1..].parse().unwrap_or(1);
+        item.layer = letter.is_ascii_uppercase().into();
+        match store.lookup(item.name, Time::ZERO) {
+            Lookup::Hit(slot) => store.touch(slot, &mut Letters),
+            _ => assert!(store.insert(&item, Time::NEVER, &mut Letters, &mut evicted)),
+        }
+    }
+    evicted.iter().map(|name| char::from(b'a' + name.content() as u8)).collect()
+}
+
+#[test]
+fn every_policy_keeps_the_invariants() {
+    for policy in eviction::built_in().names() {
+        assert_eq!(check_eviction(|cache| build(policy, cache)), Ok(()), "{policy}");
+    }
+}
+
+#[test]
+fn the_checks_catch_a_policy_that_forgets_removals() {
+    struct Forgetful(Vec<Slot>);
+    impl Eviction for Forgetful {
+        fn inserted(&mut self, slot: Slot, _: &Item, _: &mut dyn Surroundings) {
+            self.0.push(slot);
+        }
+        fn hit(&mut self, _: Slot, _: &mut dyn Surroundings) {}
+        fn evict(&mut self, _: &Item, _: &mut dyn Surroundings) -> Slot {
+            self.0.remove(0)
+        }
+        fn removed(&mut self, _: Slot) {}
+    }
+    assert!(check_eviction(|_| Box::new(Forgetful(Vec::new()))).unwrap_err().contains("holds nothing"));
+}
+
+#[test]
+fn hand_worked_histories() {
+    assert_eq!(victims("lru", 2, "a b a c d"), "ba");
+    assert_eq!(victims("fifo", 2, "a b a c d"), "ab");
+    assert_eq!(victims("lfu", 2, "a a b c d d e"), "bca");
+    assert_eq!(victims("clock", 3, "a b c a d e f"), "bca");
+    assert_eq!(victims("sieve", 3, "a b c a d e f"), "bcd");
+    assert_eq!(victims("slru", 4, "a a b c d b"), "bc");
+    // a has count 3. It outlasts b, which LRU would keep.
+    assert_eq!(victims("lru-star", 2, "a a a b c"), "b");
+    // Priorities: a 3, b 1; then c 1+1; then d 2+1, which ties with the older a.
+    assert_eq!(victims("cache-distant", 2, "a3 b1 c1 d1 e1"), "bca");
+}
+
+#[test]
+fn neighbour_weight_evicts_the_most_copied_for_its_popularity_within_the_layer() {
+    assert_eq!(victims("neighbour-weight", 3, "b c d a"), "c");
+    assert_eq!(victims("neighbour-weight", 3, "B c d A"), "b");
+    assert_eq!(victims("neighbour-weight", 3, "b c d A"), "c");
+}
