@@ -1,0 +1,95 @@
+//! Routes toward the producers of one prefix.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use crate::{Edge, Face, Graph, Outages};
+
+/// Every node's FIB entry for one set of producers, from a single search.
+///
+/// A node's next hops are its neighbours that are nearer to a producer than itself, so no choice
+/// among them can loop. They are ranked by the cost of the whole route, and ties go to the link
+/// that the topology lists first.
+pub struct Routes {
+    costs: Vec<u64>,
+    starts: Vec<u32>,
+    next_hops: Vec<Face>,
+}
+
+const UNREACHABLE: u64 = u64::MAX;
+
+impl Routes {
+    /// The least-cost routes to the nearest of `producers`, around known failures.
+    pub fn toward(graph: &Graph, producers: &[u32], outages: &Outages) -> Self {
+        let costs = least_costs(graph, producers, outages);
+        let mut starts = Vec::with_capacity(graph.nodes() + 1);
+        let mut next_hops = Vec::new();
+        let mut nearer: Vec<(u64, Face)> = Vec::new();
+        for (node, &own) in (0..).zip(&costs) {
+            starts.push(next_hops.len() as u32);
+            let through = |edge: &Edge| {
+                let theirs = costs[edge.peer as usize];
+                (theirs < own && outages.allows(edge)).then(|| (theirs.saturating_add(edge.cost), edge.face))
+            };
+            nearer.extend(graph.edges(node).iter().filter_map(through));
+            nearer.sort_by_key(|&(cost, _)| cost);
+            next_hops.extend(nearer.drain(..).map(|(_, face)| face));
+        }
+        starts.push(next_hops.len() as u32);
+        Self { costs, starts, next_hops }
+    }
+
+    /// The next hops of `node`, best first.
+    #[inline]
+    pub fn next_hops(&self, node: u32) -> &[Face] {
+        &self.next_hops[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    }
+
+    /// The cost from `node` to the nearest producer, if there is a route.
+    pub fn cost(&self, node: u32) -> Option<u64> {
+        Some(self.costs[node as usize]).filter(|&cost| cost != UNREACHABLE)
+    }
+}
+
+fn least_costs(graph: &Graph, producers: &[u32], outages: &Outages) -> Vec<u64> {
+    let mut costs = vec![UNREACHABLE; graph.nodes()];
+    // Where all costs are equal, nodes are found in order of cost and need no heap.
+    let uniform = graph.all_edges().windows(2).all(|pair| pair[0].cost == pair[1].cost);
+    let mut heap = BinaryHeap::new();
+    let mut in_order: VecDeque<(u64, u32)> =
+        producers.iter().filter(|&&node| !outages.has_node(node)).map(|&node| (0, node)).collect();
+    in_order.iter().for_each(|&(_, node)| costs[node as usize] = 0);
+    while let Some((cost, node)) = in_order.pop_front().or_else(|| heap.pop().map(|Reverse(next)| next)) {
+        if cost > costs[node as usize] {
+            continue;
+        }
+        for edge in graph.edges(node) {
+            let further = cost.saturating_add(edge.cost);
+            if further < costs[edge.peer as usize] && outages.allows(edge) {
+                costs[edge.peer as usize] = further;
+                if uniform {
+                    in_order.push_back((further, edge.peer))
+                } else {
+                    heap.push(Reverse((further, edge.peer)))
+                }
+            }
+        }
+    }
+    costs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::tests::graph;
+
+    #[test]
+    fn next_hops_are_ranked_by_the_whole_route_and_avoid_known_failures() {
+        let graph = graph(5, &[(3, 0, 9), (3, 1, 1), (3, 2, 1), (1, 0, 5), (2, 0, 2)]);
+        let routes = Routes::toward(&graph, &[0], &Outages::default());
+        assert_eq!(routes.next_hops(3), [Face::link(4), Face::link(0)]);
+        assert_eq!([0, 1, 2, 3, 4].map(|node| routes.cost(node)), [Some(0), Some(4), Some(2), Some(3), None]);
+        let outages = Outages { links: vec![], nodes: vec![false, false, true] };
+        assert_eq!(Routes::toward(&graph, &[0], &outages).next_hops(3), [Face::link(2), Face::link(0)]);
+    }
+}

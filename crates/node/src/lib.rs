@@ -1,0 +1,30 @@
+//! The tables and links of a CCN node, and its forwarding strategies.
+//!
+//! Nothing here schedules or sends. The engine's pipelines hand these parts the time and a packet,
+//! and act on the answer.
+
+mod betweenness;
+mod face;
+mod fib;
+mod graph;
+mod link;
+mod nonces;
+mod packet;
+mod pit;
+mod prefix;
+mod replicas;
+mod search;
+pub mod strategy;
+
+pub use betweenness::betweenness;
+pub use face::{Behind, Face};
+pub use fib::Routes;
+pub use graph::{Edge, Graph, Outages};
+pub use link::{Departure, Port, PortStats, QueueLimit};
+pub use nonces::SeenNonces;
+pub use packet::{Kind, Nonce, Packet, Reason, Source, Trail};
+pub use pit::{Entry, Pit, Sent, Waiting};
+pub use prefix::{Prefix, longest_match};
+pub use replicas::{NodeBits, Replicas};
+pub use search::Search;
+pub use strategy::{Choice, Strategy};

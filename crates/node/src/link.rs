@@ -1,0 +1,206 @@
+//! One direction of a link: a drop-tail queue, serialisation and propagation.
+//!
+//! The queue is first in, first out at a fixed rate, so a packet's times are known the moment it
+//! is handed over, and crossing a link costs one calendar event.
+
+use std::collections::VecDeque;
+
+use cachewave_scheduler::{Duration, Time};
+
+/// How much may wait, not counting the packet being sent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum QueueLimit {
+    /// So many packets.
+    Packets(u64),
+    /// So many bits.
+    Bits(u64),
+}
+
+/// The times of a packet that a port has taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Departure {
+    /// When its first bit leaves.
+    pub start: Time,
+    /// When its last bit leaves.
+    pub end: Time,
+    /// When its last bit arrives.
+    pub arrival: Time,
+}
+
+/// What a port has done.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PortStats {
+    /// Packets taken.
+    pub packets: u64,
+    /// Their size.
+    pub bits: u128,
+    /// Their total wait in the queue, in nanoseconds.
+    pub queueing: f64,
+    /// Packets refused by a full queue.
+    pub queue_drops: u64,
+    /// Packets lost at random or in a failure.
+    pub losses: u64,
+}
+
+/// The sending end of one direction of a link.
+pub struct Port {
+    /// The node at the far end.
+    pub to: u32,
+    /// How many failures hold the link down.
+    pub outages: u16,
+    /// Counts failures, wrapping. A packet sent in an earlier epoch was lost with the link.
+    pub epoch: u16,
+    /// The chance that a packet is lost.
+    pub loss: f64,
+    /// What it has done since the warm-up.
+    pub stats: PortStats,
+    nanos_per_bit: f64,
+    delay: Duration,
+    limit: QueueLimit,
+    /// Times are rounded from the start of the busy period, so that rounding does not add up.
+    period_start: Time,
+    period_bits: f64,
+    idle_at: Time,
+    /// Nanoseconds of sending in earlier busy periods.
+    busy: u64,
+    /// The start time and size of each packet that had to wait.
+    waiting: VecDeque<(Time, u64)>,
+    waiting_bits: u64,
+}
+
+impl Port {
+    /// An idle port toward node `to`.
+    pub fn new(to: u32, bits_per_second: f64, delay: Duration, limit: QueueLimit, loss: f64) -> Self {
+        Self {
+            to,
+            outages: 0,
+            epoch: 0,
+            loss,
+            stats: PortStats::default(),
+            nanos_per_bit: 1e9 / bits_per_second,
+            delay,
+            limit,
+            period_start: Time::ZERO,
+            period_bits: 0.0,
+            idle_at: Time::ZERO,
+            busy: 0,
+            waiting: VecDeque::new(),
+            waiting_bits: 0,
+        }
+    }
+
+    /// How long `bits` take to send.
+    #[inline]
+    pub fn serialisation(&self, bits: f64) -> Duration {
+        // Through i64, which the processor converts in one step. It saturates at 292 years.
+        Duration::from_nanos((bits * self.nanos_per_bit + 0.5) as i64 as u64)
+    }
+
+    /// The propagation delay.
+    pub fn delay(&self) -> Duration {
+        self.delay
+    }
+
+    /// Takes a packet, or refuses it if the queue is full.
+    #[inline]
+    pub fn send(&mut self, now: Time, bits: u64) -> Option<Departure> {
+        let start = if now >= self.idle_at {
+            self.begin_period(now);
+            now
+        } else if self.enqueue(now, bits) {
+            self.idle_at
+        } else {
+            return None;
+        };
+        self.period_bits += bits as i64 as f64;
+        self.idle_at = self.period_start + self.serialisation(self.period_bits);
+        Some(self.count(bits, start, self.idle_at))
+    }
+
+    /// Takes a packet on a side channel of the same rate, where it neither waits nor delays others.
+    pub fn send_out_of_band(&mut self, now: Time, bits: u64) -> Departure {
+        self.count(bits, now, now + self.serialisation(bits as f64))
+    }
+
+    /// How many packets wait at `now`.
+    pub fn queue_length(&mut self, now: Time) -> usize {
+        while let Some(&(start, bits)) = self.waiting.front()
+            && start <= now
+        {
+            self.waiting.pop_front();
+            self.waiting_bits -= bits;
+        }
+        self.waiting.len()
+    }
+
+    /// The time spent sending up to `now`.
+    pub fn busy_time(&self, now: Time) -> Duration {
+        Duration::from_nanos(self.busy) + (self.idle_at.min(now) - self.period_start)
+    }
+
+    /// The link fails, and loses what it carries.
+    pub fn fail(&mut self, now: Time) {
+        self.outages += 1;
+        self.epoch = self.epoch.wrapping_add(1);
+        self.idle_at = self.idle_at.min(now);
+        self.waiting.clear();
+        self.waiting_bits = 0;
+    }
+
+    #[inline]
+    fn begin_period(&mut self, now: Time) {
+        self.busy += self.idle_at.nanos() - self.period_start.nanos();
+        self.period_start = now;
+        self.period_bits = 0.0;
+    }
+
+    fn enqueue(&mut self, now: Time, bits: u64) -> bool {
+        let length = self.queue_length(now) as u64;
+        let fits = match self.limit {
+            QueueLimit::Packets(limit) => length < limit,
+            QueueLimit::Bits(limit) => self.waiting_bits + bits <= limit,
+        };
+        if !fits || self.waiting_bits > u64::MAX / 2 {
+            self.stats.queue_drops += 1;
+            return false;
+        }
+        self.waiting.push_back((self.idle_at, bits));
+        self.waiting_bits += bits;
+        self.stats.queueing += (self.idle_at - now).nanos() as f64;
+        true
+    }
+
+    #[inline]
+    fn count(&mut self, bits: u64, start: Time, end: Time) -> Departure {
+        self.stats.packets += 1;
+        self.stats.bits += u128::from(bits);
+        Departure { start, end, arrival: end + self.delay }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_does_not_add_up_over_a_busy_period() {
+        // 8 bits at 3 Gbps take 2.67 ns.
+        let mut port = Port::new(0, 3e9, Duration::ZERO, QueueLimit::Packets(u64::MAX), 0.0);
+        let last = (0..3_000_000).map(|_| port.send(Time::ZERO, 8).unwrap()).last().unwrap();
+        assert_eq!(last.end, Time::from_nanos(8_000_000));
+    }
+
+    #[test]
+    fn the_limit_counts_what_waits_and_not_what_is_being_sent() {
+        for limit in [QueueLimit::Packets(2), QueueLimit::Bits(2500)] {
+            let mut port = Port::new(0, 1e9, Duration::from_nanos(7), limit, 0.0);
+            let mut arrival = |now| port.send(Time::from_nanos(now), 1000).map(|sent| sent.arrival.nanos());
+            assert_eq!(
+                [0, 0, 0, 999, 1000].map(&mut arrival),
+                [Some(1007), Some(2007), Some(3007), None, Some(4007)]
+            );
+            assert_eq!(arrival(9000), Some(10_007));
+            assert_eq!(port.busy_time(Time::from_nanos(9500)).nanos(), 4500);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Which nodes hold each name, for the policies that are allowed to know.
+
+use cachewave_cache::Name;
+use rustc_hash::FxHashMap;
+
+/// A set of nodes as the non-empty 64-node words of a bitmap, so that it is small when sparse and
+/// quick to intersect when dense.
+#[derive(Clone, Debug, Default)]
+pub struct NodeBits(Vec<(u32, u64)>);
+
+impl NodeBits {
+    fn find(&self, node: u32) -> (Result<usize, usize>, u64) {
+        (self.0.binary_search_by_key(&(node / 64), |word| word.0), 1 << (node % 64))
+    }
+
+    /// Adds `node`. False if it was there.
+    pub fn insert(&mut self, node: u32) -> bool {
+        match self.find(node) {
+            (Ok(place), bit) if self.0[place].1 & bit != 0 => return false,
+            (Ok(place), bit) => self.0[place].1 |= bit,
+            (Err(place), bit) => self.0.insert(place, (node / 64, bit)),
+        }
+        true
+    }
+
+    /// Takes `node` out.
+    pub fn remove(&mut self, node: u32) {
+        if let (Ok(place), bit) = self.find(node) {
+            self.0[place].1 &= !bit;
+            if self.0[place].1 == 0 {
+                self.0.remove(place);
+            }
+        }
+    }
+
+    /// Whether `node` is in the set.
+    pub fn contains(&self, node: u32) -> bool {
+        matches!(self.find(node), (Ok(place), bit) if self.0[place].1 & bit != 0)
+    }
+
+    /// The nodes, in order.
+    pub fn iter(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().flat_map(|&(word, bits)| {
+            let rests =
+                std::iter::successors(Some(bits), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
+            rests.map(move |rest| word * 64 + rest.trailing_zeros())
+        })
+    }
+
+    /// A lower bound on the size that costs nothing: at least 1/64 of it.
+    pub fn words(&self) -> usize {
+        self.0.len()
+    }
+
+    /// How many nodes are in both sets.
+    pub fn count_common(&self, other: &Self) -> u32 {
+        let (few, many) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
+        let common = |&(word, bits): &(u32, u64)| {
+            // In a dense set, a word is at its own number.
+            let theirs = match many.0.get(word as usize) {
+                Some(&(same, theirs)) if same == word => theirs,
+                _ => many.find(word * 64).0.map_or(0, |place| many.0[place].1),
+            };
+            (bits & theirs).count_ones()
+        };
+        few.0.iter().map(common).sum()
+    }
+}
+
+/// The holders of every cached name.
+#[derive(Default)]
+pub struct Replicas(FxHashMap<Name, NodeBits>);
+
+impl Replicas {
+    /// The nodes that hold `name`, if any does.
+    pub fn holders(&self, name: Name) -> Option<&NodeBits> {
+        self.0.get(&name)
+    }
+
+    /// `node` has stored `name`.
+    pub fn add(&mut self, name: Name, node: u32) {
+        self.0.entry(name).or_default().insert(node);
+    }
+
+    /// `node` no longer holds `name`.
+    pub fn remove(&mut self, name: Name, node: u32) {
+        if let Some(holders) = self.0.get_mut(&name) {
+            holders.remove(node);
+            if holders.0.is_empty() {
+                self.0.remove(&name);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use std::collections::BTreeSet;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn behaves_as_a_set(steps in prop::collection::vec((0..2usize, any::<bool>(), 0..50u32), 0..200)) {
+            let mut bits = [NodeBits::default(), NodeBits::default()];
+            let mut sets = [BTreeSet::new(), BTreeSet::new()];
+            for (side, add, node) in steps {
+                let node = node * 13;
+                if add {
+                    prop_assert_eq!(bits[side].insert(node), sets[side].insert(node));
+                } else {
+                    bits[side].remove(node);
+                    sets[side].remove(&node);
+                }
+                prop_assert!(bits[side].iter().eq(sets[side].iter().copied()));
+                prop_assert_eq!(bits[0].count_common(&bits[1]) as usize, sets[0].intersection(&sets[1]).count());
+            }
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Forwarding with no routes.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Built, Choice, Strategy, StrategyInfo};
+
+/// Sends on every other face; a dead end answers with a Nack.
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct Flood {}
+
+pub fn build(_: &Flood, _: &StrategyInfo) -> Built {
+    Ok(Box::new(Flood {}))
+}
+
+impl Strategy for Flood {
+    fn forward(&mut self, interest: &mut Choice<'_>) {
+        interest.send_on_every_face();
+    }
+}

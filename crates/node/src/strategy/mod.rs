@@ -1,0 +1,167 @@
+//! Forwarding strategies: where does an Interest go after a miss?
+
+mod best_route;
+mod flood;
+mod hash_routing;
+mod multicast;
+mod nearest_replica;
+mod one_hop;
+
+use cachewave_cache::Name;
+use cachewave_params::Registry;
+
+use crate::{Face, Nonce, Reason, Sent};
+
+/// The forwarding strategies, by name.
+pub type Strategies = Registry<StrategyInfo, Box<dyn Strategy>>;
+
+/// The strategies that come with cachewave.
+pub fn built_in() -> Strategies {
+    let mut strategies = Registry::new("strategy");
+    strategies.add("best-route", best_route::build);
+    strategies.add("multicast", multicast::build);
+    strategies.add("flood", flood::build);
+    strategies.add("nearest-replica", nearest_replica::build);
+    strategies.add("hash-routing", hash_routing::build);
+    strategies.add("one-hop", one_hop::build);
+    strategies
+}
+
+type Built = Result<Box<dyn Strategy>, String>;
+
+/// The run that a strategy is being made for.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct StrategyInfo {
+    /// The nodes that have a cache.
+    pub caches: Vec<u32>,
+    /// Whether nodes move or meet, so that there are no lasting paths between them.
+    pub nodes_move: bool,
+    /// A seed for a strategy that tosses coins.
+    pub seed: u64,
+}
+
+/// Chooses the faces on which Interests go out. One instance serves every node of a run.
+pub trait Strategy {
+    /// Calls [`Choice::send`] for each face to use.
+    ///
+    /// It is asked after a miss, and again for a pending Interest after a Nack and when a contact
+    /// begins or ends. If nothing is sent or pending, the Interest is refused with a Nack.
+    fn forward(&mut self, interest: &mut Choice<'_>);
+
+    /// Whether nodes pass on other nodes' Interests. If not, they ignore what they cannot answer.
+    fn relays(&self) -> bool {
+        true
+    }
+
+    /// The node that Interests for `name` must visit first, which is then the only one to cache it.
+    fn waypoint(&self, _name: Name) -> Option<u32> {
+        None
+    }
+
+    /// Whether the strategy calls [`Choice::toward_nearest_copy`].
+    fn needs_replicas(&self) -> bool {
+        false
+    }
+
+    /// Whether it always sends on just the first usable next hop, and nothing while an Interest is
+    /// pending. The simulator then takes the first step without asking, and need not watch for loops.
+    #[doc(hidden)]
+    fn is_best_route(&self) -> bool {
+        false
+    }
+}
+
+/// What a strategy may ask about the network. Only the engine implements it.
+#[doc(hidden)]
+pub trait Oracle {
+    fn faces(&mut self, faces: &mut Vec<Face>);
+    fn toward_nearest_copy(&mut self) -> Option<Face>;
+    fn toward(&mut self, node: u32) -> Option<Face>;
+}
+
+/// An Interest that has missed the cache, and where it can go.
+pub struct Choice<'a> {
+    /// The node, by its position in the topology.
+    pub node: u32,
+    /// What is asked for.
+    pub name: Name,
+    /// The FIB's next hops toward the nearest producers, best first.
+    pub next_hops: &'a [Face],
+    /// Whether an Interest for this name has gone out from here and may yet be answered.
+    pub is_pending: bool,
+    incoming: (Face, Nonce),
+    tried: &'a [Sent],
+    oracle: &'a mut dyn Oracle,
+    chosen: &'a mut Vec<Face>,
+}
+
+impl<'a> Choice<'a> {
+    #[doc(hidden)]
+    pub fn new(
+        (node, name): (u32, Name),
+        next_hops: &'a [Face],
+        incoming: (Face, Nonce),
+        entry: &'a crate::Entry,
+        oracle: &'a mut dyn Oracle,
+        chosen: &'a mut Vec<Face>,
+    ) -> Self {
+        Self {
+            node,
+            name,
+            next_hops,
+            is_pending: entry.is_pending_for(incoming.0),
+            incoming,
+            tried: &entry.sent,
+            oracle,
+            chosen,
+        }
+    }
+
+    /// Whether `face` is neither the one the Interest came in on nor one already tried.
+    pub fn can_use(&self, face: Face) -> bool {
+        // A face that called another nonce a duplicate has not yet been asked for this one.
+        let counts = |sent: &Sent| sent.refused != Some(Reason::Duplicate) || sent.nonce == self.incoming.1;
+        face != self.incoming.0 && !self.tried.iter().any(|sent| sent.face == face && counts(sent))
+    }
+
+    /// Sends the Interest on `face`, if it [can be used](Self::can_use), and says whether it did.
+    pub fn send(&mut self, face: Face) -> bool {
+        let usable = self.can_use(face) && !self.chosen.contains(&face);
+        if usable {
+            self.chosen.push(face);
+        }
+        usable
+    }
+
+    /// Sends the Interest on the best next hop that can be used, and says whether there was one.
+    pub fn send_on_best_route(&mut self) -> bool {
+        self.next_hops.iter().any(|&face| self.send(face))
+    }
+
+    /// Sends the Interest on every face that can be used.
+    pub fn send_on_every_face(&mut self) {
+        let mut faces = std::mem::take(self.chosen);
+        faces.clear();
+        self.oracle.faces(&mut faces);
+        faces.retain(|&face| self.can_use(face));
+        *self.chosen = faces;
+    }
+
+    /// The node's working links and the neighbours in range of its radio.
+    pub fn faces(&mut self) -> Vec<Face> {
+        let mut faces = Vec::new();
+        self.oracle.faces(&mut faces);
+        faces
+    }
+
+    /// The first face on the way to the nearest fresh copy or producer.
+    pub fn toward_nearest_copy(&mut self) -> Option<Face> {
+        self.oracle.toward_nearest_copy()
+    }
+
+    /// The first face on the least-cost path to `node`.
+    pub fn toward(&mut self, node: u32) -> Option<Face> {
+        self.oracle.toward(node)
+    }
+}
