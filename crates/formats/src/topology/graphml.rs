@@ -69,7 +69,8 @@ impl Reader {
             }
             ("key", Owner::None) => {
                 let id = element.require("id")?;
-                let name = element.get("attr.name").unwrap_or(id).to_owned();
+                // The name is copied at each use, and none that has a meaning is long.
+                let name: String = element.get("attr.name").unwrap_or(id).chars().take(64).collect();
                 self.keys.insert(id.to_owned(), name.clone());
                 self.owner = Owner::Key { name, domain: element.get("for").unwrap_or("all").to_owned() };
             }
@@ -130,7 +131,9 @@ impl Reader {
                 Owner::Node { attributes, .. } => attributes.set(&name, value.trim()),
                 Owner::Edge { attributes, .. } => attributes.set(&name, value.trim()),
                 Owner::Key { domain, .. } => {
-                    if matches!(domain.as_str(), "node" | "all") {
+                    // A label that every node shares names none, and would be copied to each.
+                    let is_label = ["label", "name"].iter().any(|known| name.eq_ignore_ascii_case(known));
+                    if matches!(domain.as_str(), "node" | "all") && !is_label {
                         self.node_defaults.set(&name, value.trim())?;
                     }
                     if matches!(domain.as_str(), "edge" | "all") {

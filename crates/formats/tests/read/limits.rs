@@ -65,3 +65,10 @@ fn long_lines_and_values_are_refused() {
     }
     assert_refused(read_to_string(file(vec![b'\n'; limits::TEXT_BYTES + 1]).path()), None, "64 MiB");
 }
+
+#[test]
+fn a_long_default_label_is_not_multiplied() {
+    let key = format!("<key id='label'><default>{}</default></key>", "x".repeat(100_000));
+    let text = format!("<graphml>{key}<graph><node id='a'/></graph></graphml>");
+    assert_eq!(topology::read(file(text).path(), None).unwrap().nodes[0].label, None);
+}
