@@ -1,0 +1,20 @@
+//! The scenario format.
+//!
+//! Text becomes a [`Document`], which remembers the line of every key. Settings from the command
+//! line and the values of a [`Sweep`] are applied to it, and each point is then read as a typed
+//! [`Scenario`]. Any later [`Problem`](cachewave_params::Problem) can be traced back to its line.
+
+mod document;
+mod error;
+mod json;
+mod keys;
+mod node_set;
+mod schema;
+mod sweep;
+mod toml_text;
+
+pub use document::{Document, FORMAT_VERSION};
+pub use error::ScenarioError;
+pub use node_set::NodeSet;
+pub use schema::*;
+pub use sweep::Sweep;

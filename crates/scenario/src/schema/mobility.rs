@@ -1,0 +1,186 @@
+//! `[mobility]` and `[access_points]`.
+
+use std::path::PathBuf;
+
+use cachewave_formats::movement::{Columns, Format};
+use cachewave_formats::{DateOrder, Decimal};
+use cachewave_params::{
+    Count, Distance, Distribution, Duration, NonNegative, Probability, Rate, Speed, part,
+};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Between, MAX_NODES, OrUnlimited, Position};
+use crate::NodeSet;
+
+part! {
+    /// How nodes move or meet.
+    pub enum Mobility {
+        /// Each user meets a random other one at the times of a Poisson process.
+        PoissonContacts {
+            /// Encounters of each user.
+            rate: Rate,
+            /// How long each lasts. With none, an encounter carries whole files at once.
+            #[serde(default)]
+            duration: Option<Distribution<Duration>>,
+            /// Users with another rate. Partners are drawn in proportion to their rates.
+            #[serde(default)]
+            groups: Vec<ContactGroup>,
+        },
+        /// From a random place, each node pauses, walks straight to a random point, and so on.
+        RandomWaypoint {
+            /// Width and height.
+            area: [Distance; 2],
+            /// The speed of each walk.
+            speed: Between<Speed>,
+            /// The length of each pause.
+            #[serde(default = "no_pause")]
+            pause: Between<Duration>,
+        },
+        /// Positions or contacts from a file, or a Cabspotting folder.
+        Trace {
+            /// The file or folder, relative to the scenario.
+            path: PathBuf,
+            /// Which of its nodes to use: a number takes the first so many by name. By default, all.
+            #[serde(default)]
+            nodes: Option<TraceNodes>,
+            /// A node is absent across a longer gap between two fixes.
+            #[serde(default = "ten_minutes")]
+            max_gap: OrUnlimited<Duration>,
+            /// A node is absent across a jump that implies a higher speed.
+            #[serde(default = "two_hundred_km_an_hour")]
+            max_speed: OrUnlimited<Speed>,
+            /// Its format, where detection gets it wrong.
+            #[serde(default)]
+            format: Option<Format>,
+            /// Which column is which, by header or by number from 1, where the headers do not say.
+            #[serde(default)]
+            columns: Option<Box<Columns>>,
+            /// The order of day and month, where the dates do not decide it.
+            #[serde(default)]
+            date_order: Option<DateOrder>,
+            /// The decimal mark, where the numbers do not decide it.
+            #[serde(default)]
+            decimal: Option<Decimal>,
+        },
+    }
+}
+
+fn no_pause() -> Between<Duration> {
+    Between(Duration::ZERO, Duration::ZERO)
+}
+
+fn ten_minutes() -> OrUnlimited<Duration> {
+    OrUnlimited(Some(super::millis::<600_000>()))
+}
+
+fn two_hundred_km_an_hour() -> OrUnlimited<Speed> {
+    OrUnlimited(Some(Speed(200.0 / 3.6)))
+}
+
+/// Users with a rate of their own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ContactGroup {
+    /// Who they are.
+    pub nodes: NodeSet,
+    /// Encounters of each.
+    pub rate: Rate,
+}
+
+/// Some of a trace's nodes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum TraceNodes {
+    /// The first so many by name.
+    First(u64),
+    /// Any other set.
+    Set(NodeSet),
+}
+
+impl cachewave_params::Leaf for TraceNodes {
+    fn read(value: &serde_json::Value) -> Result<Self, String> {
+        if value.is_number() {
+            super::NodeCount::read(value).map(|count| Self::First(count.0))
+        } else {
+            NodeSet::read(value).map(Self::Set)
+        }
+    }
+
+    fn write(&self) -> serde_json::Value {
+        match self {
+            Self::First(count) => (*count).into(),
+            Self::Set(set) => set.write(),
+        }
+    }
+
+    fn schema() -> serde_json::Value {
+        NodeSet::schema()
+    }
+}
+
+cachewave_params::leaf!(TraceNodes);
+
+/// Nodes that hold every content, count the requests they hear, and may push. New ones are named ap0, ap1
+/// and so on. No node set takes them in unless it names them.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct AccessPoints {
+    /// How many to add; by default, one for each of `positions`, or 1 if there are no `nodes`.
+    pub count: Option<Count<0, MAX_NODES>>,
+    /// Where they go, unless `positions` says.
+    pub placement: Placement,
+    /// Their places: `[["0 m", "0 m"]]`.
+    pub positions: Vec<Position>,
+    /// Existing nodes that are access points, as in a contact file.
+    pub nodes: Option<NodeSet>,
+    /// How often each user meets one, under Poisson contacts.
+    pub contact_rate: Option<Rate>,
+    /// What they send unasked to a node that has no request.
+    pub push: Push,
+    /// The share of the catalog, by requests heard, from which they push.
+    pub popular: Probability,
+}
+
+impl Default for AccessPoints {
+    fn default() -> Self {
+        Self {
+            count: None,
+            placement: Placement::Uniform,
+            positions: Vec::new(),
+            nodes: None,
+            contact_rate: None,
+            push: Push::None {},
+            popular: Probability(0.2),
+        }
+    }
+}
+
+/// Where access points go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Placement {
+    /// Anywhere in the area that the nodes cover.
+    #[default]
+    Uniform,
+    /// At fixes drawn from the position trace, so where nodes often are.
+    TracePoints,
+}
+
+part! {
+    /// What an access point sends unasked. It enters the cache whatever the insertion policy.
+    pub enum Push {
+        /// Nothing.
+        None {},
+        /// Any of its most requested contents that the node lacks.
+        Random {},
+        /// The largest of its most requested contents that the node lacks.
+        Bulky {},
+        /// Contents drawn in proportion to the optimal shares, until the cache is full.
+        #[serde(alias = "selective-push")]
+        Selective {
+            /// The mean encounters within a request's patience; by default, worked out from the scenario.
+            #[serde(default)]
+            encounters: Option<NonNegative>,
+        },
+    }
+}

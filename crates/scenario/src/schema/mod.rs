@@ -1,0 +1,78 @@
+//! The keys of a scenario. Their doc comments are the users' reference.
+
+mod cache;
+mod catalog;
+mod forwarding;
+mod links;
+mod mobility;
+mod radio;
+mod run;
+mod topology;
+mod values;
+mod workload;
+
+use cachewave_params::{Count, NamedPart};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use self::{
+    cache::*, catalog::*, forwarding::*, links::*, mobility::*, radio::*, run::*, topology::*, values::*,
+    workload::*,
+};
+
+/// A cachewave scenario.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    /// The version of the scenario format.
+    #[serde(default = "count::<1, 1, 1>")]
+    pub version: Count<1, 1>,
+    /// How long to run, and how often.
+    #[serde(default)]
+    pub run: Run,
+    /// The nodes and their links. It may be left out when a mobility trace gives the nodes.
+    #[serde(default)]
+    pub topology: Option<Topology>,
+    /// Values for links to which the topology gives none.
+    #[serde(default)]
+    pub links: Links,
+    /// The sizes of packets.
+    #[serde(default)]
+    pub packets: Packets,
+    /// Links and nodes that fail.
+    #[serde(default)]
+    pub failures: Vec<Failure>,
+    /// The contents under one prefix. Give a list of tables for several prefixes.
+    #[serde(default)]
+    pub catalog: Many<Catalog>,
+    /// The caches. Give a list of tables for several kinds.
+    #[serde(default)]
+    pub cache: Many<Cache>,
+    /// The users and their requests. Give a list of tables for several groups.
+    #[serde(default)]
+    pub workload: Many<Workload>,
+    /// How Interests are forwarded.
+    #[serde(default)]
+    pub forwarding: Forwarding,
+    /// Gives every node a radio. `[mobility]` implies it.
+    #[serde(default)]
+    pub radio: Option<Radio>,
+    /// Makes every radio transfer borrow a licensed channel.
+    #[serde(default)]
+    pub spectrum: Option<Spectrum>,
+    /// How nodes move or meet.
+    #[serde(default)]
+    pub mobility: Option<Mobility>,
+    /// Nodes that hold every content and may push some.
+    #[serde(default)]
+    pub access_points: Option<AccessPoints>,
+    /// The fallback once patience, or without it the retries, have run out.
+    #[serde(default)]
+    pub cellular: Option<Cellular>,
+    /// What the result files hold.
+    #[serde(default)]
+    pub results: Results,
+    /// Observers that a program of your own has registered.
+    #[serde(default)]
+    pub observers: Vec<NamedPart>,
+}
