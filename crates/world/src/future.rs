@@ -1,0 +1,168 @@
+//! What each cache will be asked for, for Belady's policy.
+//!
+//! The first cache on a route sees every request that takes it. A cache behind another sees only
+//! that one's misses, which can be worked out when requests come one at a time.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use cachewave_cache::{Lookup, Name, Surroundings};
+use cachewave_scenario::{CountOr, Prefill, Refresh};
+use cachewave_scheduler::{Duration, Time};
+use cachewave_workload::{Generator, Pacing, Pieces};
+use rustc_hash::FxHashMap;
+
+use crate::World;
+
+const MOST_REQUESTS: usize = 100_000_000;
+
+/// The numbers of the requests that will ask each cache for each content.
+#[derive(Default)]
+pub struct Future(FxHashMap<(u32, Name), Vec<u32>>);
+
+impl Future {
+    /// The first request from number `from` on that will ask `node` for `name`.
+    pub fn next_use(&self, node: u32, name: Name, from: u64) -> Option<u64> {
+        let uses = self.0.get(&(node, name.with_segment(0)))?;
+        uses.get(uses.partition_point(|&request| u64::from(request) < from)).map(|&request| request.into())
+    }
+
+    /// Works out the future from a fresh copy of the world's `requests`, or says why it cannot be known.
+    pub(crate) fn foresee(world: &World, mut requests: Generator) -> Result<Self, String> {
+        let one_at_a_time = matches!(requests.pacing(), Pacing::Sequential | Pacing::Rounds);
+        check(world, &requests, one_at_a_time)?;
+        let run = &world.scenario.run;
+        let (warm_count, mut begin) = match run.warmup {
+            CountOr::Count(count) => (count, Time::NEVER),
+            CountOr::Amount(time) => (u64::MAX, Time::ZERO + time),
+        };
+        // Caches furthest from the producers first, so that their misses can go on to the next.
+        let mut waiting: BTreeMap<(Reverse<u64>, u32), Vec<(u32, Name)>> = BTreeMap::new();
+        let mut firsts: FxHashMap<(u32, u8), Option<u32>> = FxHashMap::default();
+        let place = |cache: u32| (Reverse(world.producers[0].routes.cost(cache).unwrap_or(0)), cache);
+        let (mut number, mut measured) = (0, 0);
+        while !requests.is_spent() && run.requests.is_none_or(|limit| measured < limit.0) {
+            let time = requests.next_time().unwrap_or(Time::ZERO);
+            if u64::from(number) == warm_count {
+                begin = time;
+            }
+            if run.duration.is_some_and(|duration| time >= begin + duration) {
+                break;
+            }
+            if number as usize == MOST_REQUESTS {
+                return Err(format!("it keeps every request in memory, and has a limit of {MOST_REQUESTS}"));
+            }
+            let ask = requests.draw(time, 0, &world.catalogs)?;
+            let catalog = ask.name.catalog();
+            let first = firsts
+                .entry((ask.node, catalog))
+                .or_insert_with(|| caches_on_route(world, ask.node, catalog).next());
+            if let Some(cache) = *first {
+                waiting.entry(place(cache)).or_default().push((number, ask.name));
+            }
+            measured += u64::from(time >= begin);
+            number += 1;
+        }
+        let foresees = |cache: u32| world.caches.group(cache).is_some_and(|group| group.needs_future);
+        let in_series = firsts.iter().any(|(&(_, catalog), first)| {
+            first.is_some_and(|first| caches_on_route(world, first, catalog).skip(1).any(foresees))
+        });
+        if in_series && !(one_at_a_time && misses_are_predictable(world)) {
+            return Err("a cache behind another sees only its misses. Those are known only with sequential or rounds \
+                        arrivals, one catalog of whole contents that stay fresh, and caches that all store \
+                        everything, start empty and use belady"
+                .into());
+        }
+        let mut future = Self::default();
+        while let Some(((_, cache), mut asks)) = waiting.pop_first() {
+            asks.sort_unstable();
+            asks.iter().for_each(|&(number, name)| future.0.entry((cache, name)).or_default().push(number));
+            if in_series && let Some(next) = caches_on_route(world, cache, 0).nth(1) {
+                waiting.entry(place(next)).or_default().extend(future.misses(world, cache, asks)?);
+            }
+        }
+        Ok(future)
+    }
+
+    fn misses(
+        &self,
+        world: &World,
+        node: u32,
+        mut asks: Vec<(u32, Name)>,
+    ) -> Result<Vec<(u32, Name)>, String> {
+        let (Some(group), Some(mut store)) = (world.caches.group(node), world.caches.store(node)?) else {
+            return Ok(asks);
+        };
+        asks.retain(|&(number, name)| {
+            let ahead = &mut Ahead { future: self, node, from: u64::from(number) + 1 };
+            if let Lookup::Hit(slot) = store.lookup(name, Time::ZERO) {
+                store.touch(slot, ahead);
+                return false;
+            }
+            store.insert(&group.item(name, &world.catalogs[0]), Time::NEVER, ahead, &mut Vec::new());
+            true
+        });
+        Ok(asks)
+    }
+}
+
+fn check(world: &World, requests: &Generator, one_at_a_time: bool) -> Result<(), &'static str> {
+    let (scenario, run) = (&world.scenario, &world.scenario.run);
+    let counted = matches!(run.warmup, CountOr::Count(_)) && run.requests.is_some();
+    Err(if world.medium.is_some() {
+        "what a radio is asked for depends on who is in reach and on what they hold"
+    } else if !world.strategy.is_best_route() || !scenario.failures.is_empty() {
+        "what a cache is asked for is known only on fixed routes: best-route, with no failures"
+    } else if world.groups.len() > 1 || matches!(requests.pacing(), Pacing::ClosedLoop(_)) {
+        "the order of requests is known only for one workload that is no closed loop"
+    } else if world.catalogs.iter().any(|catalog| catalog.is_layered()) {
+        "whether a later layer is asked for depends on whether the one before arrives"
+    } else if one_at_a_time && requests.demands().iter().any(|demand| demand.ranked(0, 0).is_none()) {
+        "popularity changes with time, and the times of these arrivals depend on the caches"
+    } else if one_at_a_time && !counted && !world.groups[0].is_scripted {
+        "how many of these requests fit into a time depends on the caches; count `warmup` and `requests`"
+    } else {
+        return Ok(());
+    })
+}
+
+fn misses_are_predictable(world: &World) -> bool {
+    let [catalog] = &world.catalogs[..] else { return false };
+    let plain = |group: &crate::CacheGroup| {
+        group.needs_future
+            && group.insertion.constant() == Some(true)
+            && group.given.prefill == Prefill::None {}
+            && group.given.refresh == Refresh::All
+    };
+    matches!(catalog.pieces, Pieces::Whole(_))
+        && catalog.freshness == Duration::FOREVER
+        && world.caches.groups.iter().all(plain)
+}
+
+/// The caches that an Interest from `node` passes, its own first.
+fn caches_on_route(world: &World, node: u32, catalog: u8) -> impl Iterator<Item = u32> {
+    let producers = world.producers_of(catalog);
+    let route =
+        std::iter::successors(Some(node), move |&node| world.next_edge(node, catalog).map(|edge| edge.peer));
+    route.filter(|&node| !producers.is_member[node as usize] && world.caches.group(node).is_some())
+}
+
+struct Ahead<'a> {
+    future: &'a Future,
+    node: u32,
+    from: u64,
+}
+
+impl Surroundings for Ahead<'_> {
+    fn copies_nearby(&mut self, _: Name) -> u32 {
+        0
+    }
+
+    fn popularity(&mut self, _: Name) -> f64 {
+        1.0
+    }
+
+    fn next_use(&mut self, name: Name) -> Option<u64> {
+        self.future.next_use(self.node, name, self.from)
+    }
+}

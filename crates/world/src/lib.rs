@@ -1,0 +1,39 @@
+//! From a scenario to the world of one run: its nodes, links, media, catalogs, caches and users.
+//!
+//! Everything that can be wrong with a scenario shows up here, before any event is simulated.
+
+mod access_points;
+mod allocation;
+mod caches;
+mod catalogs;
+mod contacts;
+mod error;
+mod failures;
+mod future;
+mod generators;
+mod inputs;
+mod layout;
+mod medium;
+mod movement;
+mod names;
+mod network;
+mod plan;
+mod selection;
+mod warnings;
+mod workloads;
+mod world;
+
+pub use allocation::Shares;
+pub use caches::{CacheGroup, Caches, Unit};
+pub use catalogs::Producers;
+pub use contacts::ContactFeed;
+pub use error::BuildError;
+pub use failures::{Outage, Target};
+pub use future::Future;
+pub use inputs::Inputs;
+pub use layout::{Layout, Link};
+pub use medium::{Medium, Reach};
+pub use names::Names;
+pub use plan::{Plan, Policies};
+pub use workloads::Group;
+pub use world::World;

@@ -1,0 +1,37 @@
+//! The graph that routes are searched in.
+
+use cachewave_mobility::Point;
+use cachewave_node::{Edge, Face, Graph};
+use cachewave_params::Problem;
+use cachewave_scenario::{Metric, Scenario};
+
+use crate::generators::{Pairs, in_range};
+use crate::{Layout, Link, Medium};
+
+/// The links, and the pairs of fixed radios at `points` that are in range.
+pub fn graph(scenario: &Scenario, layout: &Layout, points: &[Point]) -> Result<Graph, Problem> {
+    let radios = Medium::fixed_range(scenario).map_or(Ok(Pairs::new()), |range| in_range(points, range));
+    let radios = radios.map_err(|cause| Problem::new("radio.range", cause))?;
+    // Costs are whole millionths, so that sums are exact and equal routes tie.
+    let dearest = layout.links.iter().map(|link| link.cost).fold(1.0, f64::max);
+    let scale = 10f64.powf((12.0 - dearest.log10().ceil()).min(6.0));
+    let (link_cost, radio_cost): (&dyn Fn(&Link) -> u64, u64) = match scenario.forwarding.metric {
+        Metric::Cost => (&|link| ((link.cost * scale).round() as u64).max(1), (scale as u64).max(1)),
+        Metric::Hops => (&|_| 1, 1),
+        Metric::Delay => (&|link| link.delay.nanos().max(1), 1),
+    };
+    // In their largest common unit, which lets searches stop a ring sooner.
+    let unit =
+        layout.links.iter().map(link_cost).fold(if radios.is_empty() { 0 } else { radio_cost }, gcd).max(1);
+    let wired = (0u32..).zip(&layout.links).map(|(index, link)| {
+        (link.ends[0], Edge { peer: link.ends[1], face: Face::link(2 * index), cost: link_cost(link) / unit })
+    });
+    let wireless = radios
+        .iter()
+        .map(|&(node, peer)| (node, Edge { peer, face: Face::radio(peer), cost: radio_cost / unit }));
+    Ok(Graph::new(layout.names.count() as usize, wired.chain(wireless)))
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

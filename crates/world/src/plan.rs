@@ -1,0 +1,76 @@
+//! A scenario whose named parts have been looked up.
+
+use std::path::{Path, PathBuf};
+
+use cachewave_cache::eviction::{self, Evictions};
+use cachewave_cache::insertion::{self, Insertions};
+use cachewave_cache::{CacheInfo, Eviction, Insertion};
+use cachewave_node::Strategy;
+use cachewave_node::strategy::{self, Strategies, StrategyInfo};
+use cachewave_params::{Factory, Problem};
+use cachewave_scenario::Scenario;
+
+use crate::error::{Built, refuse};
+
+/// The policies that scenarios can name.
+pub struct Policies {
+    /// Eviction policies.
+    pub evictions: Evictions,
+    /// Insertion policies.
+    pub insertions: Insertions,
+    /// Forwarding strategies.
+    pub strategies: Strategies,
+}
+
+impl Default for Policies {
+    /// Those that come with cachewave.
+    fn default() -> Self {
+        Self {
+            evictions: eviction::built_in(),
+            insertions: insertion::built_in(),
+            strategies: strategy::built_in(),
+        }
+    }
+}
+
+/// One point of a sweep, ready to be built for any replication.
+pub struct Plan {
+    /// The scenario, with its parts' defaults filled in.
+    pub scenario: Scenario,
+    folder: PathBuf,
+    pub(crate) evictions: Vec<Factory<CacheInfo, Box<dyn Eviction>>>,
+    pub(crate) insertions: Vec<Factory<(), Box<dyn Insertion>>>,
+    pub(crate) strategy: Factory<StrategyInfo, Box<dyn Strategy>>,
+}
+
+impl Plan {
+    /// Looks up the parts of `scenario`, whose paths are relative to `folder`.
+    pub fn new(mut scenario: Scenario, folder: &Path, policies: &Policies) -> Result<Self, Problem> {
+        let (mut evictions, mut insertions) = (Vec::new(), Vec::new());
+        for (index, cache) in scenario.cache.0.iter_mut().enumerate() {
+            let at =
+                |key: &'static str| move |problem: Problem| problem.under(&format!("cache.{index}.{key}"));
+            insertions.push(policies.insertions.resolve(&mut cache.insertion).map_err(at("insertion"))?);
+            evictions.push(policies.evictions.resolve(&mut cache.eviction).map_err(at("eviction"))?);
+        }
+        let strategy = policies.strategies.resolve(&mut scenario.forwarding.strategy);
+        let strategy = strategy.map_err(|problem| problem.under("forwarding.strategy"))?;
+        Ok(Self { scenario, folder: folder.to_owned(), evictions, insertions, strategy })
+    }
+
+    /// Where the file given at `key` is.
+    pub(crate) fn file(&self, key: &str, path: &Path) -> Built<PathBuf> {
+        let joined = self.folder.join(path);
+        // A scenario written on Windows runs elsewhere too.
+        let with_slashes = || self.folder.join(path.to_string_lossy().replace('\\', "/")).canonicalize();
+        joined.canonicalize().or_else(|error| with_slashes().map_err(|_| error)).or_else(|error| {
+            let (given, folder) = (path.display(), self.folder.display());
+            refuse(
+                key,
+                format!(
+                    "cannot open `{given}`: {error}; paths are relative to the scenario's folder, {folder}"
+                ),
+            )
+        })
+    }
+}

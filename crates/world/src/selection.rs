@@ -1,0 +1,85 @@
+//! Turning a node set into nodes.
+
+use cachewave_node::Graph;
+use cachewave_scenario::NodeSet;
+use cachewave_scheduler::{Stream, Streams};
+
+use crate::Names;
+use crate::error::{Built, refuse};
+
+/// Looks up node sets in one world.
+pub struct Selector<'a> {
+    pub names: &'a Names,
+    pub graph: Option<&'a Graph>,
+    /// The nodes that "all" means: access points come after them.
+    pub ordinary: u32,
+    /// Whether the number of nodes is itself random, so that a named one may happen not to exist.
+    pub lenient: bool,
+    pub streams: &'a Streams,
+}
+
+impl Selector<'_> {
+    /// The nodes of `set`, given at `key`, in order and each once.
+    pub fn select(&self, key: &str, set: &NodeSet) -> Built<Vec<u32>> {
+        let mut nodes = Vec::new();
+        self.gather(set, &mut self.streams.stream(key), &mut nodes).or_else(|cause| refuse(key, cause))?;
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(nodes)
+    }
+
+    fn degree(&self, node: u32) -> usize {
+        self.graph.map_or(0, |graph| graph.edges(node).len())
+    }
+
+    fn gather(&self, set: &NodeSet, rng: &mut Stream, nodes: &mut Vec<u32>) -> Result<(), String> {
+        let all = 0..self.ordinary;
+        let at_most = |count: u64| match u32::try_from(count) {
+            Ok(count) if count <= self.ordinary => Ok(count as usize),
+            _ if self.lenient => Ok(all.len()),
+            _ => Err(format!("{count} nodes are asked for, but there are only {}", self.ordinary)),
+        };
+        let mut draw = |count: usize| {
+            rand::seq::index::sample(rng, all.len(), count).into_iter().map(|node| node as u32)
+        };
+        match set {
+            NodeSet::Word(word) if word == "all" => nodes.extend(all),
+            NodeSet::Word(word) if word == "none" => {}
+            NodeSet::Word(word) if word == "leaves" => {
+                nodes.extend(all.filter(|&node| self.degree(node) == 1))
+            }
+            NodeSet::Word(word) => self.gather_named(word, nodes)?,
+            NodeSet::List(sets) => sets.iter().try_for_each(|set| self.gather(set, rng, nodes))?,
+            NodeSet::Random(count) => nodes.extend(draw(at_most(*count)?)),
+            NodeSet::RandomShare(share) => nodes.extend(draw((share * all.len() as f64).round() as usize)),
+            NodeSet::HighestDegree(count) => {
+                let mut ranked: Vec<u32> = all.clone().collect();
+                ranked.sort_by_key(|&node| std::cmp::Reverse(self.degree(node)));
+                nodes.extend(&ranked[..at_most(*count)?]);
+            }
+        }
+        Ok(())
+    }
+
+    fn gather_named(&self, word: &str, nodes: &mut Vec<u32>) -> Result<(), String> {
+        let number = |text: &str| text.trim().parse::<u64>().ok();
+        let range =
+            word.split_once(['-', '–']).and_then(|(first, last)| Some((number(first)?, number(last)?)));
+        let mut add = |name: &str| match self.names.require(name) {
+            Err(_) if self.lenient && number(name).is_some() => Ok(false),
+            found => found.map(|node| nodes.push(node)).map(|()| true),
+        };
+        match range.filter(|_| self.names.find(word).is_none()) {
+            Some((first, last)) if first > last => return Err(format!("the range `{word}` runs backwards")),
+            Some((first, last)) => {
+                for number in first..=last {
+                    if !add(&number.to_string())? {
+                        break;
+                    }
+                }
+            }
+            None => drop(add(word)?),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! What is worth saying before a run: it will work, but perhaps not as meant.
+
+use cachewave_node::Behind;
+use cachewave_scenario::{Mobility, RateModel};
+use cachewave_scheduler::Duration;
+
+use crate::{Group, Reach, Unit, World};
+
+impl World {
+    /// The warnings for this world.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.layout.notes.clone();
+        if self.groups.iter().all(|group| group.consumers.is_empty()) {
+            warnings.push("there are no consumers, so nothing is asked for".to_owned());
+        }
+        for group in &self.groups {
+            for demand in group.generator.demands() {
+                self.warn_of_paths(group, demand.catalog, &mut warnings);
+            }
+        }
+        let smallest = |node: &u32| {
+            self.caches.group(*node).is_some_and(|group| group.unit == Unit::Bits) && {
+                let packet = self
+                    .catalogs
+                    .iter()
+                    .filter(|catalog| catalog.constant_bits().is_some() && !catalog.is_layered());
+                packet
+                    .map(|catalog| catalog.largest_packet_bits())
+                    .min()
+                    .is_some_and(|bits| bits > self.caches.of_node[*node as usize].1)
+            }
+        };
+        if self.caches.nodes().take(1000).any(|node| smallest(&node)) {
+            warnings.push("some caches are smaller than one Data packet and will stay empty".to_owned());
+        }
+        if let Some(sources) = self.caches.betweenness_sources {
+            warnings.push(format!("the graph is large, so betweenness is estimated from {sources} sources"));
+        }
+        if self.scenario.mobility.is_some() && self.strategy.is_best_route() {
+            warnings.push("between moving nodes, best-route reaches only a producer in direct contact; one-hop or flood asks other nodes".into());
+        }
+        if matches!(self.scenario.mobility, Some(Mobility::PoissonContacts { duration: None, .. }))
+            && self.groups.iter().any(|group| group.given.patience.is_none())
+        {
+            warnings.push(
+                "encounters take no time, so a request with no `workload.patience` meets nobody".to_owned(),
+            );
+        }
+        if let (Some(end), Some(duration)) = (self.trace_end, self.scenario.run.duration)
+            && duration.nanos() > end.nanos()
+        {
+            warnings.push(format!("the mobility trace ends at {:.0} s, before run.duration", end.secs()));
+        }
+        warnings.dedup();
+        warnings
+    }
+
+    /// Warns of consumers with no route, and of paths that take longer than an Interest lives.
+    fn warn_of_paths(&self, group: &Group, number: u8, warnings: &mut Vec<String>) {
+        let (catalog, producers) = (&self.catalogs[usize::from(number)], self.producers_of(number));
+        let routed = self.medium.as_ref().is_none_or(|medium| matches!(medium.reach, Reach::Graph));
+        let cut_off = group.consumers.iter().filter(|&&node| producers.routes.cost(node).is_none()).count();
+        if routed && producers.any_named && cut_off > 0 {
+            warnings.push(format!(
+                "{cut_off} of {} consumers are cut off from the producers of {}; topology.largest_component = true \
+                 keeps only the largest connected part",
+                group.consumers.len(),
+                catalog.prefix
+            ));
+        }
+        let packets = &self.scenario.packets;
+        let data = (catalog.largest_packet_bits() + packets.data_header.0) as f64;
+        let radio_hop = match self.medium.as_ref().and_then(|medium| medium.rate.as_ref()) {
+            Some(RateModel::Fixed { rate }) if group.given.patience.is_none() => data / rate.0,
+            _ => 0.0,
+        };
+        // Each node's round trip is worked out once, from that of its next hop.
+        let mut round_trips = vec![f64::NAN; self.graph.nodes()];
+        let mut longest = if routed { 0.0 } else { radio_hop };
+        let mut path = Vec::new();
+        for &consumer in &group.consumers {
+            let mut node = consumer;
+            while round_trips[node as usize].is_nan()
+                && let Some(edge) = self.next_edge(node, number)
+            {
+                path.push((node, edge.face.behind()));
+                node = edge.peer;
+            }
+            let mut total = round_trips[node as usize].max(0.0);
+            for (node, behind) in path.drain(..).rev() {
+                total += match behind {
+                    Behind::Link(port) => {
+                        let link = &self.layout.links[port as usize / 2];
+                        (packets.interest_size.0 as f64 + data) / link.rate + 2.0 * link.delay.secs()
+                    }
+                    _ => radio_hop,
+                };
+                round_trips[node as usize] = total;
+            }
+            longest = total.max(longest);
+        }
+        if Duration::from_secs(longest) >= group.given.lifetime {
+            warnings.push(format!(
+                "one Data packet of {} needs up to {longest:.3} s on an idle path, but an Interest lives {}; raise \
+                 workload.lifetime or set catalog.chunk",
+                catalog.prefix, group.given.lifetime
+            ));
+        }
+    }
+}

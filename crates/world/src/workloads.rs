@@ -1,0 +1,241 @@
+//! The groups of users and their requests.
+
+use std::sync::Arc;
+
+use cachewave_formats::requests::{self, Trace};
+use cachewave_params::{Duration, Rate, suggestion};
+use cachewave_scenario::{Mapping, Patience, Scenario, Workload};
+use cachewave_scheduler::{Streams, Time};
+use cachewave_workload::{
+    Arrivals, Catalog, Demand, Generator, Pace, Pacing, Pickup, Popularity, Script, Scripted,
+};
+use rand::seq::SliceRandom;
+
+use crate::error::{Built, refuse};
+use crate::movement::Replay;
+use crate::{Inputs, Names, Plan};
+
+const MOST_ONE_REQUESTS: usize = 200_000_000;
+
+/// One group of users.
+pub struct Group {
+    /// Its table in the scenario.
+    pub given: Workload,
+    /// Its nodes, in order.
+    pub consumers: Vec<u32>,
+    /// Its requests.
+    pub generator: Generator,
+    /// Whether they come from a list, which ends.
+    pub is_scripted: bool,
+}
+
+/// The numbers of the catalogs that workload `index` asks from.
+pub fn catalogs_of(scenario: &Scenario, index: usize) -> Built<Vec<u8>> {
+    let (workload, catalogs) = (&scenario.workload.0[index], &scenario.catalog.0);
+    let Some(prefix) = &workload.prefix else {
+        return Ok((0..catalogs.len()).map(|number| number as u8).collect());
+    };
+    match catalogs.iter().position(|catalog| catalog.prefix == *prefix) {
+        Some(number) => Ok(vec![number as u8]),
+        None => {
+            let known: Vec<String> = catalogs.iter().map(|catalog| catalog.prefix.to_string()).collect();
+            let near = suggestion(&prefix.to_string(), known.iter().map(String::as_str));
+            refuse(
+                format!("workload.{index}.prefix"),
+                format!("no catalog has {prefix}, only {}{near}", known.join(", ")),
+            )
+        }
+    }
+}
+
+/// The request trace of each catalog, if it has one.
+pub fn read_traces(plan: &Plan, inputs: &Inputs) -> Built<Vec<Option<Arc<Trace>>>> {
+    let mut traces = vec![None; plan.scenario.catalog.0.len()];
+    for (index, workload) in plan.scenario.workload.0.iter().enumerate() {
+        let Some(given) = &workload.trace else { continue };
+        let key = format!("workload.{index}.trace");
+        let [catalog] = catalogs_of(&plan.scenario, index)?[..] else {
+            return refuse(key, "with several catalogs, say by `prefix` which one the trace asks from");
+        };
+        if given.time_unit == Some(Duration::ZERO) {
+            return refuse(format!("{key}.time_unit"), "the unit must be more than zero");
+        }
+        let path = plan.file(&format!("{key}.path"), &given.path)?;
+        let options = requests::Options {
+            format: given.format,
+            columns: given.columns.clone().unwrap_or_default(),
+            date_order: given.date_order,
+            time_unit_s: given.time_unit.map(Duration::secs),
+            decimal: given.decimal,
+        };
+        let trace =
+            inputs.shared(format!("{path:?} {options:?}"), || Ok(requests::read(&path, &options)?))?;
+        inputs.record(&path, &trace.notes);
+        if traces[usize::from(catalog)].replace(trace).is_some() {
+            return refuse(
+                key,
+                "another trace gives this catalog its contents; give each trace a catalog of its own",
+            );
+        }
+    }
+    Ok(traces)
+}
+
+/// What the groups are made from.
+pub struct Setting<'a> {
+    pub scenario: &'a Scenario,
+    pub names: &'a Names,
+    pub catalogs: &'a [Catalog],
+    pub traces: &'a [Option<Arc<Trace>>],
+    pub replay: Option<&'a Replay>,
+    pub streams: &'a Streams,
+}
+
+impl Setting<'_> {
+    /// Workload number `index`, from its first request.
+    pub fn group(&self, index: usize, consumers: Vec<u32>) -> Built<Group> {
+        let given = &self.scenario.workload.0[index];
+        let key = |part: &str| format!("workload.{index}.{part}");
+        if given.lifetime == Duration::ZERO {
+            return refuse(key("lifetime"), "the lifetime must be more than zero");
+        }
+        if given.patience.is_some() && given.retry_delay == Duration::ZERO {
+            return refuse(
+                key("retry_delay"),
+                "with patience, retries have no limit and so need a delay above zero",
+            );
+        }
+        let numbers = catalogs_of(self.scenario, index)?;
+        let trace = given.trace.as_ref().and(self.traces[usize::from(numbers[0])].as_ref());
+        let popularity = given.popularity.clone().unwrap_or_default();
+        let demand = |&number: &u8| match trace {
+            Some(_) if given.popularity.is_some() => {
+                refuse(key("popularity"), "the trace says what is asked for; leave this out")
+            }
+            Some(trace) => Ok(Demand::observed(number, &trace.counts)),
+            None => {
+                Demand::new(&popularity, number, self.catalogs[usize::from(number)].contents, self.streams)
+                    .or_else(|cause| refuse(key("popularity"), cause))
+            }
+        };
+        let demands = numbers.iter().map(demand).collect::<Built<Vec<_>>>()?;
+        let script = match (trace, &popularity, &demands[..]) {
+            (Some(trace), ..) => Some(self.replayed(index, trace, &consumers)?),
+            (None, Popularity::ZipfOneRequest { .. }, [demand]) => {
+                let mut totals =
+                    Generator::one_request_counts(demand, consumers.len()).scan(0, |total, count| {
+                        *total += count;
+                        Some(*total)
+                    });
+                if totals.any(|total| total > MOST_ONE_REQUESTS) {
+                    return refuse(
+                        key("popularity"),
+                        format!("this makes more requests than the limit of {MOST_ONE_REQUESTS}"),
+                    );
+                }
+                Some(Generator::one_request_script(
+                    demand,
+                    &consumers,
+                    self.streams.indexed("one request", index as u64),
+                ))
+            }
+            (None, Popularity::ZipfOneRequest { .. }, _) => {
+                return refuse(key("popularity"), "say by `prefix` which catalog it is for");
+            }
+            _ => None,
+        };
+        let pacing = self.pacing(given, &consumers, trace.map(|trace| trace.timed), script.is_some());
+        let pacing = pacing.or_else(|cause| refuse(key("arrivals"), cause))?;
+        if given.patience == Some(Patience::Ride) && !matches!(pacing, Pacing::Pickups(_)) {
+            return refuse(key("patience"), "\"ride\" needs arrivals = \"pickups\"");
+        }
+        let is_scripted = script.is_some();
+        let generator =
+            Generator::new(pacing, consumers.clone(), demands, script, index as u64, self.streams);
+        Ok(Group { given: given.clone(), consumers, generator, is_scripted })
+    }
+
+    /// `timed` says whether the request trace, if there is one, has times.
+    fn pacing(
+        &self,
+        given: &Workload,
+        consumers: &[u32],
+        timed: Option<bool>,
+        scripted: bool,
+    ) -> Result<Pacing, &'static str> {
+        let by_default = match timed {
+            Some(true) => Arrivals::Trace {},
+            _ if scripted => Arrivals::Sequential {},
+            _ => Arrivals::Poisson(Pace { rate: Some(Rate(1.0)), total_rate: None }),
+        };
+        Ok(match given.arrivals.as_ref().unwrap_or(&by_default) {
+            Arrivals::Poisson(pace) | Arrivals::Constant(pace)
+                if pace.rate.is_some() == pace.total_rate.is_some() =>
+            {
+                return Err("give either `rate`, for each consumer, or `total_rate`");
+            }
+            Arrivals::Poisson(pace) => Pacing::Poisson(pace.total(consumers.len())),
+            Arrivals::Constant(Pace { rate: Some(rate), .. }) => {
+                Pacing::Constant { rate: rate.0, together: consumers.len() as u64 }
+            }
+            Arrivals::Constant(pace) => Pacing::Constant { rate: pace.total(consumers.len()), together: 1 },
+            Arrivals::Sequential {} => Pacing::Sequential,
+            Arrivals::Trace {} => match timed {
+                Some(true) => Pacing::Recorded,
+                Some(false) => return Err("the trace has no times; use sequential, poisson or constant"),
+                None => return Err("there is no `workload.trace` to take the times from"),
+            },
+            _ if scripted => {
+                return Err(
+                    "the requests come in a fixed order with their users; use sequential, poisson or constant",
+                );
+            }
+            Arrivals::ClosedLoop { think } => Pacing::ClosedLoop(*think),
+            Arrivals::Rounds {} => Pacing::Rounds,
+            Arrivals::Pickups {} => Pacing::Pickups(self.pickups(consumers)?),
+        })
+    }
+
+    fn pickups(&self, consumers: &[u32]) -> Result<Vec<Pickup>, &'static str> {
+        let has_rides = |replay: &&Replay| replay.recording.rides.iter().any(|rides| !rides.is_empty());
+        let replay = self
+            .replay
+            .filter(has_rides)
+            .ok_or("pickups need a mobility trace of taxis, with rides in it")?;
+        let mut pickups = Vec::new();
+        for (node, index) in replay.used().filter(|(node, _)| consumers.binary_search(node).is_ok()) {
+            pickups.extend(replay.recording.rides[index].iter().map(|ride| Pickup {
+                time: Time::from_secs(ride.start_s),
+                node,
+                ride: Duration::from_secs(ride.end_s - ride.start_s),
+            }));
+        }
+        pickups.sort_unstable();
+        Ok(pickups)
+    }
+
+    fn replayed(&self, index: usize, trace: &Arc<Trace>, consumers: &[u32]) -> Built<Script> {
+        let key = format!("workload.{index}.trace.mapping");
+        let mapping =
+            self.scenario.workload.0[index].trace.as_ref().map(|given| given.mapping).unwrap_or_default();
+        let mut order = consumers.to_vec();
+        if mapping == Mapping::Random {
+            order.shuffle(&mut self.streams.indexed("user mapping", index as u64));
+        }
+        let by_name = |user: &String| match self.names.require(user) {
+            Ok(node) if consumers.binary_search(&node).is_ok() => Ok(node),
+            Ok(_) => refuse(&key, format!("the trace's user `{user}` is not among the consumers")),
+            Err(cause) => refuse(&key, format!("the trace has a user for an {cause}")),
+        };
+        let nodes: Vec<u32> = match mapping {
+            Mapping::ByName if trace.users.is_empty() => return refuse(key, "the trace has no users"),
+            Mapping::ByName => trace.users.iter().map(by_name).collect::<Built<_>>()?,
+            _ => order.iter().copied().cycle().take(trace.users.len()).collect(),
+        };
+        Ok(Box::new(trace.rows()?.map(move |row| {
+            let row = row.map_err(|error| error.to_string())?;
+            let node = nodes.get(row.user as usize).copied();
+            Ok(Scripted { time: Time::from_nanos(row.time_ns), node, content: row.content.into() })
+        })))
+    }
+}

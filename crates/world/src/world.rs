@@ -1,0 +1,344 @@
+//! The world of one run.
+
+use std::sync::Arc;
+
+use cachewave_cache::{Name, Radius};
+use cachewave_formats::requests::Trace;
+use cachewave_node::strategy::StrategyInfo;
+use cachewave_node::{Edge, Graph, Strategy};
+use cachewave_scenario::{NodeSet, Prefill, Push, Scenario, Topology};
+use cachewave_scheduler::{Streams, Time};
+use cachewave_workload::Catalog;
+
+use crate::allocation::Allocator;
+use crate::error::{Built, refuse};
+use crate::medium::{Site, contact_rates};
+use crate::movement::Replay;
+use crate::selection::Selector;
+use crate::workloads::{Setting, read_traces};
+use crate::{
+    Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, Shares, access_points, catalogs,
+    failures, network,
+};
+
+/// Nodes that get figures of their own unless the scenario says which.
+const LISTED_NODES: u32 = 2000;
+/// The most items that prefilling may put into all caches together.
+const MOST_PREFILLED: f64 = 5e8;
+
+/// Everything that a run starts from.
+pub struct World {
+    /// The scenario.
+    pub scenario: Scenario,
+    /// The random streams of this replication.
+    pub streams: Streams,
+    /// The nodes and links.
+    pub layout: Layout,
+    /// The lasting faces.
+    pub graph: Graph,
+    /// The radios, if there are any.
+    pub medium: Option<Medium>,
+    /// The access points, in order.
+    pub access_points: Vec<u32>,
+    /// Whether each node has cellular; nothing if there is none.
+    pub cellular: Vec<bool>,
+    /// The catalogs.
+    pub catalogs: Vec<Catalog>,
+    /// The request trace that gives each catalog its contents, if one does.
+    pub traces: Vec<Option<Arc<Trace>>>,
+    /// The distinct sets of producers.
+    pub producers: Vec<Producers>,
+    /// Which of those serves each catalog.
+    pub fib_entries: Vec<u8>,
+    /// The caches.
+    pub caches: Caches,
+    /// The groups of users.
+    pub groups: Vec<Group>,
+    /// The group whose tastes each node has: the first that it is in, or else the first of all.
+    pub group_of: Vec<u8>,
+    /// The forwarding strategy.
+    pub strategy: Box<dyn Strategy>,
+    /// The failures.
+    pub outages: Vec<Outage>,
+    /// The future, if a policy needs it.
+    pub future: Future,
+    /// Each node's optimal shares for prefilling; nothing if no node needs any.
+    pub prefill_shares: Vec<Option<Arc<Shares>>>,
+    /// The same for selective pushing.
+    pub push_shares: Vec<Option<Arc<Shares>>>,
+    /// The nodes that get figures of their own, in order.
+    pub listed: Vec<u32>,
+    /// When the mobility trace ends, if there is one.
+    pub trace_end: Option<Time>,
+}
+
+impl World {
+    /// Builds the world of one replication, or says what is wrong with the scenario.
+    pub fn build(plan: &Plan, replication: u64, inputs: &Inputs) -> Built<Self> {
+        let scenario = &plan.scenario;
+        let streams = &Streams::new(scenario.run.seed.0, replication);
+        let layout =
+            scenario.topology.as_ref().map(|topology| Layout::build(plan, topology, inputs, streams));
+        let mut layout = layout.transpose()?.unwrap_or_default();
+        let replay = Replay::read(plan, &mut layout, inputs, streams)?;
+        if scenario.topology.is_none() && replay.is_none() {
+            return refuse("topology", "missing table [topology]; only a mobility trace can stand in for it");
+        }
+        let ordinary = layout.names.count();
+        let places = access_points::add(scenario, &mut layout, replay.as_ref(), streams)?;
+        let graph = network::graph(scenario, &layout, &[&layout.points[..], &places].concat())?;
+        let lenient = matches!(scenario.topology, Some(Topology::PoissonDisc { .. }));
+        let selector = &Selector { names: &layout.names, graph: Some(&graph), ordinary, lenient, streams };
+        let select = |key: &str, set: Option<&NodeSet>| set.map(|set| selector.select(key, set)).transpose();
+
+        let named = scenario.access_points.as_ref().and_then(|given| given.nodes.as_ref());
+        let mut access_points = select("access_points.nodes", named)?.unwrap_or_default();
+        access_points.retain(|&node| node < ordinary);
+        access_points.extend(ordinary..layout.names.count());
+        let site = Site {
+            scenario,
+            layout: &layout,
+            replay: replay.as_ref(),
+            access_points: (&access_points, &places),
+        };
+        let medium = Medium::build(&site, selector, inputs)?;
+        let mut cellular = Vec::new();
+        if let Some(given) = &scenario.cellular {
+            cellular = vec![given.nodes.is_none(); graph.nodes()];
+            select("cellular.nodes", given.nodes.as_ref())?
+                .into_iter()
+                .flatten()
+                .for_each(|node| cellular[node as usize] = true);
+        }
+
+        let traces = read_traces(plan, inputs)?;
+        let tables = scenario.catalog.0.iter().zip(&traces).enumerate();
+        let catalogs =
+            tables.map(|(index, (given, trace))| catalogs::catalog(index, given, trace.as_ref(), streams));
+        let catalogs = catalogs.collect::<Built<Vec<_>>>()?;
+        let (producers, fib_entries) =
+            catalogs::producers(&scenario.catalog.0, &access_points, selector, &graph)?;
+        let is_user = |node: u32| producers.iter().all(|entry| !entry.is_member[node as usize]);
+
+        let sets = scenario.cache.0.iter().map(|cache| cache.nodes.as_ref());
+        let members = divide(selector, ("cache", "nodes"), sets, is_user, true)?;
+        let caches = Caches::build(plan, &members, &catalogs, &graph, streams)?;
+        let mut info = StrategyInfo::default();
+        (info.caches, info.nodes_move, info.seed) =
+            (caches.nodes().collect(), scenario.mobility.is_some(), streams.key("strategy"));
+        let strategy = (plan.strategy)(&info).or_else(|cause| refuse("forwarding.strategy", cause))?;
+
+        let sets = scenario.workload.0.iter().map(|workload| workload.consumers.as_ref());
+        let consumers = divide(selector, ("workload", "consumers"), sets, is_user, false)?;
+        let mut group_of = vec![0; graph.nodes()];
+        for (index, nodes) in consumers.iter().enumerate().rev() {
+            nodes.iter().for_each(|&node| group_of[node as usize] = index as u8);
+        }
+        let setting = Setting {
+            scenario,
+            names: &layout.names,
+            catalogs: &catalogs,
+            traces: &traces,
+            replay: replay.as_ref(),
+            streams,
+        };
+        let groups = consumers.into_iter().enumerate().map(|(index, nodes)| setting.group(index, nodes));
+        let groups = groups.collect::<Built<Vec<_>>>()?;
+        for &node in groups.iter().filter(|group| !group.given.cellular).flat_map(|group| &group.consumers) {
+            cellular.get_mut(node as usize).into_iter().for_each(|has_it| *has_it = false);
+        }
+        let foreseeing = caches.groups.iter().position(|group| group.needs_future);
+        let preview = foreseeing.map(|_| setting.group(0, groups[0].consumers.clone())).transpose()?;
+
+        let by_default = |&node: &u32| node < LISTED_NODES || !is_user(node);
+        let listed = select("results.nodes", scenario.results.nodes.as_ref())?.unwrap_or_else(|| {
+            (0..layout.names.count()).filter(by_default).take(2 * LISTED_NODES as usize).collect()
+        });
+        let contact_rates = contact_rates(scenario, selector)?;
+        let mut world = Self {
+            scenario: scenario.clone(),
+            streams: *streams,
+            outages: failures::resolve(&scenario.failures, &layout.names, &graph)?,
+            trace_end: replay.map(|replay| replay.recording.end),
+            future: Future::default(),
+            prefill_shares: Vec::new(),
+            push_shares: Vec::new(),
+            layout,
+            graph,
+            medium,
+            access_points,
+            cellular,
+            catalogs,
+            traces,
+            producers,
+            fib_entries,
+            caches,
+            groups,
+            group_of,
+            strategy,
+            listed,
+        };
+        world.check_end()?;
+        world.check_policies()?;
+        world.allocate(&contact_rates)?;
+        if let (Some(index), Some(preview)) = (foreseeing, preview) {
+            world.future = Future::foresee(&world, preview.generator).or_else(|cause| {
+                refuse(
+                    format!("cache.{index}.eviction"),
+                    format!("this policy needs the future, which is unknown here: {cause}"),
+                )
+            })?;
+        }
+        Ok(world)
+    }
+
+    /// The producers of catalog number `catalog`.
+    #[inline]
+    pub fn producers_of(&self, catalog: u8) -> &Producers {
+        &self.producers[usize::from(self.fib_entries[usize::from(catalog)])]
+    }
+
+    /// How much of the cache of `node` the whole content of `name` would take.
+    pub fn content_weight(&self, node: u32, name: Name) -> u64 {
+        let (catalog, Some(group)) = (&self.catalogs[usize::from(name.catalog())], self.caches.group(node))
+        else {
+            return u64::MAX;
+        };
+        (0..catalog.segments(name.content()))
+            .map(|segment| group.item(name.with_segment(segment), catalog).weight)
+            .sum()
+    }
+
+    /// The first edge of the best route from `node` toward those producers.
+    pub(crate) fn next_edge(&self, node: u32, catalog: u8) -> Option<&Edge> {
+        let best = self.producers_of(catalog).routes.next_hops(node).first()?;
+        self.graph.edges(node).iter().find(|edge| edge.face == *best)
+    }
+
+    fn check_end(&self) -> Built<()> {
+        let run = &self.scenario.run;
+        let ends = run.requests.is_some() || run.duration.is_some() || self.trace_end.is_some();
+        if !ends && !self.groups.iter().all(|group| group.is_scripted) {
+            return refuse("run", "nothing ends this run; give `run.requests` or `run.duration`");
+        }
+        Ok(())
+    }
+
+    /// Refuses the policies that lack something they need here.
+    fn check_policies(&self) -> Built<()> {
+        let demands = || self.groups.iter().flat_map(|group| group.generator.demands());
+        let has_places = !self.layout.points.is_empty()
+            || self.medium.as_ref().is_some_and(|medium| !medium.paths.is_empty());
+        for (index, group) in self.caches.groups.iter().enumerate() {
+            let key = |part: &str| format!("cache.{index}.{part}");
+            if group.insertion.needs_social_space() && demands().any(|demand| demand.social_space().is_none())
+            {
+                return refuse(
+                    key("insertion"),
+                    "social distances exist only under `workload.popularity` of kind social",
+                );
+            }
+            if group.insertion.needs_betweenness()
+                && self.scenario.mobility.is_some()
+                && self.layout.links.is_empty()
+            {
+                return refuse(
+                    key("insertion"),
+                    "betweenness needs a lasting graph, and moving nodes have none",
+                );
+            }
+            if group.given.share != cachewave_scenario::Share::Even
+                && self.scenario.mobility.is_some()
+                && self.layout.links.is_empty()
+            {
+                return refuse(
+                    key("share"),
+                    "degree and betweenness need a lasting graph, and moving nodes have none",
+                );
+            }
+            if matches!(group.radius, Some(Radius::Metres(_))) && !has_places && self.graph.nodes() > 0 {
+                return refuse(
+                    key("eviction"),
+                    "these nodes have no places, so give the radius in hops, as a bare number",
+                );
+            }
+            if group.given.prefill == (Prefill::MostPopular {})
+                && demands().any(|demand| demand.ranked(0, 0).is_none())
+            {
+                return refuse(
+                    key("prefill"),
+                    "under shot noise no content stays the most popular; use popularity",
+                );
+            }
+        }
+        let contents: f64 = self.catalogs.iter().map(|catalog| catalog.contents as f64).sum();
+        let prefilled = self.caches.nodes().filter(|&node| {
+            self.caches.group(node).is_some_and(|group| group.given.prefill != Prefill::None {})
+        });
+        let items = prefilled.map(|node| self.caches.capacity_in_contents(node).min(contents)).sum::<f64>()
+            * self.catalogs.iter().map(|catalog| catalog.segments(0)).max().map_or(1.0, f64::from);
+        if items > MOST_PREFILLED {
+            return refuse(
+                "cache.0.prefill",
+                format!("{items:.3e} items are over the limit of {MOST_PREFILLED:.0e} for prefilling"),
+            );
+        }
+        Ok(())
+    }
+
+    fn allocate(&mut self, contact_rates: &[f64]) -> Built<()> {
+        let mut allocator = Allocator { world: self, contact_rates, known: Default::default() };
+        let (mut for_prefill, mut for_push) = (Vec::new(), Vec::new());
+        for node in self.caches.nodes() {
+            let index = self.caches.of_node[node as usize].0;
+            let mut allocate = |shares: &mut Vec<_>, key: &str, encounters| {
+                shares.resize(self.graph.nodes(), None);
+                shares[node as usize] =
+                    Some(allocator.shares(node, encounters).or_else(|cause| refuse(key, cause))?);
+                Built::Ok(())
+            };
+            if let Prefill::Optimal { encounters } | Prefill::SelectivePush { encounters } =
+                self.caches.groups[usize::from(index)].given.prefill
+            {
+                allocate(&mut for_prefill, &format!("cache.{index}.prefill"), encounters)?;
+            }
+            if let Some(Push::Selective { encounters }) =
+                self.scenario.access_points.as_ref().map(|given| &given.push)
+            {
+                allocate(&mut for_push, "access_points.push", *encounters)?;
+            }
+        }
+        (self.prefill_shares, self.push_shares) = (for_prefill, for_push);
+        Ok(())
+    }
+}
+
+/// The nodes of each of a section's tables. One that names none gets the users that no other names.
+fn divide<'a>(
+    selector: &Selector<'_>,
+    (section, field): (&str, &str),
+    sets: impl Iterator<Item = Option<&'a NodeSet>>,
+    is_user: impl Fn(u32) -> bool,
+    exclusive: bool,
+) -> Built<Vec<Vec<u32>>> {
+    let mut named = vec![false; selector.names.count() as usize];
+    let mut tables = Vec::new();
+    for (index, set) in sets.enumerate() {
+        let key = format!("{section}.{index}.{field}");
+        let nodes = set.map(|set| selector.select(&key, set)).transpose()?;
+        if exclusive && nodes.is_none() && tables.contains(&None) {
+            return refuse(key, format!("only one [{section}] table can leave `{field}` out"));
+        }
+        for &node in nodes.iter().flatten() {
+            if std::mem::replace(&mut named[node as usize], true) && exclusive {
+                return refuse(
+                    key,
+                    format!("node `{}` is in an earlier [{section}] table too", selector.names.get(node)),
+                );
+            }
+        }
+        tables.push(nodes);
+    }
+    let rest = || (0..selector.ordinary).filter(|&node| is_user(node) && !named[node as usize]).collect();
+    Ok(tables.into_iter().map(|nodes| nodes.unwrap_or_else(rest)).collect())
+}
