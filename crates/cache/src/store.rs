@@ -62,6 +62,11 @@ impl ContentStore {
         self.room
     }
 
+    /// Whether its policy admits newcomers to only a part of it.
+    pub fn has_narrow_entrance(&self) -> bool {
+        self.largest < self.capacity
+    }
+
     /// The names it holds, stale ones included, in no particular order.
     pub fn names(&self) -> impl ExactSizeIterator<Item = Name> {
         self.index.keys().copied()

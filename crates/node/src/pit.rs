@@ -154,6 +154,20 @@ impl Pit {
         Some(entry.into_mut())
     }
 
+    /// The bits of `name` that have come so far, for a wait that lasts at least until `now`.
+    pub fn received(&self, name: Name, now: Time) -> u64 {
+        let lasts = |entry: &&Entry| entry.waiting.iter().any(|waiting| now <= waiting.expires);
+        self.entries.get(&name).filter(lasts).map_or(0, |entry| entry.received)
+    }
+
+    /// Whether the node's own user waits for anything.
+    pub fn has_user_waiting(&self, now: Time) -> bool {
+        self.entries
+            .values()
+            .flat_map(|entry| &entry.waiting)
+            .any(|waiting| waiting.face.is_user() && now < waiting.expires)
+    }
+
     /// Takes out the entry for `name`, void records and all.
     #[inline]
     pub fn take(&mut self, name: Name) -> Option<Entry> {

@@ -23,6 +23,11 @@ impl NodeBits {
         true
     }
 
+    /// Takes every node out.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
     /// Takes `node` out.
     pub fn remove(&mut self, node: u32) {
         if let (Ok(place), bit) = self.find(node) {

@@ -1,0 +1,153 @@
+//! The Interest pipeline.
+
+use cachewave_cache::Name;
+use cachewave_node::{Behind, Face, Kind, Packet, Reason, Sent, Source, Waiting};
+
+use crate::engine::Engine;
+use crate::{Cause, Happening};
+
+/// Whether this Interest is news to the node. A patient one is offered at every contact, but counts
+/// once as a look-up and once as a use.
+#[derive(Clone, Copy)]
+pub struct Novelty {
+    pub is_new_lookup: bool,
+    pub is_new_use: bool,
+}
+
+const NEW: Novelty = Novelty { is_new_lookup: true, is_new_use: true };
+
+impl Engine<'_> {
+    #[inline]
+    pub(crate) fn incoming_interest(&mut self, node: u32, face: Face, interest: Packet) {
+        let (name, novelty) = if self.forwarder.screens {
+            let Some(screened) = self.screen(node, face, &interest) else { return };
+            screened
+        } else {
+            (interest.name, NEW)
+        };
+        if !name.is_detour() {
+            if self.world.producers_of(name.catalog()).is_member[node as usize] {
+                return self.produce(node, face, &interest, novelty);
+            }
+            if self.look_up(node, face, name, interest.nonce, novelty) {
+                return self.content_store_hit(node, face, &interest);
+            }
+        }
+        self.content_store_miss(node, face, name, &interest);
+    }
+
+    /// Turns away what a node must not handle, and gives the name that the rest is known by here.
+    #[inline(never)]
+    fn screen(&mut self, node: u32, face: Face, interest: &Packet) -> Option<(Name, Novelty)> {
+        let now = self.now();
+        if self.nodes[node as usize].outages > 0 {
+            if face.is_user() && !self.is_patient(interest.group) {
+                self.nack(node, face, interest, Reason::NoRoute);
+            }
+            return None;
+        }
+        let mut name = interest.name;
+        if self.forwarder.has_waypoints && (face.is_user() || name.is_detour()) {
+            let produces = face.is_user() && self.world.producers_of(name.catalog()).is_member[node as usize];
+            name = name.with_detour(self.world.strategy.waypoint(name) != Some(node) && !produces);
+        }
+        let novelty = if self.is_patient(interest.group) {
+            let entry = self.nodes[node as usize].pit.live(name, now);
+            let is_known = entry
+                .is_some_and(|entry| entry.waiting.iter().any(|waiting| waiting.nonce == interest.nonce));
+            if is_known { None } else { self.patient_visit(node, name, interest.nonce) }
+        } else {
+            let lifetime = self.consumers.lifetime(interest.group);
+            let seen = self.nodes[node as usize].seen.get_or_insert_default();
+            (!seen.is_repeat(&Packet { name, ..*interest }, now, lifetime)).then_some(NEW)
+        };
+        if novelty.is_none() {
+            self.lose(node, interest, Cause::Loop);
+            if let Behind::Link(_) = face.behind() {
+                self.nack(node, face, interest, Reason::Duplicate);
+            }
+        }
+        Some((name, novelty?))
+    }
+
+    fn produce(&mut self, node: u32, face: Face, interest: &Packet, novelty: Novelty) {
+        if novelty.is_new_lookup {
+            self.nodes[node as usize].counts.produced += u64::from(self.measures.counts(interest.nonce));
+            self.access_point_hears(node, interest.name);
+        }
+        self.note(node, interest.name, interest.nonce, || Happening::Produced);
+        self.send(
+            node,
+            face,
+            Packet::new(Kind::Data(Source::Producer), interest.name, interest.nonce, interest.group),
+            None,
+        );
+    }
+
+    fn content_store_hit(&mut self, node: u32, face: Face, interest: &Packet) {
+        self.send(
+            node,
+            face,
+            Packet::new(Kind::Data(Source::Cache), interest.name, interest.nonce, interest.group),
+            None,
+        );
+    }
+
+    #[inline]
+    fn content_store_miss(&mut self, node: u32, face: Face, name: Name, interest: &Packet) {
+        if interest.hops >= self.forwarder.hop_limit {
+            return self.lose(node, interest, Cause::HopLimit);
+        }
+        if !self.forwarder.relays && !face.is_user() {
+            return self.lose(node, interest, Cause::NotRelayed);
+        }
+        let (now, expires) = (self.now(), self.expiry(interest.group, interest.nonce));
+        let state = &mut self.nodes[node as usize];
+        if self.forwarder.pit_size.is_some_and(|limit| !state.pit.admits(name, now, expires, limit)) {
+            return self.nack(node, face, interest, Reason::Congestion);
+        }
+        if !std::mem::replace(&mut state.is_sampled, true) {
+            self.measures.series.watch_pit(node);
+        }
+        let waiting = Waiting::new(face, interest, expires);
+        let entry = state.pit.entry(name, now);
+        if entry.waiting.is_empty() {
+            entry.waiting.push(waiting);
+            if self.forwarder.takes_first_hop
+                && let Some(&next_hop) =
+                    self.world.producers_of(name.catalog()).routes.next_hops(node).first()
+                && next_hop != face
+            {
+                entry.sent.push(Sent {
+                    face: next_hop,
+                    at: now,
+                    expires,
+                    nonce: waiting.nonce,
+                    refused: None,
+                });
+                return self.outgoing_interest(node, next_hop, name, &waiting);
+            }
+        } else if let Some(earlier) = entry.waiting.iter_mut().find(|earlier| earlier.face == face) {
+            // A retransmission: faces tried before the hold-off may be tried again.
+            *earlier = Waiting { expires: expires.max(earlier.expires), ..waiting };
+            entry.sent.retain(|sent| now - sent.at < self.forwarder.hold_off);
+        } else {
+            let request = entry.waiting[0].nonce.request();
+            entry.waiting.push(waiting);
+            self.measures.aggregated += u64::from(self.measures.counts(waiting.nonce));
+            self.note(node, name, waiting.nonce, || Happening::Joined { request });
+        }
+        self.forward_or_refuse(node, name, waiting);
+    }
+
+    #[inline]
+    pub(super) fn outgoing_interest(&mut self, node: u32, face: Face, name: Name, waiting: &Waiting) {
+        let trail = waiting.trail.plus(self.nodes[node as usize].trail);
+        let interest = Packet {
+            hops: waiting.hops,
+            trail,
+            ..Packet::new(Kind::Interest, name, waiting.nonce, waiting.group)
+        };
+        self.send(node, face, interest, None);
+    }
+}

@@ -1,0 +1,238 @@
+//! Watching a run step by step.
+
+use cachewave_cache::Name;
+use cachewave_channel::Ending;
+use cachewave_node::{Kind, Nonce, Reason, Source};
+use cachewave_results::metrics::OUTCOMES;
+use cachewave_scheduler::{Duration, Time};
+use cachewave_workload::Pieces;
+use cachewave_world::World;
+
+/// Sees every step of a run, and may add metrics to its results. It cannot change the run.
+pub trait Observer {
+    /// Something happened.
+    fn step(&mut self, step: &Step, names: &Directory<'_>);
+
+    /// Metrics of its own, at the end of the run. They are averaged and compared like the others.
+    fn metrics(&self) -> Vec<(String, f64)> {
+        Vec::new()
+    }
+
+    /// Whether the run may as well stop. Only a replay heeds it.
+    #[doc(hidden)]
+    fn has_seen_enough(&self) -> bool {
+        false
+    }
+}
+
+/// One thing that happened at one node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// When.
+    pub time: Time,
+    /// Where, by position in the topology; `u32::MAX` for a primary user.
+    pub node: u32,
+    /// The name concerned. It means nothing for contacts and primary users.
+    pub name: Name,
+    /// Whether it belongs to a request issued after the warm-up, or else happened after the warm-up.
+    pub measured: bool,
+    /// What happened.
+    pub event: Happening,
+    #[doc(hidden)]
+    pub nonce: Nonce,
+}
+
+impl Step {
+    /// The number of the request it belongs to, if any.
+    pub fn request(&self) -> Option<u64> {
+        (self.nonce != Nonce::NONE).then(|| self.nonce.request())
+    }
+}
+
+/// The kinds of packet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PacketKind {
+    /// A request for a name.
+    Interest,
+    /// The answer.
+    Data,
+    /// A refusal.
+    Nack(Reason),
+}
+
+impl From<Kind> for PacketKind {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Interest => Self::Interest,
+            Kind::Data(_) => Self::Data,
+            Kind::Nack(reason) => Self::Nack(reason),
+        }
+    }
+}
+
+/// Why a packet went no further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The link's queue was full.
+    QueueFull,
+    /// The link lost it at random.
+    RandomLoss,
+    /// The link or the node had failed.
+    Failure,
+    /// The neighbour was out of reach.
+    OutOfReach,
+    /// Its nonce had been seen before.
+    Loop,
+    /// Its hop limit was spent.
+    HopLimit,
+    /// Nobody waited for it any more.
+    Unsolicited,
+    /// The strategy does not pass on other nodes' Interests.
+    NotRelayed,
+}
+
+/// How a request ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Found in the requester's own cache.
+    ServedLocal,
+    /// Served from another node's cache.
+    ServedCache,
+    /// Served by a producer or an access point.
+    ServedProducer,
+    /// Finished over cellular.
+    ServedCellular,
+    /// Refused for want of a channel, of room in a PIT, or of a holder.
+    Blocked,
+    /// Cut off by a primary user.
+    Dropped,
+    /// Refused for want of a route.
+    Unreachable,
+    /// Given up after its retries or its patience.
+    TimedOut,
+}
+
+impl Outcome {
+    /// The name of its count in the results.
+    pub fn name(self) -> &'static str {
+        OUTCOMES[self as usize]
+    }
+
+    /// Whether the content arrived.
+    pub fn is_served(self) -> bool {
+        self as usize <= Self::ServedCellular as usize
+    }
+
+    /// Whether it came from a cache.
+    pub fn is_hit(self) -> bool {
+        matches!(self, Self::ServedLocal | Self::ServedCache)
+    }
+}
+
+/// What can happen. Later releases may add variants, and fields to variants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's comment describes its fields")]
+pub enum Happening {
+    /// A user asked for a content of so many `segments`.
+    #[non_exhaustive]
+    Requested { segments: u32 },
+    /// The user handed an Interest to its node, after so many earlier `tries` for the same name.
+    #[non_exhaustive]
+    Expressed { tries: u32 },
+    /// A packet of `bits` that had crossed `hops` links was put on a link or a radio toward node `to`.
+    /// `link` gives when its first and its last bit leave, and when the last arrives. An Interest
+    /// has a `lifetime`.
+    #[non_exhaustive]
+    Sent { packet: PacketKind, to: u32, bits: u64, hops: u32, link: Option<[Time; 3]>, lifetime: Duration },
+    /// A packet of `bits` arrived from node `from`.
+    #[non_exhaustive]
+    Received { packet: PacketKind, from: u32, bits: u64 },
+    /// A packet went no further.
+    #[non_exhaustive]
+    Lost { packet: PacketKind, cause: Cause },
+    /// The node's cache held a fresh copy.
+    Hit,
+    /// It did not.
+    Miss,
+    /// The node answered as a producer or an access point.
+    Produced,
+    /// The Interest joined the PIT entry of an earlier `request`.
+    #[non_exhaustive]
+    Joined { request: u64 },
+    /// The node cached the Data.
+    Stored,
+    /// It evicted `victim` to do so.
+    #[non_exhaustive]
+    Evicted { victim: Name },
+    /// The user's Interest was refused.
+    #[non_exhaustive]
+    Refused { reason: Reason },
+    /// The user's Interest outlived its lifetime.
+    TimedOut,
+    /// The request's patience ran out.
+    PatienceRanOut,
+    /// So many `bits` were asked for over cellular.
+    #[non_exhaustive]
+    FellBack { bits: u64 },
+    /// A packet's payload of `bits` reached the user from `source`, over `hops` links. It was first
+    /// asked for at `first_try`, and last at `last_try`, after so many earlier `tries`.
+    #[non_exhaustive]
+    Delivered { source: Source, hops: u32, bits: u64, tries: u32, first_try: Time, last_try: Time },
+    /// The request ended. The `latency` of one that was not served is the time until it was given up.
+    #[non_exhaustive]
+    Ended { outcome: Outcome, latency: Duration },
+    /// Data is ready at the radio neighbour `from`, and waits for this node to receive it.
+    #[non_exhaustive]
+    Offered { from: u32 },
+    /// A radio transfer from node `from` began or went on, with `bits` left, at `rate` bits a second.
+    #[non_exhaustive]
+    TransferStarted { from: u32, channel: Option<u32>, bits: u64, rate: f64 },
+    /// That transfer stopped, having moved `bits` since it began or went on at `since`.
+    #[non_exhaustive]
+    TransferStopped { from: u32, channel: Option<u32>, bits: u64, since: Time, ending: Ending },
+    /// A primary user took `channel`, or was `blocked` by another.
+    #[non_exhaustive]
+    PrimaryArrived { channel: u32, blocked: bool },
+    /// A primary user left `channel`.
+    #[non_exhaustive]
+    PrimaryLeft { channel: u32 },
+    /// A contact with `peer` began (`up`) or ended.
+    #[non_exhaustive]
+    Contact { peer: u32, up: bool },
+}
+
+/// The names of a run's nodes and contents.
+pub struct Directory<'a>(pub(crate) &'a World);
+
+impl Directory<'_> {
+    /// How many nodes there are.
+    pub fn nodes(&self) -> u32 {
+        self.0.layout.names.count()
+    }
+
+    /// The name of `node`; empty for a primary user.
+    pub fn node(&self, node: u32) -> String {
+        if node < self.nodes() { self.0.layout.names.get(node).into_owned() } else { String::new() }
+    }
+
+    /// The name of the content that `name` is part of: `/video/17`, or a trace's own id after the prefix.
+    pub fn content(&self, name: Name) -> String {
+        let prefix = self.0.catalogs[usize::from(name.catalog())].prefix.trim_end_matches('/');
+        match &self.0.traces[usize::from(name.catalog())] {
+            Some(trace) => format!("{prefix}/{}", trace.content_name(name.content() as u32)),
+            None => format!("{prefix}/{}", name.content()),
+        }
+    }
+
+    /// `name` in full, with its chunk or layer: `/video/17/3`.
+    pub fn name(&self, name: Name) -> String {
+        match self.0.catalogs[usize::from(name.catalog())].pieces {
+            Pieces::Whole(_) => self.content(name),
+            _ => format!("{}/{}", self.content(name), name.segment()),
+        }
+    }
+}

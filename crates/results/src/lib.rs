@@ -1,0 +1,18 @@
+//! The result files, and what their metrics mean.
+//!
+//! These types are the stored format. A field may be added, with a default for older files, but
+//! none is ever removed or given another meaning.
+
+mod details;
+mod figures;
+mod journey;
+pub mod metrics;
+mod run;
+
+pub use details::{ChannelUse, Details, Map, MapNode, PointDetails, Sample, Showcase};
+pub use figures::{Estimate, Estimates, LinkFigures, NodeFigures, Point, Results, label};
+pub use journey::{Journey, JourneyStep};
+pub use run::{Row, Run, RunDetails};
+
+/// The newest results format that this release reads, and the one it writes.
+pub const FORMAT_VERSION: u64 = 1;
