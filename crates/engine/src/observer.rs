@@ -219,6 +219,11 @@ impl Directory<'_> {
         if node < self.nodes() { self.0.layout.names.get(node).into_owned() } else { String::new() }
     }
 
+    /// The node that answers to `name`.
+    pub fn find_node(&self, name: &str) -> Option<u32> {
+        self.0.layout.names.find(name)
+    }
+
     /// The name of the content that `name` is part of: `/video/17`, or a trace's own id after the prefix.
     pub fn content(&self, name: Name) -> String {
         let prefix = self.0.catalogs[usize::from(name.catalog())].prefix.trim_end_matches('/');

@@ -1,0 +1,11 @@
+//! Following requests step by step. Everything here is an observer of a replay.
+
+mod breakdown;
+mod describe;
+mod ledger;
+mod selection;
+mod showcase;
+
+pub use describe::{describe, seconds};
+pub use selection::{Finder, Selection};
+pub use showcase::Curator;
