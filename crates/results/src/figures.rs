@@ -101,6 +101,20 @@ pub struct LinkFigures {
     pub metrics: Estimates,
 }
 
+impl NodeFigures {
+    #[doc(hidden)]
+    pub fn new(name: String, metrics: Estimates) -> Self {
+        Self { name, metrics }
+    }
+}
+
+impl LinkFigures {
+    #[doc(hidden)]
+    pub fn new((from, to): (String, String), metrics: Estimates) -> Self {
+        Self { from, to, metrics }
+    }
+}
+
 /// A swept value as tables and plots show it: `lru`, `0.5`, `probability(p=0.5)`.
 pub fn label(value: &Value) -> String {
     match value {

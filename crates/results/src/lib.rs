@@ -7,11 +7,14 @@ mod details;
 mod figures;
 mod journey;
 pub mod metrics;
+mod presentation;
 mod run;
+pub mod study;
 
 pub use details::{ChannelUse, Details, Map, MapNode, PointDetails, Sample, Showcase};
 pub use figures::{Estimate, Estimates, LinkFigures, NodeFigures, Point, Results, label};
 pub use journey::{Journey, JourneyStep};
+pub use presentation::{amount, headline, with_interval};
 pub use run::{Row, Run, RunDetails};
 
 /// The newest results format that this release reads, and the one it writes.

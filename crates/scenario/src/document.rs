@@ -84,11 +84,7 @@ impl Document {
     /// Setting a swept key removes that axis, and `sweep.KEY` adds or replaces one.
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), ScenarioError> {
         let (key, text) = (key.trim().replace('"', ""), text.trim());
-        let value = match toml_text::parse(&format!("value = {text}")) {
-            Ok((mut table, _)) => table["value"].take(),
-            Err(_) if text == "null" => Value::Null,
-            Err(_) => text.into(),
-        };
+        let value = setting_value(text);
         self.source.settings.push((key.clone(), text.to_owned()));
         if is_within(&key, "sweep") {
             let axis = key["sweep".len()..].trim_start_matches('.');
@@ -120,6 +116,11 @@ impl Document {
     /// Makes its paths relative to another folder.
     pub fn move_to(&mut self, folder: &Path) {
         self.source.folder = folder.to_owned();
+    }
+
+    /// All that decides its results, as text: the same whatever its comments, layout and folder.
+    pub fn meaning(&self) -> String {
+        serde_json::json!([self.base, self.sweep.axes(), self.settings]).to_string()
     }
 
     /// What reading it had to guess.
@@ -189,6 +190,17 @@ impl Document {
         let parents = std::iter::successors(Some(key), |key| key.rsplit_once('.').map(|(parent, _)| parent));
         parents.into_iter().find_map(|key| self.lines.get(key).copied())
     }
+}
+
+/// A value from the command line: TOML, `null`, or else a plain string.
+pub fn setting_value(text: &str) -> Value {
+    let mut value = match toml_text::parse(&format!("value = {text}")) {
+        Ok((mut table, _)) => table["value"].take(),
+        Err(_) if text == "null" => Value::Null,
+        Err(_) => text.into(),
+    };
+    keys::tidy(&mut value);
+    value
 }
 
 fn check_version(scenario: &Value) -> Result<(), Problem> {

@@ -13,7 +13,7 @@ mod schema;
 mod sweep;
 mod toml_text;
 
-pub use document::{Document, FORMAT_VERSION};
+pub use document::{Document, FORMAT_VERSION, setting_value};
 pub use error::ScenarioError;
 pub use node_set::NodeSet;
 pub use schema::*;

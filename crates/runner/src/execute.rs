@@ -1,0 +1,175 @@
+//! Running a sweep on several threads. One run is one thread.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use cachewave_results::Run;
+
+use crate::queue::{Queue, RunId};
+use crate::store::Store;
+use crate::{Error, Job, Shard, memory};
+
+/// How a sweep is run. None of it changes the results.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Runs at once; by default, one for each core.
+    pub jobs: Option<usize>,
+    /// Bytes that parallel runs may use together; by default, most of what is free.
+    pub memory: Option<u64>,
+    /// The part of the sweep to run.
+    pub shard: Option<Shard>,
+}
+
+impl Settings {
+    pub(crate) fn threads(&self) -> usize {
+        self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1)
+    }
+}
+
+/// Hears how a sweep is going.
+pub trait Progress: Sync {
+    /// So many runs' worth of work is done, of `total`, which may grow.
+    fn update(&self, done: f64, total: u64);
+}
+
+/// Hears nothing.
+pub struct Silent;
+
+impl Progress for Silent {
+    fn update(&self, _: f64, _: u64) {}
+}
+
+/// What a sweep came to.
+pub struct Executed {
+    pub runs: Vec<RunId>,
+    /// Runs that an earlier attempt had saved.
+    pub reused: u64,
+    /// The most runs that were under way at once.
+    pub most_at_once: usize,
+}
+
+struct State<'a> {
+    queue: Queue<'a>,
+    /// The runs under way, each with the share that is done.
+    active: Vec<(RunId, f64)>,
+    finished: u64,
+    reused: u64,
+    most_at_once: usize,
+    /// The failure of the earliest run, so that the message does not depend on timing.
+    error: Option<((u64, usize), Error)>,
+}
+
+struct Crew<'a> {
+    job: &'a Job<'a>,
+    store: &'a Store,
+    progress: &'a dyn Progress,
+    budget: u64,
+    fewest: u64,
+    state: Mutex<State<'a>>,
+    freed: Condvar,
+}
+
+pub fn execute(
+    job: &Job<'_>,
+    store: &Store,
+    settings: &Settings,
+    progress: &dyn Progress,
+) -> Result<Executed, Error> {
+    let queue = Queue::new(job, settings.shard);
+    let fewest = queue.fewest();
+    let threads = if job.precision.is_some() {
+        settings.threads().min(1024)
+    } else {
+        settings.threads().min(fewest as usize)
+    };
+    let budget = if threads > 1 { settings.memory.unwrap_or_else(memory::default_budget) } else { u64::MAX };
+    let state =
+        Mutex::new(State { queue, active: Vec::new(), finished: 0, reused: 0, most_at_once: 0, error: None });
+    let crew = Crew { job, store, progress, budget, fewest, state, freed: Condvar::new() };
+    std::thread::scope(|scope| {
+        // A thread that cannot be had only makes the sweep slower.
+        (1..threads).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, || crew.work())));
+        crew.work();
+    });
+    let state = crew.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let runs = state.queue.kept();
+    match state.error {
+        Some((_, error)) => Err(error),
+        None => Ok(Executed { runs, reused: state.reused, most_at_once: state.most_at_once }),
+    }
+}
+
+impl<'a> Crew<'a> {
+    fn state(&self) -> MutexGuard<'_, State<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn report(&self, state: &State<'_>) {
+        let done = state.finished as f64 + state.active.iter().map(|(_, share)| share).sum::<f64>();
+        self.progress.update(done, self.fewest.max(state.finished + state.active.len() as u64));
+    }
+
+    /// The next run, once there is memory for it. One alone always starts.
+    fn take(&self) -> Option<RunId> {
+        let mut state = self.state();
+        loop {
+            let id = state.queue.peek().filter(|_| state.error.is_none())?;
+            let needs = |(point, _): RunId| self.job.memory[point];
+            let reserved =
+                state.active.iter().fold(0u64, |sum, &(other, _)| sum.saturating_add(needs(other)));
+            if state.active.is_empty()
+                || reserved.max(memory::in_use()).saturating_add(needs(id)) <= self.budget
+            {
+                state.queue.advance();
+                state.active.push((id, 0.0));
+                state.most_at_once = state.most_at_once.max(state.active.len());
+                return Some(id);
+            }
+            state = self.freed.wait(state).unwrap_or_else(PoisonError::into_inner);
+        }
+    }
+
+    fn work(&self) {
+        while let Some(id) = self.take() {
+            let saved = self.store.load(id).ok();
+            let reused = saved.is_some();
+            let outcome = saved.map_or_else(|| self.run(id), Ok);
+            let mut state = self.state();
+            state.active.retain(|(other, _)| *other != id);
+            match outcome {
+                Ok(run) => {
+                    state.queue.finish(id, &run);
+                    state.finished += 1;
+                    state.reused += u64::from(reused);
+                }
+                Err(error) if state.error.as_ref().is_none_or(|(first, _)| (id.1, id.0) < *first) => {
+                    state.error = Some(((id.1, id.0), error))
+                }
+                Err(_) => {}
+            }
+            self.report(&state);
+            self.freed.notify_all();
+        }
+    }
+
+    fn run(&self, id: RunId) -> Result<Run, Error> {
+        let (point, replication) = id;
+
+        let heartbeat = &mut |share: Option<f64>| {
+            let mut state = self.state();
+            state
+                .active
+                .iter_mut()
+                .filter(|(other, _)| *other == id)
+                .for_each(|active| active.1 = share.unwrap_or(0.0));
+            self.report(&state);
+        };
+        // A user's policy may panic. The other runs are still worth saving.
+        let run = catch_unwind(AssertUnwindSafe(|| self.job.run(point, replication, heartbeat))).map_err(
+            |_| Error::Failed(format!("replication {replication} of point {point} crashed, as told above")),
+        )??;
+        tracing::debug!(point, replication, events = run.metric("events"), "finished a run:");
+        self.store.save(id, &run)?;
+        Ok(run)
+    }
+}

@@ -1,0 +1,20 @@
+//! Everything that a scenario can name.
+
+use cachewave_engine::Observer;
+use cachewave_params::Registry;
+use cachewave_world::Policies;
+
+/// The registered policies and observers.
+pub struct Parts {
+    /// Eviction, insertion and forwarding.
+    pub policies: Policies,
+    /// Observers.
+    pub observers: Registry<(), Box<dyn Observer>>,
+}
+
+impl Default for Parts {
+    /// Those that come with cachewave.
+    fn default() -> Self {
+        Self { policies: Policies::default(), observers: Registry::new("observer") }
+    }
+}

@@ -1,0 +1,114 @@
+//! Running a job into memory or into a result folder.
+
+use std::fs;
+use std::path::Path;
+use std::time::{Instant, SystemTime, UNIX_EPOCH};
+
+use cachewave_results::FORMAT_VERSION;
+
+use crate::aggregate::aggregate;
+use crate::execute::execute;
+use crate::manifest::{MANIFEST, TOOL, Timing};
+use crate::queue::RunId;
+use crate::store::{self, Store};
+use crate::{Error, Folder, Job, Manifest, Outcome, Progress, Settings, checksum, json, tables};
+
+/// Where a shard keeps its runs.
+pub const SHARD_RUNS: &str = "runs";
+
+/// Adds files, such as the report, to the draft of a result folder.
+pub type Decorate<'a> = &'a dyn Fn(&Path, &Outcome, &Manifest) -> Result<(), Error>;
+
+/// What was written.
+pub struct Published {
+    /// The manifest.
+    pub manifest: Manifest,
+    /// The figures, unless this was one shard.
+    pub outcome: Option<Outcome>,
+}
+
+impl Job<'_> {
+    /// Runs the whole sweep and writes nothing.
+    pub fn run_in_memory(&self, settings: &Settings, progress: &dyn Progress) -> Result<Outcome, Error> {
+        let store = Store::Memory(Default::default());
+        let executed = execute(self, &store, &Settings { shard: None, ..settings.clone() }, progress)?;
+        aggregate(self, &executed.runs, |id| store.load(id).map_err(Error::Failed))
+    }
+
+    /// Runs the sweep, or its shard, into the folder `out`, carrying on from an interrupted attempt.
+    pub fn run_into(
+        &self,
+        out: &Path,
+        settings: &Settings,
+        progress: &dyn Progress,
+        decorate: Decorate<'_>,
+    ) -> Result<Published, Error> {
+        let (clock, started) =
+            (Instant::now(), SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs()));
+        let inputs = self.input_files()?;
+        let fingerprint = self.fingerprint(&inputs);
+        let folder = Folder::claim(out)?;
+        // A program that was rebuilt may hold other policies under the same release number.
+        let program =
+            std::env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()));
+        let saved = folder.runs(&checksum::of_text(&format!("{fingerprint} {:?}", program.ok()))[..16])?;
+        let store = Store::Disk(saved.clone());
+        let executed = execute(self, &store, settings, progress)?;
+        if executed.reused > 0 {
+            tracing::info!("carried on from {} runs that an interrupted attempt had saved", executed.reused);
+        }
+        let mut manifest = Manifest {
+            tool: TOOL.to_owned(),
+            version: FORMAT_VERSION,
+            release: env!("CARGO_PKG_VERSION").to_owned(),
+            scenario: self.filled.clone(),
+            source: self.document.clone(),
+            inputs,
+            fingerprint,
+            replications: count_by_point(&executed.runs, self.points()),
+            shard: settings.shard,
+            notes: self.notes.clone(),
+            timing: Timing {
+                started,
+                wall_s: 0.0,
+                jobs: executed.most_at_once,
+                runs_reused: executed.reused,
+            },
+        };
+        manifest.timing.wall_s = clock.elapsed().as_secs_f64();
+        if settings.shard.is_some() {
+            folder.replace(|draft| {
+                let runs = draft.join(SHARD_RUNS);
+                let copy = |&id: &RunId| fs::copy(store::file(&saved, id), store::file(&runs, id)).map(drop);
+                fs::create_dir(&runs)
+                    .and_then(|()| executed.runs.iter().try_for_each(copy))
+                    .map_err(Error::writing(&runs))?;
+                json::save(&draft.join(MANIFEST), &manifest, 3)
+            })?;
+            return Ok(Published { manifest, outcome: None });
+        }
+        let mut outcome = aggregate(self, &executed.runs, |id| store.load(id).map_err(Error::Failed))?;
+        outcome.details.showcase = self.cheap_showcase(&outcome)?;
+        folder.replace(|draft| write_results(draft, &outcome, &manifest, decorate))?;
+        Ok(Published { manifest, outcome: Some(outcome) })
+    }
+}
+
+pub fn count_by_point(runs: &[RunId], points: usize) -> Vec<u64> {
+    let mut counts = vec![0; points];
+    runs.iter().for_each(|&(point, _)| counts[point] += 1);
+    counts
+}
+
+pub fn write_results(
+    draft: &Path,
+    outcome: &Outcome,
+    manifest: &Manifest,
+    decorate: Decorate<'_>,
+) -> Result<(), Error> {
+    json::save(&draft.join("results.json"), &outcome.results, 4)?;
+    json::save(&draft.join("details.json"), &outcome.details, 3)?;
+    json::save(&draft.join(MANIFEST), manifest, 3)?;
+    tables::write(draft, outcome)?;
+    decorate(draft, outcome, manifest)
+}

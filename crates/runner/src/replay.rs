@@ -1,0 +1,80 @@
+//! Running a stored run again, to look closer. Runs are deterministic, so nothing is recorded beforehand.
+
+use std::path::Path;
+
+use cachewave_flows::Curator;
+use cachewave_results::{Details, Results, Showcase};
+
+use crate::{Error, Job, Manifest, Outcome, Parts, checksum};
+
+/// A replay for the report may always take this many events, or else a tenth of the sweep's.
+const FREE_EVENTS: f64 = 200_000.0;
+/// Setting up a larger world again would cost more than that.
+const MOST_NODES: u32 = 50_000;
+
+impl<'a> Job<'a> {
+    /// The job that `manifest` describes, if its inputs are as they were. They are looked for
+    /// relative to `scenario_folder`, if that is given, as after a move to another machine.
+    pub fn of_manifest(
+        manifest: &Manifest,
+        parts: &'a Parts,
+        scenario_folder: Option<&Path>,
+    ) -> Result<Self, Error> {
+        let mut document = manifest.source.clone();
+        let changed = |path: &Path, how: &str| {
+            Error::BadInput(format!(
+                "{} {how} since the run, so a replay would not show the same requests",
+                path.display()
+            ))
+        };
+        if let Some(folder) = scenario_folder {
+            document.move_to(folder);
+            let job = Self::check(document, parts)?;
+            let moved = job.input_files()?;
+            let differing = moved.iter().zip(&manifest.inputs).find(|(now, then)| now.sha256 != then.sha256);
+            return differing.map_or(Ok(job), |(now, _)| Err(changed(&now.path, "has changed")));
+        }
+        for input in &manifest.inputs {
+            match checksum::of_path(&input.path) {
+                Ok(sha256) if sha256 == input.sha256 => {}
+                Ok(_) => return Err(changed(&input.path, "has changed")),
+                Err(error) => {
+                    return Err(changed(
+                        &input.path,
+                        &format!("cannot be read ({error}). It has moved or changed"),
+                    ));
+                }
+            }
+        }
+        Self::unchecked(document, parts)
+    }
+
+    /// Requests to show in the report, from as much of the first run as can be replayed cheaply.
+    pub(crate) fn cheap_showcase(&self, outcome: &Outcome) -> Result<Showcase, Error> {
+        if self.nodes > MOST_NODES {
+            return Ok(Showcase { among_first: Some(0), ..Showcase::default() });
+        }
+        let events = |point: usize| outcome.runs[point].get("events").into_iter().flatten().flatten();
+        let budget = ((0..self.points()).flat_map(events).sum::<f64>() / 10.0).max(FREE_EVENTS);
+        let reaches_end = events(0).next().is_some_and(|&first_run| first_run <= budget);
+        self.showcase(
+            &outcome.results,
+            &outcome.details,
+            if reaches_end { u64::MAX } else { FREE_EVENTS as u64 },
+        )
+    }
+
+    /// A typical, the slowest and a failed request among the first `events` of point 0's first run.
+    pub fn showcase(&self, results: &Results, details: &Details, events: u64) -> Result<Showcase, Error> {
+        let (Some(point), Some(run)) =
+            (results.points.first(), details.points.first().and_then(|point| point.first_run.as_ref()))
+        else {
+            return Ok(Showcase::default());
+        };
+        let slowest = run.slowest.map(|(request, _)| request).filter(|_| events == u64::MAX);
+        let has_failures = point.mean("satisfaction").is_some_and(|satisfaction| satisfaction < 1.0);
+        let mut curator = Curator::new(point.mean("latency_p50_s").unwrap_or(0.0), slowest, has_failures);
+        let is_whole = self.replay(0, 0, vec![&mut curator], events)?;
+        Ok(curator.showcase(is_whole))
+    }
+}
