@@ -1,0 +1,111 @@
+//! The command line: one file for each command.
+
+mod catalogue;
+mod inspect;
+mod model;
+mod new;
+mod report;
+mod run;
+mod submit;
+mod summary;
+mod table;
+mod terminal;
+mod trace;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use cachewave_runner::{Error, Parts};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use terminal::print;
+
+/// A packet-level simulator of content-centric networks.
+#[derive(Parser)]
+#[command(
+    name = "cachewave",
+    version,
+    after_help = "Start with `cachewave run tree`. Exit status: 0 done, 2 bad input, 1 any other failure."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Show no progress and no table; warnings and errors still go to standard error
+    #[arg(short, long, global = true)]
+    quiet: bool,
+    /// Log each run as it finishes
+    #[arg(short, long, global = true, conflicts_with = "quiet")]
+    verbose: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario, print its table and write its results
+    Run(Box<run::Run>),
+    /// Check a scenario and its input files, and count its runs
+    Check(run::Source),
+    /// List the bundled scenarios, the studies and every named part
+    List,
+    /// Write a commented scenario to start from
+    New(new::New),
+    /// Detect the format of a topology or a trace, and describe it
+    Inspect(inspect::Inspect),
+    /// Follow requests of an earlier run hop by hop
+    Trace(trace::Trace),
+    /// Rebuild a result folder's page and figures
+    Report(report::Report),
+    /// Work out a closed form, without simulating
+    Model(model::Model),
+    /// Join the shards of a sweep
+    Merge {
+        /// The shards' folders
+        #[arg(required = true, value_name = "DIR")]
+        shards: Vec<PathBuf>,
+        /// Where the joined results go
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Submit a sweep to Slurm as a job array and a merge
+    Submit(submit::Submit),
+    /// Describe a metric, a scenario key or a part
+    Explain(catalogue::Explain),
+    /// Print the JSON Schema of scenarios, for completion in editors
+    Schema,
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+pub fn main(parts: &Parts) -> ExitCode {
+    let cli = Cli::parse();
+    terminal::start_logging(cli.quiet, cli.verbose);
+    let quiet = cli.quiet;
+    let done = match cli.command {
+        Command::Run(run) => run.execute(parts, quiet),
+        Command::Check(source) => run::check(&source, parts),
+        Command::List => catalogue::list(parts),
+        Command::New(new) => new.execute(),
+        Command::Inspect(inspect) => inspect.execute(),
+        Command::Trace(trace) => trace.execute(parts),
+        Command::Report(report) => report.execute(parts),
+        Command::Model(model) => model.execute(),
+        Command::Merge { shards, out } => run::merge(&shards, &out, parts, quiet),
+        Command::Submit(submit) => submit.execute(parts),
+        Command::Explain(explain) => explain.execute(parts),
+        Command::Schema => terminal::print_json(&crate::reference::schema(parts), usize::MAX),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cachewave", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    };
+    done.map_or_else(
+        |error| {
+            tracing::error!("{error}");
+            ExitCode::from(if matches!(error, Error::BadInput(_)) { 2 } else { 1 })
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,42 @@
+//! `report`.
+
+use std::path::{Path, PathBuf};
+
+use cachewave_runner::{Error, Folder, Job, Manifest, Outcome, Parts, Stored, write_json};
+use clap::Args;
+
+#[derive(Args)]
+pub struct Report {
+    /// A result folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// First replay the whole first run, so that the diagrams show its slowest request however long it is
+    #[arg(long)]
+    replay: bool,
+}
+
+/// Adds the page and the figures to the draft of a result folder.
+pub fn write(draft: &Path, outcome: &Outcome, manifest: &Manifest) -> Result<(), Error> {
+    cachewave_report::write(draft, &outcome.results, &outcome.details, &manifest.scenario)
+        .map_err(Error::writing(draft))
+}
+
+impl Report {
+    pub fn execute(self, parts: &Parts) -> Result<(), Error> {
+        let stored = Stored::open(&self.folder)?;
+        let (results, manifest, mut details) = (stored.results()?, stored.manifest()?, stored.details()?);
+        if self.replay {
+            details.showcase =
+                Job::of_manifest(&manifest, parts, None)?.showcase(&results, &details, u64::MAX)?;
+        }
+        Folder::claim(&self.folder)?.amend(&|file| !file.starts_with("figures"), |draft| {
+            let save = || write_json(std::fs::File::create(draft.join("details.json"))?, &details, 3);
+            let saved = if self.replay { save() } else { Ok(()) };
+            saved
+                .and_then(|()| cachewave_report::write(draft, &results, &details, &manifest.scenario))
+                .map_err(Error::writing(draft))
+        })?;
+        tracing::info!("Wrote {}", self.folder.join("report.html").display());
+        Ok(())
+    }
+}

@@ -1,0 +1,154 @@
+//! `run`, `check` and `merge`.
+
+use std::path::{Path, PathBuf};
+
+use cachewave_params::{Bits, Leaf};
+use cachewave_runner::{Error, Folder, Job, Manifest, Outcome, Parts, Published, Settings, Shard};
+use cachewave_scenario::Document;
+use clap::Args;
+
+use super::table::counted;
+use super::terminal::{Bar, print, print_json};
+use super::{report, summary};
+use crate::bundled;
+
+/// A scenario and the changes to it.
+#[derive(Args)]
+pub struct Source {
+    /// A TOML or JSON file, or the name of a bundled scenario
+    pub scenario: PathBuf,
+    /// Set a key to a TOML value or a plain string; `null` removes it. Setting a swept key removes that axis, and
+    /// `sweep.KEY=[…]` adds one
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub settings: Vec<String>,
+    /// Use this seed in place of run.seed
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+impl Source {
+    fn document(&self) -> Result<Document, Error> {
+        let mut document = bundled::open(&self.scenario)?;
+        for setting in &self.settings {
+            let (key, value) = setting
+                .split_once('=')
+                .ok_or_else(|| Error::BadInput(format!("--set {setting}: expected KEY=VALUE")))?;
+            document.set(key, value)?;
+        }
+        self.seed.into_iter().try_for_each(|seed| document.set("run.seed", &seed.to_string()))?;
+        Ok(document)
+    }
+
+    /// Checks it, and logs what is worth knowing before it runs.
+    pub fn job<'a>(&self, parts: &'a Parts) -> Result<Job<'a>, Error> {
+        let job = Job::check(self.document()?, parts)?;
+        job.notes.iter().for_each(|note| tracing::warn!("{note}"));
+        Ok(job)
+    }
+}
+
+/// How much of the machine to use.
+#[derive(Args)]
+pub struct Resources {
+    /// Runs at once [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    jobs: Option<u32>,
+    /// Start no further run that would take the process past this, such as "8 GB" [default: 80% of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| Bits::read(&text.into()))]
+    memory: Option<Bits>,
+}
+
+impl Resources {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            jobs: self.jobs.map(|jobs| jobs as usize),
+            memory: self.memory.map(|memory| memory.0 / 8),
+            shard: None,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    source: Source,
+    /// The folder for the results [default: results/NAME]
+    #[arg(short, long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    resources: Resources,
+    /// Print results.json in place of the table
+    #[arg(long, conflicts_with = "shard")]
+    json: bool,
+    /// The metrics for the table, such as hit_ratio,hops
+    #[arg(long, value_name = "METRICS", value_delimiter = ',')]
+    show: Vec<String>,
+    /// Run only part I, from 1, of N; `cachewave merge` joins the parts
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+}
+
+impl Run {
+    pub fn execute(self, parts: &Parts, quiet: bool) -> Result<(), Error> {
+        summary::check_metrics(&self.show, parts.observers.names().next().is_some())?;
+        let job = self.source.job(parts)?;
+        let suffix =
+            self.shard.map_or_else(String::new, |shard| format!("-shard-{}-of-{}", shard.index, shard.count));
+        let out = self.out.unwrap_or_else(|| Path::new("results").join(job.title() + &suffix));
+        let settings = Settings { shard: self.shard, ..self.resources.settings() };
+        let decorate =
+            |draft: &Path, outcome: &Outcome, manifest: &Manifest| report::write(draft, outcome, manifest);
+        let published = job.run_into(&out, &settings, &Bar::new(quiet), &decorate)?;
+        if let Some(outcome) = published.outcome.as_ref().filter(|_| self.json) {
+            print_json(&outcome.results, 4)?;
+        }
+        announce(&published, &out, (!quiet && !self.json).then_some(&self.show))
+    }
+}
+
+/// Prints the table of `metrics`, if there is to be one, and logs the warnings and where the files are.
+fn announce(published: &Published, out: &Path, metrics: Option<&[String]>) -> Result<(), Error> {
+    let Some(outcome) = &published.outcome else {
+        tracing::info!(
+            "{} saved in {}",
+            counted(published.manifest.replications.iter().sum(), "run"),
+            out.display()
+        );
+        return Ok(());
+    };
+    metrics
+        .into_iter()
+        .try_for_each(|metrics| print(&summary::table(&outcome.details.title, &outcome.results, metrics)))?;
+    summary::warn(&outcome.results);
+    tracing::info!("\nResults are in {}; open report.html there for the plots.", out.display());
+    Ok(())
+}
+
+pub fn check(source: &Source, parts: &Parts) -> Result<(), Error> {
+    let job = source.job(parts)?;
+    let (points, replications) = (job.points() as u64, job.replications);
+    let more = job.precision.as_ref().map_or_else(String::new, |precision| {
+        format!(
+            ", and up to {} until {} is precise enough",
+            points * precision.max_replications.0,
+            precision.metric
+        )
+    });
+    let sizes = [
+        counted(points * replications, "run"),
+        counted(points, "point"),
+        counted(replications, "replication"),
+    ];
+    print(&format!(
+        "{} is valid: {} ({} × {}){more}",
+        source.scenario.display(),
+        sizes[0],
+        sizes[1],
+        sizes[2]
+    ))
+}
+
+pub fn merge(shards: &[PathBuf], out: &Path, parts: &Parts, quiet: bool) -> Result<(), Error> {
+    Folder::check(out)?;
+    announce(&cachewave_runner::merge(shards, out, parts, &report::write)?, out, (!quiet).then_some(&[]))
+}

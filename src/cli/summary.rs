@@ -1,0 +1,147 @@
+//! The table that a run prints.
+
+use cachewave_params::suggestion;
+use cachewave_results::metrics::{OUTCOMES, OVERALL, overall};
+use cachewave_results::{Estimates, Point, Results, headline, label, with_interval};
+use cachewave_runner::Error;
+
+use super::table::{columns, counted};
+
+/// Shown for a single point when they are defined and not zero, after the headline metrics.
+const FURTHER: [&str; 14] = [
+    "byte_hit_ratio",
+    "node_hit_probability",
+    "latency_p50_s",
+    "latency_p95_s",
+    "first_byte_s",
+    "retries",
+    "queue_drops",
+    "losses",
+    "pu_blocking_probability",
+    "channel_utilisation",
+    "contacts",
+    "contact_duration_s",
+    "pushed_bytes",
+    "packets",
+];
+
+/// Refuses a misspelt metric before the run. A program's own observers may add any name.
+pub fn check_metrics(names: &[String], has_observers: bool) -> Result<(), Error> {
+    let Some(unknown) = names.iter().find(|name| overall(name).is_none() && !has_observers) else {
+        return Ok(());
+    };
+    let near = suggestion(unknown, OVERALL.iter().map(|metric| metric.name));
+    Err(Error::BadInput(format!("--show: unknown metric `{unknown}`{near}")))
+}
+
+fn cell(estimates: &Estimates, name: &str) -> String {
+    estimates.get(name).map_or("-".to_owned(), |estimate| {
+        with_interval(estimate, overall(name).map_or("", |metric| metric.unit))
+    })
+}
+
+/// The figures, with `chosen` metrics in place of the usual ones if there are any.
+pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
+    let points = &results.points;
+    let mut names: Vec<&str> = chosen.iter().map(String::as_str).collect();
+    if chosen.is_empty() {
+        names.extend(headline(points).iter().map(|metric| metric.name));
+        names.extend(
+            points
+                .iter()
+                .take(1)
+                .flat_map(|point| point.metrics.keys())
+                .map(String::as_str)
+                .filter(|name| overall(name).is_none()),
+        );
+    }
+    let runs = |point: &Point| point.metrics.get("requests").map_or(0, |requests| requests.n);
+    let total = points.iter().map(runs).sum();
+    let intervals = if total > points.len() as u64 {
+        "means ± 95% confidence intervals"
+    } else {
+        "set run.replications for confidence intervals"
+    };
+    let mut text = format!(
+        "{title}: {}, {}; {intervals}\n\n",
+        counted(points.len() as u64, "point"),
+        counted(total, "run")
+    );
+    if let [point] = &points[..] {
+        if chosen.is_empty() {
+            let happened = |name: &&str| point.mean(name).is_some_and(|mean| mean > 0.0);
+            names.push("requests");
+            names.extend(OUTCOMES.into_iter().chain(FURTHER).filter(happened));
+        }
+        return text
+            + &columns(
+                &names
+                    .iter()
+                    .map(|name| vec![(*name).to_owned(), cell(&point.metrics, name)])
+                    .collect::<Vec<_>>(),
+            );
+    }
+    let varies = points.iter().any(|point| runs(point) != runs(&points[0]));
+    let header = |extra: Option<&str>| -> Vec<String> {
+        let swept = points.iter().take(1).flat_map(|point| point.params.keys()).map(String::as_str);
+        ["point"]
+            .into_iter()
+            .chain(swept)
+            .chain(extra)
+            .chain(names.iter().copied())
+            .map(str::to_owned)
+            .collect()
+    };
+    let row = |number: usize, extra: Option<String>, cells: &dyn Fn(&str) -> String| -> Vec<String> {
+        let lead = std::iter::once(number.to_string()).chain(points[number].params.values().map(label));
+        lead.chain(extra).chain(names.iter().map(|name| cells(name))).collect()
+    };
+    let means = points.iter().enumerate().map(|(number, point)| {
+        row(number, varies.then(|| runs(point).to_string()), &|name| cell(&point.metrics, name))
+    });
+    text += &columns(&std::iter::once(header(varies.then_some("runs"))).chain(means).collect::<Vec<_>>());
+    let differences = points.iter().enumerate().filter_map(|(number, point)| {
+        let signed = |name: &str| {
+            format!(
+                "{}{}",
+                if point.differences.get(name).is_some_and(|d| d.mean > 0.0) { "+" } else { "" },
+                cell(&point.differences, name)
+            )
+        };
+        Some(row(number, Some(point.baseline?.to_string()), &signed))
+    });
+    let rows: Vec<_> = std::iter::once(header(Some("baseline"))).chain(differences).collect();
+    if rows.len() > 1 {
+        text +=
+            &format!("\nDifferences from the baseline point, paired by replication:\n\n{}", columns(&rows));
+    }
+    text
+}
+
+/// Logs each kind of warning once, with the points that it holds for.
+pub fn warn(results: &Results) {
+    let kind = |warning: &str| warning.replace(char::is_numeric, "");
+    let mut kinds: Vec<(&String, Vec<usize>)> = Vec::new();
+    for (number, warning) in results
+        .points
+        .iter()
+        .enumerate()
+        .flat_map(|(number, point)| point.warnings.iter().map(move |warning| (number, warning)))
+    {
+        match kinds.iter_mut().find(|(first, _)| kind(first) == kind(warning)) {
+            Some((_, numbers)) => numbers.push(number),
+            None => kinds.push((warning, vec![number])),
+        }
+    }
+    for (warning, numbers) in kinds {
+        match (results.points.len(), numbers.len() as u64 - 1) {
+            (1, _) => tracing::warn!("{warning}"),
+            (_, 0) => tracing::warn!("point {}: {warning}", numbers[0]),
+            (_, others) => tracing::warn!(
+                "point {}: {warning}; likewise at {}",
+                numbers[0],
+                counted(others, "other point")
+            ),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Results go to standard output; progress, warnings and errors go to standard error.
+
+use std::fmt;
+use std::io::{self, ErrorKind, Write};
+
+use cachewave_runner::{Error, Progress, write_json};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use tracing::{Event, Level, Subscriber};
+use tracing_subscriber::fmt::format::Writer;
+use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
+use tracing_subscriber::registry::LookupSpan;
+
+/// A reader that has seen enough, such as `head`, is no failure.
+fn written(outcome: io::Result<()>) -> Result<(), Error> {
+    match outcome {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Failed(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints `text`, less any control characters that came in with users' names.
+pub fn print(text: &str) -> Result<(), Error> {
+    let text = text.replace(|c: char| c.is_control() && !c.is_ascii_whitespace(), "\u{fffd}");
+    written(writeln!(io::stdout(), "{}", text.trim_end()))
+}
+
+/// Prints `value` with a line for each item of its outer `levels`.
+pub fn print_json(value: &impl serde::Serialize, levels: usize) -> Result<(), Error> {
+    written(write_json(io::stdout().lock(), value, levels))
+}
+
+struct Plain;
+
+impl<S, N> FormatEvent<S, N> for Plain
+where
+    S: Subscriber + for<'a> LookupSpan<'a>,
+    N: for<'a> FormatFields<'a> + 'static,
+{
+    fn format_event(
+        &self,
+        context: &FmtContext<'_, S, N>,
+        mut out: Writer<'_>,
+        event: &Event<'_>,
+    ) -> fmt::Result {
+        out.write_str(match *event.metadata().level() {
+            Level::ERROR => "error: ",
+            Level::WARN => "warning: ",
+            _ => "",
+        })?;
+        context.field_format().format_fields(out.by_ref(), event)?;
+        writeln!(out)
+    }
+}
+
+pub fn start_logging(quiet: bool, verbose: bool) {
+    let level = match (quiet, verbose) {
+        (true, _) => Level::WARN,
+        (_, true) => Level::DEBUG,
+        _ => Level::INFO,
+    };
+    // A program that embeds the command line may have a subscriber of its own, which then stays.
+    drop(
+        tracing_subscriber::fmt()
+            .with_max_level(level)
+            .with_writer(io::stderr)
+            .event_format(Plain)
+            .try_init(),
+    );
+}
+
+/// A progress bar, which shows only on a terminal and goes when it is dropped.
+pub struct Bar(ProgressBar);
+
+const STEPS_PER_RUN: f64 = 1000.0;
+
+impl Bar {
+    pub fn new(quiet: bool) -> Self {
+        let style = ProgressStyle::with_template("{bar:32} {percent:>3}%  {msg}  {elapsed} gone, {eta} left");
+        let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(1) };
+        Self(
+            bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+                .with_finish(ProgressFinish::AndClear),
+        )
+    }
+}
+
+impl Progress for Bar {
+    fn update(&self, done: f64, total: u64) {
+        if !self.0.is_hidden() {
+            self.0.set_length((total as f64 * STEPS_PER_RUN) as u64);
+            self.0.set_message(format!("{} of {total} runs", done as u64));
+            self.0.set_position((done * STEPS_PER_RUN) as u64);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! `trace`.
+
+use std::path::PathBuf;
+
+use cachewave_flows::{Finder, Selection, seconds};
+use cachewave_results::metrics::OUTCOMES;
+use cachewave_results::{Journey, JourneyStep};
+use cachewave_runner::{Error, Job, Manifest, Parts, Stored};
+use clap::{ArgGroup, Args};
+
+use super::table::{columns, counted};
+use super::terminal::{print, print_json};
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("which").required(true).multiple(true)))]
+pub struct Trace {
+    /// A result folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The request of this number, from 0 in the order issued, warm-up included; or several, as 3,17,42
+    #[arg(long, value_name = "N", group = "which", value_delimiter = ',')]
+    request: Vec<u64>,
+    /// The K slowest measured requests
+    #[arg(long, value_name = "K", group = "which", value_parser = clap::value_parser!(u32).range(1..))]
+    slowest: Option<u32>,
+    /// Only requests that ended so
+    #[arg(long, group = "which", value_parser = OUTCOMES)]
+    outcome: Option<String>,
+    /// Only requests of this node's user
+    #[arg(long, value_name = "NAME", group = "which")]
+    node: Option<String>,
+    /// Only requests for this content, such as /video/17 or 17
+    #[arg(long, value_name = "NAME", group = "which")]
+    content: Option<String>,
+    /// How many of the matching requests to show, in the order they ended
+    #[arg(long, value_name = "K", default_value_t = 1, conflicts_with_all = ["slowest", "request"], value_parser = clap::value_parser!(u32).range(1..))]
+    first: u32,
+    /// The point of the sweep, from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    point: usize,
+    /// The replication, from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    replication: u64,
+    /// Where the scenario's folder now is, if its input files have moved
+    #[arg(long, value_name = "DIR")]
+    scenario_dir: Option<PathBuf>,
+    /// Print JSON: one object for one --request, and otherwise a list
+    #[arg(long)]
+    json: bool,
+}
+
+impl Trace {
+    pub fn execute(mut self, parts: &Parts) -> Result<(), Error> {
+        let manifest = Stored::open(&self.folder)?.manifest()?;
+        self.check_run(&manifest)?;
+        if manifest.release != env!("CARGO_PKG_VERSION") {
+            tracing::warn!(
+                "release {} made these results; a replay differs if a fault has been corrected since",
+                manifest.release
+            );
+        }
+        let job = Job::of_manifest(&manifest, parts, self.scenario_dir.as_deref())?;
+        self.node
+            .iter()
+            .try_for_each(|node| job.require_node(self.point, self.replication, node).map(drop))?;
+        self.request.sort_unstable();
+        self.request.dedup();
+        let count = self.slowest.map_or(self.request.len().max(self.first as usize), |count| count as usize);
+        let Self { request, outcome, node, content, .. } = self;
+        let mut finder = Finder::new(Selection {
+            requests: request.clone(),
+            outcome,
+            node,
+            content,
+            slowest: self.slowest.is_some(),
+            count,
+        });
+        job.replay(self.point, self.replication, vec![&mut finder], u64::MAX)?;
+        if let Some(missing) = request.iter().find(|&&number| number >= finder.issued) {
+            let issued = counted(finder.issued, "request");
+            return Err(Error::BadInput(format!(
+                "there is no request {missing}: this run issued {issued}, numbered from 0"
+            )));
+        }
+        if finder.found.is_empty() {
+            tracing::warn!("no request of this run matches");
+        }
+        match (self.json, &finder.found[..]) {
+            (true, [only]) if request.len() == 1 => print_json(only, 2),
+            (true, all) => print_json(&all, 3),
+            (false, all) => print(&all.iter().map(text).collect::<Vec<_>>().join("\n")),
+        }
+    }
+
+    fn check_run(&self, manifest: &Manifest) -> Result<(), Error> {
+        let (point, replication) = (self.point, self.replication);
+        match manifest.replications.get(point) {
+            None => Err(Error::BadInput(format!(
+                "there is no point {point}: the sweep has {}, numbered from 0",
+                manifest.replications.len()
+            ))),
+            Some(&count) if replication >= count && manifest.shard.is_none() => Err(Error::BadInput(
+                format!("there is no replication {replication}: point {point} has {count}, numbered from 0"),
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn text(journey: &Journey) -> String {
+    let Journey { request, node, content, outcome, latency_s, .. } = journey;
+    let start = journey.steps.first().map_or(0, |step| step.time_ns);
+    let since = |step: &JourneyStep| format!("+{}", seconds((step.time_ns - start) as f64 / 1e9));
+    let steps = journey
+        .steps
+        .iter()
+        .map(|step| vec![since(step), step.node.clone(), step.event.clone(), step.detail.clone()]);
+    let header = ["time", "node", "event", ""].map(str::to_owned).to_vec();
+    let part = |(name, time): (&String, &f64)| {
+        vec![
+            name.trim_end_matches("_s").to_owned(),
+            seconds(*time),
+            format!("{:.1}%", 100.0 * time / latency_s),
+        ]
+    };
+    format!(
+        "Request {request}{}, at {}: node {node} asks for {content}; {outcome} after {}\n\n{}\n{}",
+        if journey.measured { "" } else { " (in the warm-up)" },
+        seconds(start as f64 / 1e9),
+        seconds(*latency_s),
+        columns(&std::iter::once(header).chain(steps).collect::<Vec<_>>()),
+        columns(&journey.breakdown.iter().filter(|(_, time)| **time > 0.0).map(part).collect::<Vec<_>>()),
+    )
+}

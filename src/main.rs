@@ -1,0 +1,5 @@
+//! The `cachewave` command.
+
+fn main() -> std::process::ExitCode {
+    cachewave::App::new().main()
+}
