@@ -5,6 +5,7 @@
 
 pub mod check;
 pub mod eviction;
+mod index;
 pub mod insertion;
 mod name;
 mod queue;

@@ -67,6 +67,16 @@ impl Name {
         self.0 & DETOUR != 0
     }
 
+    /// Its place among `buckets` (at most 2^32) in a hash table whose keys also have a `salt`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn bucket(self, salt: u32, buckets: usize) -> usize {
+        // Fibonacci hashing, with the content in the low bits, where it spreads runs of numbers best.
+        let key = self.0.rotate_right(SEGMENT_BITS) ^ u64::from(salt) << 24;
+        let hash = key.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (((hash >> 32) * buckets as u64) >> 32) as usize
+    }
+
     /// A number that no other name has.
     #[inline]
     pub fn id(self) -> u64 {

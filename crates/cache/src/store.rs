@@ -1,17 +1,9 @@
 //! The Content Store.
 
 use cachewave_scheduler::Time;
-use rustc_hash::FxHashMap;
 
-use crate::queue::put;
+use crate::index::{Index, Stored};
 use crate::{Eviction, Item, Name, Slot, Surroundings};
-
-#[derive(Clone, Copy)]
-struct Stored {
-    name: Name,
-    weight: u64,
-    stale_at: Time,
-}
 
 /// What a look-up found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,9 +18,7 @@ pub enum Lookup {
 
 /// A node's cache. It keeps the items and their total weight; its [`Eviction`] policy keeps their order.
 pub struct ContentStore {
-    index: FxHashMap<Name, Slot>,
-    slots: Vec<Stored>,
-    free: Vec<Slot>,
+    index: Index,
     room: u64,
     capacity: u64,
     largest: u64,
@@ -41,9 +31,7 @@ impl ContentStore {
     pub fn new(capacity: u64, eviction: Box<dyn Eviction>) -> Self {
         let entrance = eviction.entrance();
         Self {
-            index: FxHashMap::default(),
-            slots: Vec::new(),
-            free: Vec::new(),
+            index: Index::default(),
             room: capacity,
             capacity,
             largest: entrance.unwrap_or(capacity).min(capacity),
@@ -68,23 +56,23 @@ impl ContentStore {
     }
 
     /// The names it holds, stale ones included, in no particular order.
-    pub fn names(&self) -> impl ExactSizeIterator<Item = Name> {
-        self.index.keys().copied()
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.index.items().map(|(_, item)| item.name)
     }
 
     /// Whether it holds a fresh copy. The policy is not told.
-    #[inline]
+    #[inline(always)]
     pub fn peek(&self, name: Name, now: Time) -> bool {
-        self.index.get(&name).is_some_and(|slot| now < self.slots[slot.index()].stale_at)
+        self.index.find(name).is_some_and(|(_, item)| now < item.stale_at)
     }
 
     /// Looks for a fresh copy. Follow a hit with [`touch`](Self::touch) if it counts as a use.
-    #[inline]
+    #[inline(always)]
     pub fn lookup(&mut self, name: Name, now: Time) -> Lookup {
-        match self.index.get(&name) {
+        match self.index.find(name) {
             None => Lookup::Miss,
-            Some(&slot) if now < self.slots[slot.index()].stale_at => Lookup::Hit(slot),
-            Some(&slot) => {
+            Some((slot, item)) if now < item.stale_at => Lookup::Hit(slot),
+            Some((slot, _)) => {
                 self.discard(slot);
                 Lookup::Stale
             }
@@ -92,7 +80,7 @@ impl ContentStore {
     }
 
     /// Tells the policy that the item in `slot` was used.
-    #[inline]
+    #[inline(always)]
     pub fn touch(&mut self, slot: Slot, around: &mut dyn Surroundings) {
         self.eviction.hit(slot, around);
     }
@@ -101,7 +89,7 @@ impl ContentStore {
     ///
     /// False if nothing new was stored: an item that is already there only has its freshness
     /// renewed, and one that can never fit evicts nothing.
-    #[inline]
+    #[inline(always)]
     pub fn insert(
         &mut self,
         item: &Item,
@@ -109,8 +97,8 @@ impl ContentStore {
         around: &mut dyn Surroundings,
         evicted: &mut Vec<Name>,
     ) -> bool {
-        if let Some(slot) = self.index.get(&item.name) {
-            self.slots[slot.index()].stale_at = stale_at;
+        if let Some((slot, _)) = self.index.find(item.name) {
+            self.index.renew(slot, stale_at);
             return false;
         }
         if item.weight > self.largest {
@@ -119,15 +107,11 @@ impl ContentStore {
         if self.segmented {
             self.eviction.arriving(item);
         }
-        let mut vacated = None;
         while item.weight > self.room || self.segmented && self.eviction.entrance_is_full(item) {
             let victim = self.eviction.evict(item, around);
             evicted.push(self.vacate(victim));
-            self.free.extend(vacated.replace(victim));
         }
-        let slot = vacated.or_else(|| self.free.pop()).unwrap_or(Slot(self.slots.len() as u32));
-        put(&mut self.slots, slot, Stored { name: item.name, weight: item.weight, stale_at });
-        self.index.insert(item.name, slot);
+        let slot = self.index.insert(item.name, item.weight, stale_at);
         self.room -= item.weight;
         self.eviction.inserted(slot, item, around);
         true
@@ -135,8 +119,7 @@ impl ContentStore {
 
     /// Throws everything out.
     pub fn clear(&mut self) {
-        let mut slots: Vec<Slot> = self.index.values().copied().collect();
-        slots.sort_unstable();
+        let slots: Vec<Slot> = self.index.items().map(|(slot, _)| slot).collect();
         slots.into_iter().for_each(|slot| self.discard(slot));
     }
 
@@ -144,14 +127,11 @@ impl ContentStore {
     fn discard(&mut self, slot: Slot) {
         self.eviction.removed(slot);
         self.vacate(slot);
-        self.free.push(slot);
     }
 
-    #[inline]
+    #[inline(always)]
     fn vacate(&mut self, slot: Slot) -> Name {
-        let Stored { name, weight, .. } = self.slots[slot.index()];
-        let held = self.index.remove(&name);
-        assert!(held == Some(slot), "the eviction policy chose a slot that holds nothing");
+        let Stored { name, weight, .. } = self.index.remove(slot);
         self.room += weight;
         name
     }

@@ -1,10 +1,10 @@
 //! The state of a run, and the event loop.
 
 use cachewave_cache::{ContentStore, Name};
-use cachewave_node::{Face, Nonce, Packet, Pit, SeenNonces, Trail};
+use cachewave_node::{Face, Nonce, Packet, Pits, SeenNonces, Trail};
 use cachewave_results::Run;
 use cachewave_scheduler::{Calendar, Due, Time};
-use cachewave_world::World;
+use cachewave_world::{CacheGroup, Unit, World};
 
 use crate::consumer::{Consumers, RequestKey};
 use crate::forwarder::Forwarder;
@@ -30,12 +30,13 @@ pub enum RunError {
 }
 
 /// What can be scheduled for good.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
+#[repr(u8)]
 pub enum Event {
     /// A packet reaches the far end of `port`.
     Arrive {
-        port: u32,
         epoch: u16,
+        port: u32,
         packet: Packet,
     },
     /// The next request of a workload is due; in a closed loop, that of its consumer number `user`.
@@ -82,6 +83,7 @@ pub enum Event {
         begins: bool,
     },
     BeginMeasuring,
+    #[default]
     StopIssuing,
 }
 
@@ -92,15 +94,17 @@ pub enum Timer {
     Transfer(TransferKey),
 }
 
-/// A node, but for its Content Store, which other nodes' strategies may look into.
+/// A node, but for its PIT and its FIB, which share tables with the other nodes.
 #[derive(Default)]
 pub struct Node {
-    pub pit: Pit,
+    pub store: Option<ContentStore>,
+    /// Its insertion policy's answer to all passing Data, if it has but one.
+    pub constant_insertion: Option<bool>,
+    /// Whether every item has weight 1 and is of layer 0.
+    pub has_plain_items: bool,
     /// What its own cache adds to a passing packet's trail.
     pub trail: Trail,
     pub cache_group: u8,
-    /// Whether the time series know that its PIT may have entries.
-    pub is_sampled: bool,
     /// How many failures hold it down.
     pub outages: u16,
     pub seen: Option<Box<SeenNonces>>,
@@ -112,7 +116,7 @@ pub struct Engine<'a> {
     pub(crate) world: World,
     pub(crate) calendar: Calendar<Event, Timer>,
     pub(crate) nodes: Vec<Node>,
-    pub(crate) stores: Vec<Option<ContentStore>>,
+    pub(crate) pits: Pits,
     pub(crate) forwarder: Forwarder,
     pub(crate) consumers: Consumers,
     pub(crate) wired: Wired,
@@ -132,24 +136,29 @@ impl<'a> Engine<'a> {
     ) -> Result<Self, RunError> {
         let count = world.layout.names.count();
         let caches = &world.caches;
-        let node = |node: u32| Node {
-            trail: caches.group(node).map_or_else(Trail::default, |_| Trail {
-                caches: 1,
-                capacity: caches.capacity_in_contents(node) as f32,
-                betweenness: caches.betweenness.get(node as usize).map_or(0.0, |&value| value as f32),
-            }),
-            cache_group: caches.of_node[node as usize].0,
-            ..Node::default()
-        };
-        let nodes = (0..count).map(node).collect();
-        let mut stores = Vec::with_capacity(count as usize);
+        let mut nodes = Vec::with_capacity(count as usize);
         for node in 0..count {
-            stores.push(caches.store(node).map_err(RunError::Input)?);
+            let cached = |group: &CacheGroup| {
+                let betweenness = caches.betweenness.get(node as usize).map_or(0.0, |&value| value as f32);
+                Ok(Node {
+                    store: caches.store(node).map_err(RunError::Input)?,
+                    constant_insertion: group.insertion.constant(),
+                    has_plain_items: group.unit == Unit::Contents(1),
+                    trail: Trail {
+                        caches: 1,
+                        capacity: caches.capacity_in_contents(node) as f32,
+                        betweenness,
+                    },
+                    cache_group: caches.of_node[node as usize].0,
+                    ..Node::default()
+                })
+            };
+            nodes.push(caches.group(node).map(cached).transpose()?.unwrap_or_default());
         }
         let mut engine = Self {
             calendar: Calendar::default(),
             nodes,
-            stores,
+            pits: Pits::new(count),
             forwarder: Forwarder::new(&world),
             consumers: Consumers::new(&world),
             wired: Wired::new(&world),
@@ -192,34 +201,56 @@ impl<'a> Engine<'a> {
 
     /// Handles up to `events` events, and says whether the run is over.
     fn advance(&mut self, events: u32) -> Result<bool, RunError> {
+        if self.is_plain() { self.advance_as::<true>(events) } else { self.advance_as::<false>(events) }
+    }
+
+    /// The pipelines are compiled twice from the same source. With `PLAIN`, the compiler drops the
+    /// tests for what the run is known not to have (see `Forwarder::is_plain`).
+    #[inline(never)]
+    fn advance_as<const PLAIN: bool>(&mut self, events: u32) -> Result<bool, RunError> {
         for _ in 0..events {
             if self.is_over {
                 break;
             }
-            let Some(due) = self.calendar.pop() else {
-                self.is_over = true;
-                break;
-            };
-            if self.now() >= self.measures.series.next_sample {
-                if self.now() > TIME_LIMIT {
-                    return Err(RunError::TimeLimit);
+            match self.calendar.pop() {
+                Some(Due::Event(&Event::Arrive { port, epoch, packet })) => {
+                    self.sample_if_due()?;
+                    self.arrive::<PLAIN>(port, epoch, packet);
                 }
-                self.sample(TIME_LIMIT);
-            }
-            match due {
-                Due::Event(Event::Arrive { port, epoch, packet }) => self.arrive(port, epoch, packet),
-                Due::Event(event) => self.handle(event),
-                Due::Timer(Timer::Patience(request)) => self.patience_runs_out(request),
-                Due::Timer(Timer::Transfer(transfer)) => self.transfer_completes(transfer),
+                Some(Due::Event(&event)) => self.handle(event)?,
+                Some(Due::Timer(timer)) => self.expire(timer)?,
+                None => self.is_over = true,
             }
         }
         self.error.take().map_or(Ok(self.is_over), Err)
     }
 
+    #[inline(always)]
+    fn sample_if_due(&mut self) -> Result<(), RunError> {
+        if self.now() >= self.measures.series.next_sample {
+            if self.now() > TIME_LIMIT {
+                return Err(RunError::TimeLimit);
+            }
+            self.sample(TIME_LIMIT);
+        }
+        Ok(())
+    }
+
     #[inline(never)]
-    fn handle(&mut self, event: Event) {
+    fn expire(&mut self, timer: Timer) -> Result<(), RunError> {
+        self.sample_if_due()?;
+        match timer {
+            Timer::Patience(request) => self.patience_runs_out(request),
+            Timer::Transfer(transfer) => self.transfer_completes(transfer),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn handle(&mut self, event: Event) -> Result<(), RunError> {
+        self.sample_if_due()?;
         match event {
-            Event::Arrive { port, epoch, packet } => self.arrive(port, epoch, packet),
+            Event::Arrive { .. } => unreachable!("the loop handles the commonest event itself"),
             Event::Ask { group, user } => self.ask(group, user),
             Event::Lifetimes { group } => self.check_lifetimes(group),
             Event::Retry { want, nonce } => self.retry_after_pause(want, nonce),
@@ -234,6 +265,7 @@ impl<'a> Engine<'a> {
             Event::BeginMeasuring => self.begin_measuring(),
             Event::StopIssuing => self.stop_issuing(),
         }
+        Ok(())
     }
 
     #[inline]
@@ -242,18 +274,23 @@ impl<'a> Engine<'a> {
     }
 
     /// Hands a packet that came in on `face` to its pipeline.
-    #[inline]
-    pub(crate) fn incoming(&mut self, node: u32, face: Face, packet: Packet) {
+    #[inline(always)]
+    pub(crate) fn incoming<const PLAIN: bool>(&mut self, node: u32, face: Face, packet: Packet) {
         match packet.kind {
-            cachewave_node::Kind::Interest => self.incoming_interest(node, face, packet),
-            cachewave_node::Kind::Data(_) => self.incoming_data(node, face, packet),
-            cachewave_node::Kind::Nack(reason) => self.incoming_nack(node, face, &packet, reason),
+            cachewave_node::Kind::Interest => self.incoming_interest::<PLAIN>(node, face, packet),
+            cachewave_node::Kind::Data(_) => self.incoming_data::<PLAIN>(node, face, packet),
+            cachewave_node::Kind::Nack(reason) => self.incoming_nack(node, face, packet, reason),
         }
     }
 
     #[inline]
     pub(crate) fn is_observed(&self) -> bool {
         !self.observers.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.forwarder.is_plain && !self.is_observed()
     }
 
     /// Tells the observers, if there are any.

@@ -133,7 +133,8 @@ impl Engine<'_> {
             self.world.groups.iter().map(|group| group.generator.demands().to_vec()).collect();
         let (mut items, mut chosen) = (Vec::new(), FxHashSet::default());
         for node in 0..self.nodes.len() as u32 {
-            let (Some(group), Some(store)) = (self.world.caches.group(node), &self.stores[node as usize])
+            let (Some(group), Some(store)) =
+                (self.world.caches.group(node), &self.nodes[node as usize].store)
             else {
                 continue;
             };

@@ -1,8 +1,10 @@
 //! Links as a medium, and the failures of links and nodes.
 
+use cachewave_cache::Name;
 use cachewave_node::{Behind, Face, Kind, Packet, Port, Routes};
 use cachewave_scenario::Signalling;
 use cachewave_scheduler::{Duration, Stream, Time};
+use cachewave_workload::{Pieces, Sizes};
 use cachewave_world::{Target, World};
 use rand::RngExt;
 
@@ -15,6 +17,8 @@ pub struct Wired {
     pub ports: Vec<Port>,
     interest_bits: u64,
     pub header_bits: u64,
+    /// The size of each catalog's Data packets, or 0 if they differ.
+    data_bits: [u64; Name::MAX_CATALOGS],
     out_of_band: bool,
     losses: Stream,
     /// How many failures of each link, and of each node, routing knows of.
@@ -31,8 +35,14 @@ impl Wired {
                     .map(|to| Port::new(to, link.rate, link.delay, link.queue, link.loss)),
             );
         }
+        let data_bits =
+            std::array::from_fn(|catalog| match world.catalogs.get(catalog).map(|catalog| &catalog.pieces) {
+                Some(Pieces::Whole(Sizes::Constant(bits))) => bits + world.scenario.packets.data_header.0,
+                _ => 0,
+            });
         Self {
             ports,
+            data_bits,
             interest_bits: world.scenario.packets.interest_size.0,
             header_bits: world.scenario.packets.data_header.0,
             out_of_band: world.scenario.links.signalling == Signalling::OutOfBand,
@@ -44,26 +54,29 @@ impl Wired {
 
 impl Engine<'_> {
     /// The size of `packet` on the wire.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wire_bits(&self, packet: &Packet) -> u64 {
         match packet.kind {
-            Kind::Data(_) => {
-                self.world.catalogs[usize::from(packet.name.catalog())].bits(packet.name)
-                    + self.wired.header_bits
-            }
+            Kind::Data(_) => match self.wired.data_bits[usize::from(packet.name.catalog())] {
+                0 => {
+                    self.world.catalogs[usize::from(packet.name.catalog())].bits(packet.name)
+                        + self.wired.header_bits
+                }
+                bits => bits,
+            },
             _ => self.wired.interest_bits,
         }
     }
 
-    #[inline]
-    pub(crate) fn send_on_link(&mut self, node: u32, number: u32, mut packet: Packet) {
+    #[inline(always)]
+    pub(crate) fn send_on_link<const PLAIN: bool>(&mut self, node: u32, number: u32, mut packet: Packet) {
         let (now, bits) = (self.now(), self.wire_bits(&packet));
         let port = &mut self.wired.ports[number as usize];
-        if port.outages > 0 {
+        if !PLAIN && port.outages > 0 {
             port.stats.losses += 1;
             return self.lose(node, &packet, Cause::Failure);
         }
-        let departure = if self.wired.out_of_band && !matches!(packet.kind, Kind::Data(_)) {
+        let departure = if !PLAIN && self.wired.out_of_band && !matches!(packet.kind, Kind::Data(_)) {
             port.send_out_of_band(now, bits)
         } else {
             let Some(departure) = port.send(now, bits) else {
@@ -72,14 +85,14 @@ impl Engine<'_> {
             departure
         };
         let (to, epoch) = (port.to, port.epoch);
-        let is_lost = port.loss > 0.0 && self.wired.losses.random_bool(port.loss);
+        let is_lost = !PLAIN && port.loss > 0.0 && self.wired.losses.random_bool(port.loss);
         port.stats.losses += u64::from(is_lost);
         self.measures.packets += 1;
         if departure.start > now {
             self.measures.series.watch_queue(number);
         }
-        if self.is_observed() {
-            self.note_sent(node, to, &packet, Some([departure.start, departure.end, departure.arrival]));
+        if !PLAIN && self.is_observed() {
+            self.note_sent(node, to, packet, Some([departure.start, departure.end, departure.arrival]));
         }
         if is_lost {
             return self.lose(node, &packet, Cause::RandomLoss);
@@ -88,23 +101,23 @@ impl Engine<'_> {
         self.calendar.schedule(departure.arrival, Event::Arrive { port: number, epoch, packet });
     }
 
-    #[inline]
-    pub(crate) fn arrive(&mut self, number: u32, epoch: u16, packet: Packet) {
+    #[inline(always)]
+    pub(crate) fn arrive<const PLAIN: bool>(&mut self, number: u32, epoch: u16, packet: Packet) {
         let port = &mut self.wired.ports[number as usize];
         let node = port.to;
-        if port.epoch != epoch {
+        if !PLAIN && port.epoch != epoch {
             port.stats.losses += 1;
             return self.lose(node, &packet, Cause::Failure);
         }
-        if self.is_observed() {
-            self.note_received(node, self.wired.ports[number as usize ^ 1].to, &packet);
+        if !PLAIN && self.is_observed() {
+            self.note_received(node, self.wired.ports[number as usize ^ 1].to, packet);
         }
-        self.incoming(node, Face::link(number ^ 1), packet);
+        self.incoming::<PLAIN>(node, Face::link(number ^ 1), packet);
     }
 
     #[cold]
-    pub(crate) fn note_sent(&mut self, node: u32, to: u32, packet: &Packet, link: Option<[Time; 3]>) {
-        let (bits, hops) = (self.wire_bits(packet), packet.hops);
+    pub(crate) fn note_sent(&mut self, node: u32, to: u32, packet: Packet, link: Option<[Time; 3]>) {
+        let (bits, hops) = (self.wire_bits(&packet), packet.hops);
         let lifetime = if packet.kind == Kind::Interest {
             self.expiry(packet.group, packet.nonce) - self.now()
         } else {
@@ -121,8 +134,8 @@ impl Engine<'_> {
     }
 
     #[cold]
-    pub(crate) fn note_received(&mut self, node: u32, from: u32, packet: &Packet) {
-        let bits = self.wire_bits(packet);
+    pub(crate) fn note_received(&mut self, node: u32, from: u32, packet: Packet) {
+        let bits = self.wire_bits(&packet);
         self.note(node, packet.name, packet.nonce, || Happening::Received {
             packet: packet.kind.into(),
             from,
@@ -166,7 +179,7 @@ impl Engine<'_> {
         match target {
             Target::Node(node) if begins => {
                 self.nodes[node as usize].outages += 1;
-                self.nodes[node as usize].pit = Default::default();
+                self.pits.clear(node);
                 self.empty_store(node);
                 self.radio_fails(node);
             }

@@ -14,6 +14,18 @@ pub struct Routes {
     costs: Vec<u64>,
     starts: Vec<u32>,
     next_hops: Vec<Face>,
+    first_steps: Vec<FirstStep>,
+}
+
+/// What a node does first with an Interest: all that most of them need of the FIB, in one load.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FirstStep {
+    /// It is a producer.
+    Produce,
+    /// Its best next hop is this face.
+    Forward(Face),
+    /// It has no route.
+    None,
 }
 
 const UNREACHABLE: u64 = u64::MAX;
@@ -36,7 +48,22 @@ impl Routes {
             next_hops.extend(nearer.drain(..).map(|(_, face)| face));
         }
         starts.push(next_hops.len() as u32);
-        Self { costs, starts, next_hops }
+        let best = |range: &[u32]| {
+            if range[0] < range[1] {
+                FirstStep::Forward(next_hops[range[0] as usize])
+            } else {
+                FirstStep::None
+            }
+        };
+        let mut first_steps: Vec<FirstStep> = starts.windows(2).map(best).collect();
+        producers.iter().for_each(|&node| first_steps[node as usize] = FirstStep::Produce);
+        Self { costs, starts, next_hops, first_steps }
+    }
+
+    /// What `node` does first.
+    #[inline(always)]
+    pub fn first_step(&self, node: u32) -> FirstStep {
+        self.first_steps[node as usize]
     }
 
     /// The next hops of `node`, best first.

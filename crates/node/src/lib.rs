@@ -18,12 +18,12 @@ pub mod strategy;
 
 pub use betweenness::betweenness;
 pub use face::{Behind, Face};
-pub use fib::Routes;
+pub use fib::{FirstStep, Routes};
 pub use graph::{Edge, Graph, Outages};
 pub use link::{Departure, Port, PortStats, QueueLimit};
 pub use nonces::SeenNonces;
 pub use packet::{Kind, Nonce, Packet, Reason, Source, Trail};
-pub use pit::{Entry, Pit, Sent, Waiting};
+pub use pit::{Detached, Entry, Pits, Sent, Waiting};
 pub use prefix::{Prefix, longest_match};
 pub use replicas::{NodeBits, Replicas};
 pub use search::Search;

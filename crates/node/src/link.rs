@@ -102,7 +102,7 @@ impl Port {
     }
 
     /// Takes a packet, or refuses it if the queue is full.
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, now: Time, bits: u64) -> Option<Departure> {
         let start = if now >= self.idle_at {
             self.begin_period(now);
@@ -147,13 +147,14 @@ impl Port {
         self.waiting_bits = 0;
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin_period(&mut self, now: Time) {
         self.busy += self.idle_at.nanos() - self.period_start.nanos();
         self.period_start = now;
         self.period_bits = 0.0;
     }
 
+    #[inline(never)]
     fn enqueue(&mut self, now: Time, bits: u64) -> bool {
         let length = self.queue_length(now) as u64;
         let fits = match self.limit {
@@ -170,7 +171,7 @@ impl Port {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, bits: u64, start: Time, end: Time) -> Departure {
         self.stats.packets += 1;
         self.stats.bits += u128::from(bits);

@@ -88,6 +88,7 @@ pub enum Kind {
 
 /// What a packet has learnt about the caches behind it, for insertion policies that look at the path.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub struct Trail {
     /// How many there are.
     pub caches: u32,
@@ -116,6 +117,7 @@ impl Trail {
 
 /// An Interest, Data or Nack.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Packet {
     /// What it is about.
     pub name: Name,

@@ -9,11 +9,19 @@ use rustc_hash::FxHashMap;
 pub struct NodeBits(Vec<(u32, u64)>);
 
 impl NodeBits {
+    #[inline]
     fn find(&self, node: u32) -> (Result<usize, usize>, u64) {
-        (self.0.binary_search_by_key(&(node / 64), |word| word.0), 1 << (node % 64))
+        let word = node / 64;
+        // In a dense set, a word is at its own number.
+        let is_in_place = self.0.get(word as usize).is_some_and(|found| found.0 == word);
+        (
+            if is_in_place { Ok(word as usize) } else { self.0.binary_search_by_key(&word, |found| found.0) },
+            1 << (node % 64),
+        )
     }
 
     /// Adds `node`. False if it was there.
+    #[inline]
     pub fn insert(&mut self, node: u32) -> bool {
         match self.find(node) {
             (Ok(place), bit) if self.0[place].1 & bit != 0 => return false,
@@ -39,6 +47,7 @@ impl NodeBits {
     }
 
     /// Whether `node` is in the set.
+    #[inline]
     pub fn contains(&self, node: u32) -> bool {
         matches!(self.find(node), (Ok(place), bit) if self.0[place].1 & bit != 0)
     }
@@ -60,13 +69,16 @@ impl NodeBits {
     /// How many nodes are in both sets.
     pub fn count_common(&self, other: &Self) -> u32 {
         let (few, many) = if self.0.len() <= other.0.len() { (self, other) } else { (other, self) };
+        let is_dense = |set: &Self| set.0.last().is_none_or(|last| last.0 as usize == set.0.len() - 1);
+        if is_dense(many) {
+            return few
+                .0
+                .iter()
+                .filter_map(|&(word, bits)| Some((bits & many.0.get(word as usize)?.1).count_ones()))
+                .sum();
+        }
         let common = |&(word, bits): &(u32, u64)| {
-            // In a dense set, a word is at its own number.
-            let theirs = match many.0.get(word as usize) {
-                Some(&(same, theirs)) if same == word => theirs,
-                _ => many.find(word * 64).0.map_or(0, |place| many.0[place].1),
-            };
-            (bits & theirs).count_ones()
+            many.find(word * 64).0.map_or(0, |place| (bits & many.0[place].1).count_ones())
         };
         few.0.iter().map(common).sum()
     }

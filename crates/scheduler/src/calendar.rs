@@ -1,62 +1,20 @@
 //! The event calendar.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::cmp::Reverse;
 use std::hash::Hash;
 
 use priority_queue::PriorityQueue;
 use rustc_hash::FxBuildHasher;
 
 use crate::Time;
+use crate::heap::Heap;
 
-/// Time in the high half and a sequence number in the low half: one comparison orders events by
-/// time, and first in, first out at equal times.
+/// From the top: 64 bits of time, 32 of a sequence number, and 32 that say where an event's payload
+/// is. One comparison orders events by time, and first in, first out at equal times, and the heap
+/// moves 16 bytes however large an event is.
 type Order = u128;
 
 const LAST: Order = Order::MAX;
-
-struct Entry<E> {
-    order: Order,
-    event: E,
-}
-
-impl<E> PartialEq for Entry<E> {
-    fn eq(&self, other: &Self) -> bool {
-        self.order == other.order
-    }
-}
-
-impl<E> Eq for Entry<E> {}
-
-impl<E> PartialOrd for Entry<E> {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-
-    #[inline]
-    fn lt(&self, other: &Self) -> bool {
-        other.order < self.order
-    }
-
-    #[inline]
-    fn le(&self, other: &Self) -> bool {
-        other.order <= self.order
-    }
-
-    #[inline]
-    fn ge(&self, other: &Self) -> bool {
-        other.order >= self.order
-    }
-}
-
-impl<E> Ord for Entry<E> {
-    /// Reversed, since `BinaryHeap` gives its greatest entry first.
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.order.cmp(&self.order)
-    }
-}
 
 /// What the calendar hands out next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,31 +31,35 @@ pub enum Due<E, T> {
 /// be moved or cancelled and sit in an indexed heap. Both share one order.
 pub struct Calendar<E, T> {
     now: Time,
-    sequence: u64,
+    sequence: u32,
     fired: u64,
-    events: BinaryHeap<Entry<E>>,
-    /// The top of `events` has fired. Most events schedule a successor, and writing it over the
-    /// top costs one pass through the heap where a pop and a push cost two.
-    top_is_spent: bool,
+    events: Heap,
+    payloads: Vec<E>,
+    free: Vec<u32>,
+    /// The payload of the top of `events`, if that has fired. Most events schedule a successor, and
+    /// writing it over the top costs one pass through the heap where a pop and a push cost two.
+    spent: Option<u32>,
     timers: PriorityQueue<T, Reverse<Order>, FxBuildHasher>,
     first_timer: Order,
 }
 
-impl<E: Copy, T: Hash + Eq> Default for Calendar<E, T> {
+impl<E: Default, T: Hash + Eq> Default for Calendar<E, T> {
     fn default() -> Self {
         Self {
             now: Time::ZERO,
             sequence: 0,
             fired: 0,
-            events: BinaryHeap::new(),
-            top_is_spent: false,
+            events: Heap::default(),
+            payloads: Vec::new(),
+            free: Vec::new(),
+            spent: None,
             timers: PriorityQueue::with_default_hasher(),
             first_timer: LAST,
         }
     }
 }
 
-impl<E: Copy, T: Hash + Eq> Calendar<E, T> {
+impl<E: Default, T: Hash + Eq> Calendar<E, T> {
     /// The time of the last thing that fired.
     #[inline]
     pub fn now(&self) -> Time {
@@ -110,16 +72,33 @@ impl<E: Copy, T: Hash + Eq> Calendar<E, T> {
     }
 
     /// Schedules `event` for `time`, which must not be in the past.
-    #[inline]
+    #[inline(always)]
     pub fn schedule(&mut self, time: Time, event: E) {
-        let entry = Entry { order: self.order(time), event };
-        if std::mem::take(&mut self.top_is_spent)
-            && let Some(mut top) = self.events.peek_mut()
-        {
-            *top = entry;
-            return;
-        }
-        self.events.push(entry);
+        let order = self.order(time);
+        let place = match self.spent.take() {
+            Some(place) => {
+                self.events.replace_least(order | Order::from(place));
+                place
+            }
+            None => self.push(order),
+        };
+        self.payloads[place as usize] = event;
+    }
+
+    #[inline(never)]
+    fn push(&mut self, order: Order) -> u32 {
+        let place = self.free.pop().unwrap_or_else(|| {
+            self.payloads.push(E::default());
+            self.payloads.len() as u32 - 1
+        });
+        self.events.push(order | Order::from(place));
+        place
+    }
+
+    #[inline(never)]
+    fn drop_top(&mut self) {
+        self.free.extend(self.spent.take());
+        self.events.pop();
     }
 
     /// Sets `timer` to fire at `time`, moving it if it is already set.
@@ -136,32 +115,59 @@ impl<E: Copy, T: Hash + Eq> Calendar<E, T> {
     }
 
     /// Advances the clock to the next event or timer and hands it out.
-    #[inline]
-    pub fn pop(&mut self) -> Option<Due<E, T>> {
-        if std::mem::take(&mut self.top_is_spent) {
-            self.events.pop();
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<Due<&E, T>> {
+        if self.spent.is_some() {
+            self.drop_top();
         }
-        let (order, due) = match self.events.peek() {
-            Some(top) if top.order < self.first_timer => {
-                self.top_is_spent = true;
-                (top.order, Due::Event(top.event))
+        match self.events.least() {
+            Some(order) if order < self.first_timer => {
+                self.spent = Some(order as u32);
+                self.advance(order);
+                Some(Due::Event(&self.payloads[order as u32 as usize]))
             }
-            _ => {
-                let (timer, Reverse(order)) = self.timers.pop()?;
-                self.find_first_timer();
-                (order, Due::Timer(timer))
-            }
-        };
-        self.now = Time::from_nanos((order >> 64) as u64);
-        self.fired += 1;
-        Some(due)
+            _ => self.pop_timer().map(Due::Timer),
+        }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn pop_timer(&mut self) -> Option<T> {
+        let (timer, Reverse(order)) = self.timers.pop()?;
+        self.find_first_timer();
+        self.advance(order);
+        Some(timer)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, order: Order) {
+        self.now = Time::from_nanos((order >> 64) as u64);
+        self.fired += 1;
+    }
+
+    #[inline(always)]
     fn order(&mut self, time: Time) -> Order {
         assert!(time >= self.now, "an event was scheduled in the past");
+        if self.sequence == u32::MAX - 1 {
+            self.renumber();
+        }
         self.sequence += 1;
-        Order::from(time.nanos()) << 64 | Order::from(self.sequence)
+        Order::from(time.nanos()) << 64 | Order::from(self.sequence) << 32
+    }
+
+    /// The sequence numbers have run out: those in use start again from 0, in the same order.
+    #[cold]
+    fn renumber(&mut self) {
+        const SEQUENCE: Order = (u32::MAX as Order) << 32;
+        let mut timers: Vec<(T, Reverse<Order>)> = std::mem::take(&mut self.timers).into_iter().collect();
+        let mut orders: Vec<&mut Order> =
+            self.events.keys_mut().chain(timers.iter_mut().map(|(_, order)| &mut order.0)).collect();
+        orders.sort_unstable();
+        self.sequence = orders.len() as u32;
+        for (sequence, order) in (0..).zip(orders) {
+            *order = *order & !SEQUENCE | sequence << 32;
+        }
+        self.timers.extend(timers);
+        self.find_first_timer();
     }
 
     fn find_first_timer(&mut self) {
@@ -181,7 +187,7 @@ mod tests {
 
         #[test]
         fn fires_as_a_stably_sorted_list_would(steps in prop::collection::vec((0..5u8, 0..4u64, 0..6u8), 0..200)) {
-            let mut calendar = Calendar::<usize, u8>::default();
+            let mut calendar = Calendar::<usize, u8> { sequence: u32::MAX - 50, ..Calendar::default() };
             let mut list: Vec<(Time, Due<usize, u8>)> = Vec::new();
             let drain = std::iter::repeat_n((4, 0, 0), 201);
             for (i, (action, delay, timer)) in steps.into_iter().chain(drain).enumerate() {
@@ -204,7 +210,11 @@ mod tests {
                     _ => {
                         list.sort_by_key(|entry| entry.0);
                         let expected = (!list.is_empty()).then(|| list.remove(0));
-                        prop_assert_eq!(calendar.pop().map(|due| (calendar.now(), due)), expected);
+                        let due = calendar.pop().map(|due| match due {
+                            Due::Event(event) => Due::Event(*event),
+                            Due::Timer(timer) => Due::Timer(timer),
+                        });
+                        prop_assert_eq!(due.map(|due| (calendar.now(), due)), expected);
                         prop_assert!(calendar.now() >= before);
                     }
                 }

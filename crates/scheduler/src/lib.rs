@@ -4,6 +4,7 @@
 //! times fire in the order they were scheduled, and each random purpose has a generator of its own.
 
 mod calendar;
+mod heap;
 mod streams;
 mod time;
 

@@ -54,13 +54,18 @@ impl Sizes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn of(&self, content: u64) -> u64 {
         match self {
             Self::Constant(bits) => *bits,
             Self::Listed(sizes) => sizes[content as usize],
-            Self::Drawn(law, key) => law.sample(&mut Stream::seed_from_u64(mix(*key, content))).0.max(1),
+            Self::Drawn(law, key) => Self::drawn(law, mix(*key, content)),
         }
+    }
+
+    #[inline(never)]
+    fn drawn(law: &Distribution<Bits>, seed: u64) -> u64 {
+        law.sample(&mut Stream::seed_from_u64(seed)).0.max(1)
     }
 
     /// The sizes of the first million contents: all of them, or a fair sample.
@@ -112,7 +117,7 @@ impl Catalog {
     }
 
     /// The payload of the packet `name`.
-    #[inline]
+    #[inline(always)]
     pub fn bits(&self, name: Name) -> u64 {
         match &self.pieces {
             Pieces::Whole(sizes) => sizes.of(name.content()),

@@ -36,7 +36,7 @@ pub struct CacheGroup {
 
 impl CacheGroup {
     /// `name` as something to store in one of these caches.
-    #[inline]
+    #[inline(always)]
     pub fn item(&self, name: Name, catalog: &Catalog) -> Item {
         let weight = match self.unit {
             Unit::Contents(1) => 1,

@@ -28,6 +28,8 @@ slotmap::new_key_type! {
 /// The state of all users.
 pub struct Consumers {
     groups: Vec<Group>,
+    /// Each group's Interest lifetime, in a table that any group number is within.
+    lifetimes: [Duration; 256],
     requests: SlotMap<RequestKey, Request>,
     wants: Slab<Want>,
     /// The want of each patient Interest, by its latest nonce.
@@ -42,7 +44,6 @@ pub struct Consumers {
 
 /// What the users of one workload share.
 struct Group {
-    lifetime: Duration,
     retries: u32,
     patience: Option<Patience>,
     /// Whether its Interests stay pending for their patience, as they do where there are radios.
@@ -100,13 +101,15 @@ struct Want {
     /// Whether it is sure to come, from the own cache or over cellular.
     is_settled: bool,
     /// For a patient Interest: when each node was last asked, and whether that was a use of a copy.
-    visits: Option<Box<FxHashMap<(u32, bool), (Time, bool)>>>,
+    visits: Option<Box<Visits>>,
 }
+
+/// By node, and by whether the Interest was on a detour.
+type Visits = FxHashMap<(u32, bool), (Time, bool)>;
 
 impl Consumers {
     pub fn new(world: &World) -> Self {
         let group = |group: &cachewave_world::Group| Group {
-            lifetime: group.given.lifetime,
             retries: if group.given.patience.is_some() { u32::MAX } else { group.given.retries.0 as u32 },
             patience: group.given.patience,
             is_patient: group.given.patience.is_some() && world.medium.is_some(),
@@ -116,6 +119,9 @@ impl Consumers {
         };
         Self {
             groups: world.groups.iter().map(group).collect(),
+            lifetimes: std::array::from_fn(|index| {
+                world.groups.get(index).map_or(Duration::ZERO, |group| group.given.lifetime)
+            }),
             requests: SlotMap::with_key(),
             wants: Slab::new(),
             patient: FxHashMap::default(),
@@ -127,7 +133,7 @@ impl Consumers {
 
     #[inline]
     pub fn lifetime(&self, group: u8) -> Duration {
-        self.groups[usize::from(group)].lifetime
+        self.lifetimes[usize::from(group)]
     }
 
     /// How many requests are under way.

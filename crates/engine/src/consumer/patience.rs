@@ -1,7 +1,7 @@
 //! Patience, and the cellular network that takes over when it runs out.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Kind, Nonce, Packet, Source, Waiting};
+use cachewave_node::{Kind, Nonce, Packet, Source};
 use cachewave_scheduler::{Duration, Time};
 
 use super::RequestKey;
@@ -17,7 +17,7 @@ impl Engine<'_> {
     }
 
     /// Until when a node that gets this Interest now keeps it pending.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn expiry(&self, group: u8, nonce: Nonce) -> Time {
         if self.is_patient(group) {
             self.deadline(nonce)
@@ -108,14 +108,8 @@ impl Engine<'_> {
         let node = request.node;
         let data =
             Packet { hops: 1, ..Packet::new(Kind::Data(Source::Cellular), name, nonce, request.group) };
-        let can_store = self.stores[node as usize].is_some() && self.nodes[node as usize].outages == 0;
-        let stored = can_store
-            && self.offer_to_cache(
-                node,
-                None,
-                &data,
-                &[Waiting::new(Face::user(number), &data, Time::NEVER)],
-            );
+        let can_store = self.nodes[node as usize].store.is_some() && self.nodes[node as usize].outages == 0;
+        let stored = can_store && self.offer_to_cache::<false>(node, None, data);
         self.deliver(number, Source::Cellular, 1, now);
         if stored {
             self.answer_from_store(node, name);

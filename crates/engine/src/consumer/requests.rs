@@ -55,7 +55,12 @@ impl Engine<'_> {
             return self.fall_back(number);
         }
         self.note(node, name, nonce, || Happening::Expressed { tries });
-        self.incoming_interest(node, Face::user(number), Packet::new(Kind::Interest, name, nonce, group));
+        let (face, interest) = (Face::user(number), Packet::new(Kind::Interest, name, nonce, group));
+        if self.is_plain() {
+            self.incoming_interest::<true>(node, face, interest)
+        } else {
+            self.incoming_interest::<false>(node, face, interest)
+        }
         self.watch_lifetime(group, number, nonce);
     }
 
@@ -63,7 +68,7 @@ impl Engine<'_> {
     pub(crate) fn data_for_user(
         &mut self,
         number: u32,
-        data: &Packet,
+        data: Packet,
         source: Source,
         arrived_on: Option<Face>,
     ) {
@@ -73,7 +78,7 @@ impl Engine<'_> {
         };
         let first_byte = match arrived_on.map(Face::behind) {
             Some(Behind::Link(port)) => {
-                let last_hop = self.wired.ports[port as usize].serialisation(self.wire_bits(data) as f64);
+                let last_hop = self.wired.ports[port as usize].serialisation(self.wire_bits(&data) as f64);
                 Time::from_nanos(now.nanos().saturating_sub(last_hop.nanos()))
             }
             None if source == Source::Cache => {

@@ -10,7 +10,7 @@ impl Engine<'_> {
     /// Starts the lifetime of the Interest just expressed, unless it has been answered already.
     #[inline]
     pub(super) fn watch_lifetime(&mut self, number: u8, want: u32, nonce: Nonce) {
-        let now = self.now();
+        let due = self.now() + self.consumers.lifetime(number);
         let (group, wants) = (&mut self.consumers.groups[usize::from(number)], &self.consumers.wants);
         let is_pending = |want: u32, nonce: Nonce| {
             wants.get(want as usize).is_some_and(|want| want.nonce == nonce && !want.is_settled)
@@ -25,9 +25,9 @@ impl Engine<'_> {
         if group.timeouts.len() > 4 * wants.len() + 64 {
             group.timeouts.retain(|&(_, want, nonce)| is_pending(want, nonce));
         }
-        group.timeouts.push_back((now + group.lifetime, want, nonce));
+        group.timeouts.push_back((due, want, nonce));
         if !std::mem::replace(&mut group.timeout_is_scheduled, true) {
-            self.calendar.schedule(now + group.lifetime, Event::Lifetimes { group: number });
+            self.calendar.schedule(due, Event::Lifetimes { group: number });
         }
     }
 

@@ -1,29 +1,29 @@
 //! Where the pipelines meet the Content Store.
 
 use cachewave_cache::{Item, Lookup, Name, Passing};
-use cachewave_node::{Behind, Face, Kind, Nonce, Packet, Source, Waiting};
+use cachewave_node::{Behind, Detached, Face, Kind, Nonce, Packet, Source};
 use cachewave_scenario::Refresh;
 use rand::RngExt;
 
 use super::interest::Novelty;
 use super::surroundings::around;
 use crate::Happening;
-use crate::engine::Engine;
+use crate::engine::{Engine, Node};
 
 impl Engine<'_> {
     /// Whether `node` has a fresh copy of `name`. This is no use of it.
     pub(crate) fn holds(&self, node: u32, name: Name) -> bool {
-        self.stores[node as usize].as_ref().is_some_and(|store| store.peek(name, self.now()))
+        self.nodes[node as usize].store.as_ref().is_some_and(|store| store.peek(name, self.now()))
     }
 
     /// Whether the strategy lets `node` cache `name`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn may_cache(&self, node: u32, name: Name) -> bool {
         !self.forwarder.has_waypoints || !name.is_detour() && self.world.strategy.waypoint(name) == Some(node)
     }
 
-    #[inline]
-    pub(super) fn look_up(
+    #[inline(always)]
+    pub(super) fn look_up<const PLAIN: bool>(
         &mut self,
         node: u32,
         face: Face,
@@ -32,11 +32,13 @@ impl Engine<'_> {
         novelty: Novelty,
     ) -> bool {
         let now = self.now();
-        if !self.may_cache(node, name) {
+        if !PLAIN && !self.may_cache(node, name) {
             return false;
         }
-        let Some(store) = &mut self.stores[node as usize] else { return false };
-        let (counts, measured) = (&mut self.nodes[node as usize].counts, self.measures.counts(nonce));
+        let Node { store: Some(store), counts, cache_group, .. } = &mut self.nodes[node as usize] else {
+            return false;
+        };
+        let measured = nonce.request() >= self.measures.first_measured;
         counts.lookups += u64::from(measured && novelty.is_new_lookup);
         let found = store.lookup(name, now);
         let Lookup::Hit(slot) = found else {
@@ -45,46 +47,52 @@ impl Engine<'_> {
             {
                 replicas.remove(name, node);
             }
-            self.note(node, name, nonce, || Happening::Miss);
+            if !PLAIN {
+                self.note(node, name, nonce, || Happening::Miss);
+            }
             return false;
         };
         if novelty.is_new_use {
             counts.hits += u64::from(measured);
-            let group = &self.world.caches.groups[usize::from(self.nodes[node as usize].cache_group)];
+            let group = &self.world.caches.groups[usize::from(*cache_group)];
             if face.is_user() || group.given.refresh == Refresh::All {
                 store.touch(slot, around!(self, node));
             }
         }
-        self.note(node, name, nonce, || Happening::Hit);
+        if !PLAIN {
+            self.note(node, name, nonce, || Happening::Hit);
+        }
         true
     }
 
     /// Asks the insertion policy of `node`, which has a cache, about `data`, and stores it if so.
-    #[inline]
-    pub(crate) fn offer_to_cache(
+    /// `arrival` is its face and its PIT entry; Data that came over cellular has neither.
+    #[inline(always)]
+    pub(crate) fn offer_to_cache<const PLAIN: bool>(
         &mut self,
         node: u32,
-        face: Option<Face>,
-        data: &Packet,
-        waiting: &[Waiting],
+        arrival: Option<(Face, Detached)>,
+        data: Packet,
     ) -> bool {
-        let group = usize::from(self.nodes[node as usize].cache_group);
-        let wanted = self.may_cache(node, data.name)
-            && self.forwarder.constant_insertion[group]
-                .unwrap_or_else(|| self.ask_insertion(node, face, data, waiting));
+        let wanted = (PLAIN || self.may_cache(node, data.name))
+            && match self.nodes[node as usize].constant_insertion {
+                Some(answer) => answer,
+                None => self.ask_insertion(node, arrival, data),
+            };
         wanted && {
             let mut item = self.item(node, data.name);
             item.hops = data.hops;
-            self.store(node, &item, data.nonce)
+            self.store::<PLAIN>(node, &item, data.nonce)
         }
     }
 
     #[inline(never)]
-    fn ask_insertion(&mut self, node: u32, face: Option<Face>, data: &Packet, waiting: &[Waiting]) -> bool {
+    fn ask_insertion(&mut self, node: u32, arrival: Option<(Face, Detached)>, data: Packet) -> bool {
         let (now, world, state) = (self.now(), &mut self.world, &self.nodes[node as usize]);
+        let waiting = arrival.map_or(&[][..], |(_, entry)| self.pits.waiting(entry));
         let live = || waiting.iter().filter(|waiting| now < waiting.expires);
         let below = live().map(|waiting| waiting.trail).min_by_key(|trail| trail.caches).unwrap_or_default();
-        let above = match face.map(Face::behind) {
+        let above = match arrival.map(|(face, _)| face.behind()) {
             Some(Behind::Link(port)) => Some(self.wired.ports[port as usize].to),
             Some(Behind::Radio(neighbour)) => Some(neighbour),
             _ => None,
@@ -95,7 +103,7 @@ impl Engine<'_> {
         passing.node = node;
         passing.name = data.name;
         passing.bits = catalog.bits(data.name);
-        passing.requested_here = live().any(|waiting| waiting.face.is_user());
+        passing.requested_here = arrival.is_none() || live().any(|waiting| waiting.face.is_user());
         passing.hops = data.hops;
         passing.served_by_cache = data.kind == Kind::Data(Source::Cache);
         passing.stored_above = data.stored;
@@ -116,20 +124,23 @@ impl Engine<'_> {
     }
 
     /// `name` as an item for the cache of `node`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn item(&self, node: u32, name: Name) -> Item {
+        if self.nodes[node as usize].has_plain_items {
+            return Item::new(name, 1);
+        }
         let group = &self.world.caches.groups[usize::from(self.nodes[node as usize].cache_group)];
         group.item(name, &self.world.catalogs[usize::from(name.catalog())])
     }
 
     /// Puts `item` into the cache of `node`, whatever its insertion policy.
-    #[inline]
-    pub(crate) fn store(&mut self, node: u32, item: &Item, nonce: Nonce) -> bool {
-        let stale_at = self.now() + self.world.catalogs[usize::from(item.name.catalog())].freshness;
-        let Some(store) = &mut self.stores[node as usize] else { return false };
+    #[inline(always)]
+    pub(crate) fn store<const PLAIN: bool>(&mut self, node: u32, item: &Item, nonce: Nonce) -> bool {
+        let stale_at = self.now() + self.forwarder.freshness[usize::from(item.name.catalog())];
+        let Some(store) = &mut self.nodes[node as usize].store else { return false };
         self.forwarder.evicted.clear();
         let stored = store.insert(item, stale_at, around!(self, node), &mut self.forwarder.evicted);
-        if stored && (self.forwarder.replicas.is_some() || self.is_observed()) {
+        if !PLAIN && stored && (self.forwarder.replicas.is_some() || self.is_observed()) {
             self.announce_stored(node, item.name, nonce);
         }
         stored
@@ -152,8 +163,9 @@ impl Engine<'_> {
     /// or it could fill only that segment.
     pub(crate) fn store_beforehand(&mut self, node: u32, item: &Item) {
         let now = self.now();
-        self.store(node, item, Nonce::NONE);
-        if let Some(store) = self.stores[node as usize].as_mut().filter(|store| store.has_narrow_entrance())
+        self.store::<false>(node, item, Nonce::NONE);
+        if let Some(store) =
+            self.nodes[node as usize].store.as_mut().filter(|store| store.has_narrow_entrance())
             && let Lookup::Hit(slot) = store.lookup(item.name, now)
         {
             store.touch(slot, around!(self, node));
@@ -161,7 +173,7 @@ impl Engine<'_> {
     }
 
     pub(crate) fn empty_store(&mut self, node: u32) {
-        let Some(store) = &mut self.stores[node as usize] else { return };
+        let Some(store) = &mut self.nodes[node as usize].store else { return };
         if let Some(replicas) = &mut self.forwarder.replicas {
             store.names().for_each(|name| replicas.remove(name, node));
         }

@@ -1,7 +1,7 @@
 //! The Interest pipeline.
 
 use cachewave_cache::Name;
-use cachewave_node::{Behind, Face, Kind, Packet, Reason, Sent, Source, Waiting};
+use cachewave_node::{Behind, Face, FirstStep, Kind, Packet, Reason, Sent, Source, Waiting};
 
 use crate::engine::Engine;
 use crate::{Cause, Happening};
@@ -17,32 +17,34 @@ pub struct Novelty {
 const NEW: Novelty = Novelty { is_new_lookup: true, is_new_use: true };
 
 impl Engine<'_> {
-    #[inline]
-    pub(crate) fn incoming_interest(&mut self, node: u32, face: Face, interest: Packet) {
-        let (name, novelty) = if self.forwarder.screens {
-            let Some(screened) = self.screen(node, face, &interest) else { return };
+    #[inline(always)]
+    pub(crate) fn incoming_interest<const PLAIN: bool>(&mut self, node: u32, face: Face, interest: Packet) {
+        let (name, novelty) = if !PLAIN && self.forwarder.screens {
+            let Some(screened) = self.screen(node, face, interest) else { return };
             screened
         } else {
             (interest.name, NEW)
         };
-        if !name.is_detour() {
-            if self.world.producers_of(name.catalog()).is_member[node as usize] {
-                return self.produce(node, face, &interest, novelty);
+        let first_step = self.world.producers_of(name.catalog()).routes.first_step(node);
+        if PLAIN || !name.is_detour() {
+            if first_step == FirstStep::Produce {
+                return self.produce(node, face, interest, novelty);
             }
-            if self.look_up(node, face, name, interest.nonce, novelty) {
-                return self.content_store_hit(node, face, &interest);
+            if self.look_up::<PLAIN>(node, face, name, interest.nonce, novelty) {
+                return self.content_store_hit(node, face, interest);
             }
         }
-        self.content_store_miss(node, face, name, &interest);
+        self.content_store_miss::<PLAIN>(node, face, name, &interest, first_step);
     }
 
     /// Turns away what a node must not handle, and gives the name that the rest is known by here.
     #[inline(never)]
-    fn screen(&mut self, node: u32, face: Face, interest: &Packet) -> Option<(Name, Novelty)> {
+    fn screen(&mut self, node: u32, face: Face, interest: Packet) -> Option<(Name, Novelty)> {
+        let interest = &interest;
         let now = self.now();
         if self.nodes[node as usize].outages > 0 {
             if face.is_user() && !self.is_patient(interest.group) {
-                self.nack(node, face, interest, Reason::NoRoute);
+                self.nack(node, face, *interest, Reason::NoRoute);
             }
             return None;
         }
@@ -52,7 +54,7 @@ impl Engine<'_> {
             name = name.with_detour(self.world.strategy.waypoint(name) != Some(node) && !produces);
         }
         let novelty = if self.is_patient(interest.group) {
-            let entry = self.nodes[node as usize].pit.live(name, now);
+            let entry = self.pits.live(node, name, now);
             let is_known = entry
                 .is_some_and(|entry| entry.waiting.iter().any(|waiting| waiting.nonce == interest.nonce));
             if is_known { None } else { self.patient_visit(node, name, interest.nonce) }
@@ -64,19 +66,20 @@ impl Engine<'_> {
         if novelty.is_none() {
             self.lose(node, interest, Cause::Loop);
             if let Behind::Link(_) = face.behind() {
-                self.nack(node, face, interest, Reason::Duplicate);
+                self.nack(node, face, *interest, Reason::Duplicate);
             }
         }
         Some((name, novelty?))
     }
 
-    fn produce(&mut self, node: u32, face: Face, interest: &Packet, novelty: Novelty) {
+    #[inline(never)]
+    fn produce(&mut self, node: u32, face: Face, interest: Packet, novelty: Novelty) {
         if novelty.is_new_lookup {
             self.nodes[node as usize].counts.produced += u64::from(self.measures.counts(interest.nonce));
             self.access_point_hears(node, interest.name);
         }
         self.note(node, interest.name, interest.nonce, || Happening::Produced);
-        self.send(
+        self.send::<false>(
             node,
             face,
             Packet::new(Kind::Data(Source::Producer), interest.name, interest.nonce, interest.group),
@@ -84,8 +87,9 @@ impl Engine<'_> {
         );
     }
 
-    fn content_store_hit(&mut self, node: u32, face: Face, interest: &Packet) {
-        self.send(
+    #[inline(never)]
+    fn content_store_hit(&mut self, node: u32, face: Face, interest: Packet) {
+        self.send::<false>(
             node,
             face,
             Packet::new(Kind::Data(Source::Cache), interest.name, interest.nonce, interest.group),
@@ -93,29 +97,41 @@ impl Engine<'_> {
         );
     }
 
-    #[inline]
-    fn content_store_miss(&mut self, node: u32, face: Face, name: Name, interest: &Packet) {
-        if interest.hops >= self.forwarder.hop_limit {
+    #[inline(always)]
+    fn content_store_miss<const PLAIN: bool>(
+        &mut self,
+        node: u32,
+        face: Face,
+        name: Name,
+        interest: &Packet,
+        first_step: FirstStep,
+    ) {
+        if !PLAIN && interest.hops >= self.forwarder.hop_limit {
             return self.lose(node, interest, Cause::HopLimit);
         }
-        if !self.forwarder.relays && !face.is_user() {
+        if !PLAIN && !self.forwarder.relays && !face.is_user() {
             return self.lose(node, interest, Cause::NotRelayed);
         }
-        let (now, expires) = (self.now(), self.expiry(interest.group, interest.nonce));
-        let state = &mut self.nodes[node as usize];
-        if self.forwarder.pit_size.is_some_and(|limit| !state.pit.admits(name, now, expires, limit)) {
-            return self.nack(node, face, interest, Reason::Congestion);
-        }
-        if !std::mem::replace(&mut state.is_sampled, true) {
-            self.measures.series.watch_pit(node);
+        let now = self.now();
+        let expires = if PLAIN {
+            now + self.consumers.lifetime(interest.group)
+        } else {
+            self.expiry(interest.group, interest.nonce)
+        };
+        if !PLAIN
+            && self
+                .forwarder
+                .pit_size
+                .is_some_and(|limit| !self.pits.admits((node, name), now, expires, limit))
+        {
+            return self.nack(node, face, *interest, Reason::Congestion);
         }
         let waiting = Waiting::new(face, interest, expires);
-        let entry = state.pit.entry(name, now);
+        let entry = self.pits.entry(node, name, now);
         if entry.waiting.is_empty() {
             entry.waiting.push(waiting);
-            if self.forwarder.takes_first_hop
-                && let Some(&next_hop) =
-                    self.world.producers_of(name.catalog()).routes.next_hops(node).first()
+            if (PLAIN || self.forwarder.takes_first_hop)
+                && let FirstStep::Forward(next_hop) = first_step
                 && next_hop != face
             {
                 entry.sent.push(Sent {
@@ -125,7 +141,7 @@ impl Engine<'_> {
                     nonce: waiting.nonce,
                     refused: None,
                 });
-                return self.outgoing_interest(node, next_hop, name, &waiting);
+                return self.outgoing_interest::<PLAIN>(node, next_hop, name, &waiting);
             }
         } else if let Some(earlier) = entry.waiting.iter_mut().find(|earlier| earlier.face == face) {
             // A retransmission: faces tried before the hold-off may be tried again.
@@ -140,14 +156,20 @@ impl Engine<'_> {
         self.forward_or_refuse(node, name, waiting);
     }
 
-    #[inline]
-    pub(super) fn outgoing_interest(&mut self, node: u32, face: Face, name: Name, waiting: &Waiting) {
+    #[inline(always)]
+    pub(super) fn outgoing_interest<const PLAIN: bool>(
+        &mut self,
+        node: u32,
+        face: Face,
+        name: Name,
+        waiting: &Waiting,
+    ) {
         let trail = waiting.trail.plus(self.nodes[node as usize].trail);
         let interest = Packet {
             hops: waiting.hops,
             trail,
             ..Packet::new(Kind::Interest, name, waiting.nonce, waiting.group)
         };
-        self.send(node, face, interest, None);
+        self.send::<PLAIN>(node, face, interest, None);
     }
 }

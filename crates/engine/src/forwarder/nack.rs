@@ -11,8 +11,8 @@ type Waits = SmallVec<[Waiting; 2]>;
 impl Engine<'_> {
     /// Refuses an Interest that has no PIT record.
     #[cold]
-    pub(super) fn nack(&mut self, node: u32, face: Face, interest: &Packet, reason: Reason) {
-        self.send(
+    pub(super) fn nack(&mut self, node: u32, face: Face, interest: Packet, reason: Reason) {
+        self.send::<false>(
             node,
             face,
             Packet::new(Kind::Nack(reason), interest.name, interest.nonce, interest.group),
@@ -21,9 +21,9 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    pub(crate) fn incoming_nack(&mut self, node: u32, face: Face, nack: &Packet, reason: Reason) {
+    pub(crate) fn incoming_nack(&mut self, node: u32, face: Face, nack: Packet, reason: Reason) {
         let now = self.now();
-        let Some(entry) = self.nodes[node as usize].pit.live(nack.name, now) else { return };
+        let Some(entry) = self.pits.live(node, nack.name, now) else { return };
         if reason.is_final() {
             entry.sent.clear();
             return Waits::from_slice(&entry.waiting)
@@ -42,14 +42,14 @@ impl Engine<'_> {
     /// when there is a new face, it asks about the others too.
     pub(crate) fn reconsider(&mut self, node: u32, name: Name, all: bool) {
         let now = self.now();
-        let Some(entry) = self.nodes[node as usize].pit.live(name, now) else { return };
+        let Some(entry) = self.pits.live(node, name, now) else { return };
         let mut waits = Waits::from_slice(&entry.waiting);
         if all {
             // The newest has the longest to wait, so it speaks for the others.
             waits.reverse();
         }
         for waiting in waits {
-            let Some(entry) = self.nodes[node as usize].pit.live(name, now) else { return };
+            let Some(entry) = self.pits.live(node, name, now) else { return };
             let still_waits = entry.waiting.iter().any(|other| other.nonce == waiting.nonce);
             if still_waits && (all || !entry.is_pending_for(waiting.face)) {
                 self.forward_or_refuse(node, name, waiting);
@@ -62,7 +62,7 @@ impl Engine<'_> {
     pub(super) fn forward_or_refuse(&mut self, node: u32, name: Name, waiting: Waiting) {
         let mut chosen = std::mem::take(&mut self.forwarder.chosen);
         let refusal = self.choose(node, name, &waiting, &mut chosen);
-        chosen.drain(..).for_each(|face| self.outgoing_interest(node, face, name, &waiting));
+        chosen.drain(..).for_each(|face| self.outgoing_interest::<false>(node, face, name, &waiting));
         self.forwarder.chosen = chosen;
         if let Some(reason) = refusal {
             self.refuse(node, name, &waiting, reason);
@@ -79,16 +79,17 @@ impl Engine<'_> {
         if !(is_patient && waiting.face.is_user()) {
             self.stop_waiting(node, name, waiting.face);
         }
-        self.send(node, waiting.face, waiting.answer(Kind::Nack(reason), name), None);
+        self.send::<false>(node, waiting.face, waiting.answer(Kind::Nack(reason), name), None);
     }
 
     /// Takes `face` off the entry for `name`, and says whether nobody waits on it now.
     pub(crate) fn stop_waiting(&mut self, node: u32, name: Name, face: Face) -> bool {
-        let (now, pit) = (self.now(), &mut self.nodes[node as usize].pit);
-        pit.live(name, now)
+        let now = self.now();
+        self.pits
+            .live(node, name, now)
             .into_iter()
             .for_each(|entry| entry.waiting.retain(|waiting| waiting.face != face));
-        pit.live(name, now).is_none()
+        self.pits.live(node, name, now).is_none()
     }
 
     /// The name that the PIT of `node` files its own user's Interest under.

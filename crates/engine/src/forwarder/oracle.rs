@@ -1,13 +1,13 @@
 //! Asking the strategy, and answering its questions about the network.
 
-use cachewave_cache::{ContentStore, Name};
+use cachewave_cache::Name;
 use cachewave_node::strategy::Oracle;
 use cachewave_node::{Choice, Face, Graph, NodeBits, Nonce, Outages, Reason, Search, Sent, Waiting};
-use cachewave_scheduler::Time;
+use cachewave_scheduler::{Duration, Time};
 use cachewave_world::Producers;
 use rustc_hash::FxHashMap;
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Node};
 use crate::radio::Radio;
 
 /// Paths left behind by Interests that joined an entry or were lost are forgotten at this many.
@@ -25,7 +25,7 @@ impl Engine<'_> {
     ) -> Option<Reason> {
         let now = self.now();
         let (world, forwarder) = (&mut self.world, &mut self.forwarder);
-        let entry = self.nodes[node as usize].pit.live(name, now)?;
+        let entry = self.pits.live(node, name, now)?;
         let producers = &world.producers[usize::from(world.fib_entries[usize::from(name.catalog())])];
         let mut next_hops = producers.routes.next_hops(node);
         if let Some(radio) =
@@ -47,10 +47,11 @@ impl Engine<'_> {
             name: name.with_detour(false),
             nonce: waiting.nonce,
             now,
+            stays_fresh: forwarder.freshness[usize::from(name.catalog())] == Duration::FOREVER,
             graph: &world.graph,
             outages: &forwarder.outages,
             producers,
-            stores: &self.stores,
+            nodes: &self.nodes,
             holders: forwarder
                 .replicas
                 .as_ref()
@@ -73,10 +74,12 @@ struct View<'a> {
     name: Name,
     nonce: Nonce,
     now: Time,
+    /// Whether copies of the name never go stale, so that holders need not be looked into.
+    stays_fresh: bool,
     graph: &'a Graph,
     outages: &'a Outages,
     producers: &'a Producers,
-    stores: &'a [Option<ContentStore>],
+    nodes: &'a [Node],
     holders: Option<&'a NodeBits>,
     radio: Option<&'a mut Radio>,
     search: &'a mut Search,
@@ -119,9 +122,12 @@ impl Oracle for View<'_> {
         if let Some(face) = self.continue_path() {
             return Some(face);
         }
-        let (node, name, now, stores, outages) = (self.node, self.name, self.now, self.stores, self.outages);
+        let (node, name, now, nodes, outages) = (self.node, self.name, self.now, self.nodes, self.outages);
+        let stays_fresh = self.stays_fresh;
         let is_fresh = |other: u32| {
-            other != node && stores[other as usize].as_ref().is_some_and(|store| store.peek(name, now))
+            other != node
+                && (stays_fresh
+                    || nodes[other as usize].store.as_ref().is_some_and(|store| store.peek(name, now)))
         };
         let (holders, producers) = (self.holders, self.producers);
         let has_copy = |other: u32| holders.is_some_and(|holders| holders.contains(other)) && is_fresh(other);

@@ -18,8 +18,7 @@ pub struct Series {
     pub(super) samples: Vec<Sample>,
     current: Sample,
     latency_ns: f64,
-    /// The PITs and the queues that may hold something, so that a sample need not visit the idle ones.
-    pits: Vec<u32>,
+    /// The queues that may hold something, so that a sample need not visit the idle ones.
     queues: Vec<u32>,
     queue_is_watched: Vec<bool>,
 }
@@ -37,14 +36,9 @@ impl Series {
             samples: Vec::new(),
             current: Sample::default(),
             latency_ns: 0.0,
-            pits: Vec::new(),
             queues: Vec::new(),
             queue_is_watched: vec![false; 2 * world.layout.links.len()],
         }
-    }
-
-    pub fn watch_pit(&mut self, node: u32) {
-        self.pits.push(node);
     }
 
     #[inline]
@@ -96,17 +90,7 @@ impl Engine<'_> {
         let series = &mut self.measures.series;
         let mut sample = std::mem::take(&mut series.current);
         (sample.time_s, sample.total_latency_s) = (end.secs(), std::mem::take(&mut series.latency_ns) / 1e9);
-        series.pits.retain(|&node| {
-            let node = &mut self.nodes[node as usize];
-            let entries = node.pit.sweep(end);
-            sample.pit_entries += entries as u64;
-            node.is_sampled = entries > 0;
-            if entries == 0 {
-                // An idle node gives its table's memory back.
-                node.pit = Default::default();
-            }
-            node.is_sampled
-        });
+        sample.pit_entries = self.pits.sweep(end) as u64;
         series.queues.retain(|&port| {
             let length = self.wired.ports[port as usize].queue_length(end);
             sample.queued_packets += length as u64;

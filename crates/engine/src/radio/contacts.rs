@@ -82,7 +82,7 @@ impl Engine<'_> {
         let now = self.now();
         self.cut_transfers(node, peer);
         self.each_pending(node, |engine, name| {
-            let Some(entry) = engine.nodes[node as usize].pit.live(name, now) else { return };
+            let Some(entry) = engine.pits.live(node, name, now) else { return };
             let before = entry.sent.len();
             entry.sent.retain(|sent| sent.face != Face::radio(peer));
             if entry.sent.len() < before {
@@ -96,7 +96,7 @@ impl Engine<'_> {
         let now = self.now();
         let mut names =
             radio!(self).feed.as_mut().map(|feed| std::mem::take(&mut feed.pending)).unwrap_or_default();
-        self.nodes[node as usize].pit.pending(now, &mut names);
+        self.pits.pending(node, now, &mut names);
         names.drain(..).for_each(|(_, name)| visit(self, name));
         radio!(self).feed.iter_mut().for_each(|feed| feed.pending = std::mem::take(&mut names));
     }

@@ -133,7 +133,7 @@ impl Engine<'_> {
     fn signal(&mut self, from: u32, to: u32, packet: Packet) {
         self.measures.packets += 1;
         if self.is_observed() {
-            self.note_sent(from, to, &packet, None);
+            self.note_sent(from, to, packet, None);
         }
         radio!(self).signals.push_back((from, to, Packet { hops: packet.hops + 1, ..packet }));
         self.calendar.schedule(self.now(), Event::Signal);
@@ -142,8 +142,14 @@ impl Engine<'_> {
     pub(crate) fn signal_arrives(&mut self) {
         let Some((from, to, packet)) = radio!(self).signals.pop_front() else { return };
         if self.is_observed() {
-            self.note_received(to, from, &packet);
+            self.note_received(to, from, packet);
         }
-        self.incoming(to, Face::radio(from), packet);
+        self.incoming_by_radio(to, from, packet);
+    }
+
+    /// One copy of the inlined pipelines serves all that comes by radio.
+    #[inline(never)]
+    fn incoming_by_radio(&mut self, node: u32, from: u32, packet: Packet) {
+        self.incoming::<false>(node, Face::radio(from), packet);
     }
 }

@@ -96,7 +96,7 @@ impl Engine<'_> {
 
     /// Begins a pass for `node`, if `peer` is an access point.
     pub(super) fn open_push(&mut self, node: u32, peer: u32) {
-        if self.stores[node as usize].is_some()
+        if self.nodes[node as usize].store.is_some()
             && let Some(pushing) = self.pushing().filter(|pushing| pushing.heard.contains_key(&peer))
         {
             pushing.rounds[node as usize].push(Round { access_point: peer, walk: None, last: None });
@@ -135,8 +135,8 @@ impl Engine<'_> {
             self.pushing().and_then(|pushing| Some(pushing.rounds[node as usize].first()?.access_point))
         {
             let radio = radio!(self);
-            let is_busy = !radio.receivers[node as usize].transfers.is_empty()
-                || self.nodes[node as usize].pit.has_user_waiting(now);
+            let is_busy =
+                !radio.receivers[node as usize].transfers.is_empty() || self.pits.has_user_waiting(node, now);
             if is_busy || radio.channels.as_ref().is_some_and(|channels| !channels.has_idle()) {
                 return;
             }
@@ -157,7 +157,7 @@ impl Engine<'_> {
 
     fn next_to_push(&mut self, node: u32) -> Option<Name> {
         let now = self.now();
-        let (world, store) = (&self.world, self.stores[node as usize].as_ref()?);
+        let (world, store) = (&self.world, self.nodes[node as usize].store.as_ref()?);
         let weight = |name: Name| world.content_weight(node, name);
         let is_wanted = |name: Name| !store.peek(name, now) && weight(name) <= store.capacity();
         let Pushing { policy, heard, rounds, rng, .. } = self.radio.as_mut()?.pushing.as_mut()?;
@@ -193,7 +193,7 @@ impl Engine<'_> {
         for segment in 0..self.world.catalogs[usize::from(name.catalog())].segments(name.content()) {
             let mut item = self.item(node, name.with_segment(segment));
             item.requests = requests.max(1);
-            if self.store(node, &item, Nonce::NONE) {
+            if self.store::<false>(node, &item, Nonce::NONE) {
                 self.answer_from_store(node, item.name);
             }
         }

@@ -2,7 +2,7 @@
 
 use cachewave_cache::Name;
 use cachewave_channel::{Band, Ending};
-use cachewave_node::{Behind, Face, Kind, Nonce, Packet, Reason};
+use cachewave_node::{Behind, Kind, Nonce, Packet, Reason};
 use cachewave_scenario::RateModel;
 use cachewave_scheduler::{Duration, Time, mix};
 use smallvec::SmallVec;
@@ -61,7 +61,7 @@ impl Engine<'_> {
                 continue;
             }
             radio!(self).receivers[node as usize].offers.remove(place);
-            let received = self.nodes[node as usize].pit.live(packet.name, now).map(|entry| entry.received);
+            let received = self.pits.live(node, packet.name, now).map(|entry| entry.received);
             if let Some(received) = received.filter(|_| self.can_talk(from, node)) {
                 push.into_iter().for_each(|push| _ = self.finish_transfer(push, Ending::Cut));
                 let bits = self.wire_bits(&packet).saturating_sub(received);
@@ -78,7 +78,7 @@ impl Engine<'_> {
 
     fn tell_first_byte(&mut self, node: u32, name: Name) {
         let now = self.now();
-        for waiting in self.nodes[node as usize].pit.live(name, now).iter().flat_map(|entry| &entry.waiting) {
+        for waiting in self.pits.live(node, name, now).iter().flat_map(|entry| &entry.waiting) {
             if let Behind::User(want) = waiting.face.behind() {
                 self.consumers.first_byte_arrives(want, waiting.nonce, now);
             }
@@ -114,7 +114,7 @@ impl Engine<'_> {
         self.measures.spectrum.transfers += measured;
         self.measures.packets += 1;
         if self.is_observed() {
-            self.note_sent(from, to, &packet, None);
+            self.note_sent(from, to, packet, None);
         }
         self.go_on(key);
         true
@@ -198,13 +198,13 @@ impl Engine<'_> {
         let transfer = self.finish_transfer(key, Ending::Completed);
         let Transfer { from, to, packet, .. } = transfer;
         if self.is_observed() {
-            self.note_received(to, from, &packet);
+            self.note_received(to, from, packet);
         }
         if transfer.is_push() {
             self.push_arrives(from, to, packet.name);
         } else {
             radio!(self).receivers[to as usize].offers.retain(|(_, offer)| offer.name != packet.name);
-            self.incoming(to, Face::radio(from), Packet { hops: packet.hops + 1, ..packet });
+            self.incoming_by_radio(to, from, Packet { hops: packet.hops + 1, ..packet });
         }
         self.receive_next(to);
     }
@@ -227,7 +227,7 @@ impl Engine<'_> {
             let transfer = self.finish_transfer(key, Ending::Cut);
             let whole = self.wire_bits(&transfer.packet);
             if let Some(entry) =
-                self.nodes[node as usize].pit.live(transfer.packet.name, now).filter(|_| !transfer.is_push())
+                self.pits.live(node, transfer.packet.name, now).filter(|_| !transfer.is_push())
             {
                 entry.received = whole - transfer.left;
             }
@@ -250,7 +250,7 @@ impl Engine<'_> {
                 let transfer = &radio.transfers[key];
                 self.wire_bits(&transfer.packet) - transfer.left + transfer.moved(self.now())
             }
-            _ => self.nodes[node as usize].pit.received(name, self.calendar.now()),
+            _ => self.pits.received(node, name, self.calendar.now()),
         }
     }
 

@@ -1,0 +1,320 @@
+//! The Pending Interest Tables.
+//!
+//! Expiry costs no calendar entries. A record is void once its time has passed, and void records
+//! are cleared when their entry is next touched or the tables are swept.
+
+mod entry;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use cachewave_cache::Name;
+use cachewave_scheduler::Time;
+
+use crate::Nonce;
+pub use entry::{Entry, Sent, Waiting};
+
+/// The place of an entry that has been [detached](Pits::detach).
+#[derive(Clone, Copy, Debug)]
+pub struct Detached(u32);
+
+const NONE: u32 = u32::MAX;
+
+struct Slot {
+    name: Name,
+    /// `NONE` while the slot is in no table.
+    node: u32,
+    /// The next slot in the same bucket, or the next free one.
+    chain: u32,
+    /// The neighbours in the list of the node's entries.
+    before: u32,
+    after: u32,
+    entry: Entry,
+}
+
+#[derive(Clone, Copy)]
+struct Table {
+    first: u32,
+    entries: u32,
+}
+
+/// Every node's pending Interests.
+///
+/// They share one chained hash table whose entries never move and keep their buffers when they are
+/// reused. So memory follows what is pending in the whole network, an idle node takes 8 bytes, and
+/// no Interest allocates.
+pub struct Pits {
+    buckets: Vec<u32>,
+    slots: Vec<Slot>,
+    free: u32,
+    tables: Vec<Table>,
+    /// Only bounded tables need to know which entry expires first.
+    expiries: BinaryHeap<Reverse<(Time, u32, Name)>>,
+}
+
+impl Pits {
+    /// Empty tables for `nodes` nodes.
+    pub fn new(nodes: u32) -> Self {
+        let tables = vec![Table { first: NONE, entries: 0 }; nodes as usize];
+        Self { buckets: vec![NONE], slots: Vec::new(), free: NONE, tables, expiries: BinaryHeap::new() }
+    }
+
+    #[inline(always)]
+    fn bucket(&self, node: u32, name: Name) -> usize {
+        name.bucket(node, self.buckets.len())
+    }
+
+    #[inline(always)]
+    fn find(&self, node: u32, name: Name) -> Option<u32> {
+        let mut place = self.buckets[self.bucket(node, name)];
+        loop {
+            let slot = self.slots.get(place as usize)?;
+            if slot.name == name && slot.node == node {
+                return Some(place);
+            }
+            place = slot.chain;
+        }
+    }
+
+    /// The entry of `node` for `name` with its void records cleared, which is empty if it is new.
+    #[inline(always)]
+    pub fn entry(&mut self, node: u32, name: Name, now: Time) -> &mut Entry {
+        if let Some(place) = self.find(node, name) {
+            let entry = &mut self.slots[place as usize].entry;
+            entry.prune(now);
+            return entry;
+        }
+        if self.free == NONE {
+            self.make_room(now);
+        }
+        let (place, bucket) = (self.free, self.bucket(node, name));
+        let table = &mut self.tables[node as usize];
+        let after = std::mem::replace(&mut table.first, place);
+        table.entries += 1;
+        if let Some(next) = self.slots.get_mut(after as usize) {
+            next.before = place;
+        }
+        let slot = &mut self.slots[place as usize];
+        self.free = std::mem::replace(&mut slot.chain, std::mem::replace(&mut self.buckets[bucket], place));
+        (slot.name, slot.node, slot.before, slot.after) = (name, node, NONE, after);
+        &mut slot.entry
+    }
+
+    /// Clears void entries, and doubles the slots unless that freed half of them.
+    #[cold]
+    fn make_room(&mut self, now: Time) {
+        let (live, count) = (self.sweep(now), self.slots.len() as u32);
+        if 2 * live < count as usize {
+            return;
+        }
+        for place in count..(2 * count).max(16) {
+            let chain = std::mem::replace(&mut self.free, place);
+            self.slots.push(Slot {
+                name: Name::default(),
+                node: NONE,
+                chain,
+                before: NONE,
+                after: NONE,
+                entry: Entry::default(),
+            });
+        }
+        self.buckets = vec![NONE; 8 * self.slots.len()];
+        for place in 0..count {
+            let Slot { node, name, .. } = self.slots[place as usize];
+            if node != NONE {
+                let bucket = self.bucket(node, name);
+                self.slots[place as usize].chain = std::mem::replace(&mut self.buckets[bucket], place);
+            }
+        }
+    }
+
+    /// Takes the entry for `name` out of the table of `node`, void records and all. It can still be
+    /// read until it is [released](Self::release).
+    #[inline(always)]
+    pub fn detach(&mut self, node: u32, name: Name) -> Option<Detached> {
+        let bucket = self.bucket(node, name);
+        let (mut previous, mut place) = (NONE, self.buckets[bucket]);
+        let slot = loop {
+            let slot = self.slots.get_mut(place as usize)?;
+            if slot.name == name && slot.node == node {
+                break slot;
+            }
+            (previous, place) = (place, slot.chain);
+        };
+        slot.node = NONE;
+        let Slot { chain, before, after, .. } = *slot;
+        *self.slots.get_mut(previous as usize).map_or(&mut self.buckets[bucket], |slot| &mut slot.chain) =
+            chain;
+        let table = &mut self.tables[node as usize];
+        table.entries -= 1;
+        *self.slots.get_mut(before as usize).map_or(&mut table.first, |slot| &mut slot.after) = after;
+        if let Some(next) = self.slots.get_mut(after as usize) {
+            next.before = before;
+        }
+        Some(Detached(place))
+    }
+
+    /// Who waited on a detached entry.
+    #[inline(always)]
+    pub fn waiting(&self, entry: Detached) -> &[Waiting] {
+        &self.slots[entry.0 as usize].entry.waiting
+    }
+
+    /// Frees a detached entry.
+    #[inline(always)]
+    pub fn release(&mut self, entry: Detached) {
+        let slot = &mut self.slots[entry.0 as usize];
+        slot.entry.clear();
+        slot.chain = std::mem::replace(&mut self.free, entry.0);
+    }
+
+    fn remove(&mut self, node: u32, name: Name) {
+        self.detach(node, name).into_iter().for_each(|entry| self.release(entry));
+    }
+
+    /// Whether a table of at most `limit` entries can take an Interest for `name` that `expires`.
+    pub fn admits(&mut self, (node, name): (u32, Name), now: Time, expires: Time, limit: usize) -> bool {
+        while let Some(&Reverse((time, node, name))) = self.expiries.peek()
+            && time <= now
+        {
+            self.expiries.pop();
+            self.live(node, name, now);
+        }
+        if self.expiries.len() > 4 * self.slots.len() {
+            let last = |slot: &Slot| {
+                slot.entry
+                    .waiting
+                    .iter()
+                    .map(|waiting| Reverse((waiting.expires, slot.node, slot.name)))
+                    .min()
+            };
+            self.expiries = self.slots.iter().filter(|slot| slot.node != NONE).filter_map(last).collect();
+        }
+        let admitted =
+            (self.tables[node as usize].entries as usize) < limit || self.find(node, name).is_some();
+        if admitted {
+            self.expiries.push(Reverse((expires, node, name)));
+        }
+        admitted
+    }
+
+    /// The entry of `node` for `name`, if anyone still waits on it. Otherwise it is cleared away.
+    pub fn live(&mut self, node: u32, name: Name, now: Time) -> Option<&mut Entry> {
+        let place = self.find(node, name)? as usize;
+        self.slots[place].entry.prune(now);
+        if self.slots[place].entry.waiting.is_empty() {
+            self.remove(node, name);
+            return None;
+        }
+        Some(&mut self.slots[place].entry)
+    }
+
+    /// The bits of `name` that have come so far, for a wait that lasts at least until `now`.
+    pub fn received(&self, node: u32, name: Name, now: Time) -> u64 {
+        let entry = self.find(node, name).map(|place| &self.slots[place as usize].entry);
+        entry
+            .filter(|entry| entry.waiting.iter().any(|waiting| now <= waiting.expires))
+            .map_or(0, |entry| entry.received)
+    }
+
+    fn slots_of(&self, node: u32) -> impl Iterator<Item = &Slot> {
+        let slot = |place: u32| self.slots.get(place as usize);
+        std::iter::successors(slot(self.tables[node as usize].first), move |this| slot(this.after))
+    }
+
+    /// Whether the user of `node` waits for anything.
+    pub fn has_user_waiting(&self, node: u32, now: Time) -> bool {
+        self.slots_of(node)
+            .flat_map(|slot| &slot.entry.waiting)
+            .any(|waiting| waiting.face.is_user() && now < waiting.expires)
+    }
+
+    /// Adds the names that are waited for at `node` to `names`, oldest request first.
+    pub fn pending(&self, node: u32, now: Time, names: &mut Vec<(Nonce, Name)>) {
+        let first = |entry: &Entry| {
+            entry.waiting.iter().find(|waiting| now < waiting.expires).map(|waiting| waiting.nonce)
+        };
+        names.extend(self.slots_of(node).filter_map(|slot| Some((first(&slot.entry)?, slot.name))));
+        names.sort_unstable();
+    }
+
+    /// Empties the table of `node`.
+    pub fn clear(&mut self, node: u32) {
+        while let Some(slot) = self.slots.get(self.tables[node as usize].first as usize) {
+            self.remove(node, slot.name);
+        }
+    }
+
+    /// Clears the entries that were void before `now`, and counts the slots still in a table.
+    pub fn sweep(&mut self, now: Time) -> usize {
+        let mut live = 0;
+        for place in 0..self.slots.len() {
+            match &self.slots[place] {
+                Slot { node: NONE, .. } => {}
+                slot if slot.entry.waiting.iter().any(|waiting| now <= waiting.expires) => live += 1,
+                &Slot { node, name, .. } => self.remove(node, name),
+            }
+        }
+        live
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Face, Kind, Packet};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use std::collections::BTreeMap;
+
+    fn wait(pits: &mut Pits, node: u32, name: Name, now: u64) {
+        let interest = Packet::new(Kind::Interest, name, Nonce(now), 0);
+        let waiting = Waiting::new(Face::link(0), &interest, Time::from_nanos(now + 40));
+        pits.entry(node, name, Time::from_nanos(now)).waiting.push(waiting);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn behaves_as_a_bounded_map_of_expiry_times(limit in 1..20usize, steps in prop::collection::vec((0..30u8, 0..3u32, 0..30u64), 0..400)) {
+            let mut pits = Pits::new(3);
+            let mut model: BTreeMap<(u32, Name), u64> = BTreeMap::new();
+            for (now, (action, node, content)) in (0..).zip(steps) {
+                let (name, time) = (Name::new(0, content, 0), Time::from_nanos(now));
+                model.retain(|_, expires| now < *expires);
+                match action {
+                    0 => {
+                        pits.clear(node);
+                        model.retain(|key, _| key.0 != node);
+                    }
+                    1..10 => {
+                        let entry = pits.detach(node, name);
+                        let is_live = entry.is_some_and(|entry| pits.waiting(entry).iter().any(|waiting| time < waiting.expires));
+                        prop_assert_eq!(is_live, model.remove(&(node, name)).is_some());
+                        entry.into_iter().for_each(|entry| pits.release(entry));
+                    }
+                    _ => {
+                        let has_room = model.contains_key(&(node, name)) || model.keys().filter(|key| key.0 == node).count() < limit;
+                        prop_assert_eq!(pits.admits((node, name), time, Time::from_nanos(now + 40), limit), has_room);
+                        if has_room {
+                            wait(&mut pits, node, name, now);
+                            model.insert((node, name), now + 40);
+                        }
+                    }
+                }
+                let mut pending = Vec::new();
+                pits.pending(node, time, &mut pending);
+                pending.sort_by_key(|&(_, name)| name);
+                prop_assert!(pending.iter().map(|&(_, name)| (node, name)).eq(model.keys().copied().filter(|key| key.0 == node)));
+            }
+        }
+    }
+
+    #[test]
+    fn unanswered_entries_do_not_pile_up() {
+        let mut pits = Pits::new(1);
+        (0..10_000).for_each(|now| wait(&mut pits, 0, Name::new(0, now, 0), now));
+        assert!(pits.slots.len() <= 128);
+    }
+}

@@ -1,0 +1,58 @@
+//! A binary min-heap of plain keys.
+//!
+//! The standard library's does the same. This one is here because replacing the least key, which
+//! happens once for nearly every packet, inlines to half the instructions.
+
+/// The least key first.
+#[derive(Default)]
+pub struct Heap(Vec<u128>);
+
+impl Heap {
+    #[inline(always)]
+    pub fn least(&self) -> Option<u128> {
+        self.0.first().copied()
+    }
+
+    pub fn push(&mut self, key: u128) {
+        let mut hole = self.0.len();
+        self.0.push(key);
+        while hole > 0 && key < self.0[(hole - 1) / 2] {
+            self.0[hole] = self.0[(hole - 1) / 2];
+            hole = (hole - 1) / 2;
+        }
+        self.0[hole] = key;
+    }
+
+    /// Takes out the least key.
+    pub fn pop(&mut self) {
+        if let Some(last) = self.0.pop().filter(|_| !self.0.is_empty()) {
+            self.replace_least(last);
+        }
+    }
+
+    /// Takes out the least key, of which there must be one, and puts in `key`.
+    #[inline(always)]
+    pub fn replace_least(&mut self, key: u128) {
+        let keys = &mut self.0[..];
+        let mut hole = 0;
+        loop {
+            let left = 2 * hole + 1;
+            let child = match keys.get(left..) {
+                Some([first, second, ..]) => left + usize::from(second < first),
+                Some([_]) => left,
+                _ => break,
+            };
+            if key < keys[child] {
+                break;
+            }
+            keys[hole] = keys[child];
+            hole = child;
+        }
+        keys[hole] = key;
+    }
+
+    /// The keys, for changes that keep their order.
+    pub fn keys_mut(&mut self) -> impl Iterator<Item = &mut u128> {
+        self.0.iter_mut()
+    }
+}
