@@ -9,3 +9,11 @@ pub fn write(
 ) -> std::io::Result<()> {
     Ok(())
 }
+
+/// Writes a study's report.html and figures/ into `folder`.
+pub fn write_study(
+    _folder: &std::path::Path,
+    _study: &cachewave_results::study::Study,
+) -> std::io::Result<()> {
+    Ok(())
+}
