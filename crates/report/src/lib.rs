@@ -1,19 +1,40 @@
-//! The page and its plots.
+//! The HTML page and the SVG figures of a run or a study, from its result files alone.
+//!
+//! `draw` turns numbers into SVG and knows nothing of sweeps. `run` and `study` choose what to show.
+//! The same input always gives the same bytes.
+
+mod draw;
+mod gallery;
+mod page;
+mod run;
+mod study;
+mod text;
+
+use std::io;
+use std::path::Path;
+
+use cachewave_results::study::Study;
+use cachewave_results::{Details, Results};
+
+use gallery::Gallery;
 
 /// Writes report.html and figures/ into `folder`.
+///
+/// `scenario` has its defaults filled in, and its swept values as `"sweep": {key: [values]}`.
 pub fn write(
-    _folder: &std::path::Path,
-    _results: &cachewave_results::Results,
-    _details: &cachewave_results::Details,
-    _scenario: &serde_json::Value,
-) -> std::io::Result<()> {
-    Ok(())
+    folder: &Path,
+    results: &Results,
+    details: &Details,
+    scenario: &serde_json::Value,
+) -> io::Result<()> {
+    let mut gallery = Gallery::default();
+    let page = run::page(results, details, scenario, &mut gallery);
+    gallery.save(folder, page)
 }
 
 /// Writes a study's report.html and figures/ into `folder`.
-pub fn write_study(
-    _folder: &std::path::Path,
-    _study: &cachewave_results::study::Study,
-) -> std::io::Result<()> {
-    Ok(())
+pub fn write_study(folder: &Path, study: &Study) -> io::Result<()> {
+    let mut gallery = Gallery::default();
+    let page = study::page(study, &mut gallery);
+    gallery.save(folder, page)
 }

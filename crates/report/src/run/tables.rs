@@ -1,0 +1,130 @@
+//! Figures as text.
+
+use cachewave_results::metrics::{Metric, OVERALL};
+use cachewave_results::{Estimate, Point, headline, label, with_interval};
+use maud::{Markup, html};
+
+use super::replications;
+use crate::text;
+
+const MOST_ROWS: usize = 300;
+/// Bytes of one table's rows.
+const BUDGET: usize = 250_000;
+
+fn figure(point: &Point, metric: &Metric) -> Markup {
+    html! {
+        @if let Some(found) = point.metrics.get(metric.name) {
+            (with_interval(found, metric.unit))
+            @if found.n < replications(point) { small { " in " (found.n) " of " (replications(point)) " runs" } }
+        } @else { "–" }
+    }
+}
+
+/// A signed difference, in bold if its interval leaves out zero.
+fn difference(found: Option<&Estimate>, metric: &Metric) -> Markup {
+    let Some(found) = found else { return html! { "–" } };
+    let words = format!("{}{}", if found.mean > 0.0 { "+" } else { "" }, with_interval(found, metric.unit));
+    html! { @if found.ci95.is_some_and(|half| found.mean.abs() > half) { b { (words) } } @else { (words) } }
+}
+
+/// The headline metrics: as cards for one point, and as a table for a sweep.
+pub fn headlines(points: &[Point], has_slowest: bool) -> Markup {
+    let metrics = headline(points);
+    let meaning = |metric: &Metric| {
+        html! {
+            (metric.meaning)
+            @if has_slowest && metric.name == "latency_p99_s" { " " a href="#slowest" { "See a slow request." } }
+        }
+    };
+    match points {
+        [] => html! {},
+        _ if metrics.is_empty() => html! { p { "No request was measured." } },
+        [point] => html! {
+            div.cards { @for metric in metrics { div { h3 { (metric.title) } p.value { (figure(point, metric)) } p { (meaning(metric)) } } } }
+        },
+        _ => html! {
+            (by_point(points, |_| true, html! { @for metric in &metrics { th.number { (metric.title) } } }, |point| html! {
+                @for metric in &metrics { td.number { (figure(point, metric)) } }
+            }))
+            dl { @for metric in metrics { dt { (metric.title) } dd { (meaning(metric)) } } }
+        },
+    }
+}
+
+/// The headline metrics less the baseline's.
+pub fn differences(points: &[Point]) -> Markup {
+    if points.iter().all(|point| point.baseline.is_none()) {
+        return html! {};
+    }
+    let metrics = headline(points);
+    let head = html! { th.number { "Less point" } @for metric in &metrics { th.number { (metric.title) } } };
+    html! {
+        p.remark {
+            "Each point less its baseline, paired by replication. Bold marks a 95% interval that leaves out zero; "
+            "no correction is made for the number of comparisons."
+        }
+        (by_point(points, |point| point.baseline.is_some(), head, |point| html! {
+            td.number { (point.baseline.unwrap_or_default()) }
+            @for metric in &metrics { td.number { (difference(point.differences.get(metric.name), metric)) } }
+        }))
+    }
+}
+
+fn by_point(
+    points: &[Point],
+    applies: fn(&Point) -> bool,
+    head: Markup,
+    cells: impl Fn(&Point) -> Markup,
+) -> Markup {
+    let listed = || points.iter().enumerate().filter(|(_, point)| applies(point));
+    let mut bytes = 0;
+    let row = |(number, point): (usize, &Point)| {
+        html! {
+            tr {
+                td.number { @if !point.warnings.is_empty() { span.doubt title="This point has a warning" { "⚠ " } } (number) }
+                @for value in point.params.values() { td.name { (text::name(&label(value))) } }
+                (cells(point))
+            }
+        }
+    };
+    let fits = |row: &Markup| {
+        bytes += row.0.len();
+        bytes <= BUDGET
+    };
+    let (rows, all) =
+        (listed().take(MOST_ROWS).map(row).take_while(fits).collect::<Vec<_>>(), listed().count());
+    html! {
+        div.scroll { table {
+            thead { tr { th.number { "Point" } @for key in points[0].params.keys() { th.name { (text::name(key)) } } (head) } }
+            tbody { @for row in &rows { (row) } }
+        } }
+        @if rows.len() < all { p.remark { "These are the first " (rows.len()) " of " (text::count(all)) " rows; results.json has them all." } }
+    }
+}
+
+/// Every metric of one point. Those that are zero throughout are only named.
+pub fn all_metrics(point: &Point) -> Markup {
+    let is_zero = |found: &Estimate| found.mean == 0.0 && found.ci95.unwrap_or(0.0) == 0.0;
+    let defined = OVERALL.iter().filter(|metric| point.metrics.contains_key(metric.name));
+    let (zero, rest): (Vec<&Metric>, Vec<_>) = defined.partition(|metric| {
+        is_zero(&point.metrics[metric.name]) && point.differences.get(metric.name).is_none_or(is_zero)
+    });
+    html! {
+        div.scroll.whole { table {
+            thead { tr {
+                th { "Metric" } th.number { "Value" }
+                @if let Some(baseline) = point.baseline { th.number { "Less point " (baseline) } }
+                th { "Meaning" }
+            } }
+            tbody { @for metric in rest { tr {
+                td title=(metric.name) { (metric.title) }
+                td.number { (figure(point, metric)) }
+                @if point.baseline.is_some() { td.number { (difference(point.differences.get(metric.name), metric)) } }
+                td.remark { (metric.meaning) }
+            } } }
+        } }
+        @if !zero.is_empty() {
+            p.remark { "Zero in every replication: " (zero.iter().map(|metric| metric.title).collect::<Vec<_>>().join("; ")) "." }
+        }
+    }
+}

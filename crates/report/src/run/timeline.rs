@@ -1,0 +1,92 @@
+//! The first replication over time.
+
+use cachewave_results::{RunDetails, Sample};
+use maud::{Markup, html};
+
+use super::point::Subject;
+use crate::draw::{Axis, Chart, Look, Series, channels};
+use crate::gallery::Gallery;
+
+/// A plot's file name, title, unit and caption, and its value in a sample. 0 / 0 leaves a gap.
+type Measure = (&'static str, &'static str, &'static str, &'static str, fn(&Sample) -> f64);
+
+const MEASURES: [Measure; 4] = [
+    (
+        "hit-ratio",
+        "Hit ratio",
+        "share",
+        "Of the requests that ended in each interval, drawn at its end.",
+        |sample| sample.hits as f64 / sample.requests as f64,
+    ),
+    (
+        "latency",
+        "Mean latency",
+        "s",
+        "Of the requests served in each interval, drawn at its end.",
+        |sample| sample.total_latency_s / sample.served as f64,
+    ),
+    (
+        "pit",
+        "PIT entries",
+        "",
+        "In all nodes at the end of each interval; peaks in between are not seen.",
+        |sample| sample.pit_entries as f64,
+    ),
+    (
+        "queues",
+        "Queued packets",
+        "",
+        "In all queues at the end of each interval; peaks in between are not seen.",
+        |sample| sample.queued_packets as f64,
+    ),
+];
+
+/// The time series that are not zero throughout.
+pub fn series(run: &RunDetails, subject: &Subject, gallery: &mut Gallery) -> Markup {
+    let Some(last) = run.series.last() else { return html! {} };
+    // A run that never began measuring was warm-up throughout.
+    let warmup = run.warmup_end_s.unwrap_or(last.time_s);
+    let mut bands = Vec::new();
+    if warmup > 0.0 {
+        bands.push((0.0, warmup, "warm-up"));
+    }
+    if run.issuing_end_s >= warmup && run.issuing_end_s < last.time_s {
+        bands.push((run.issuing_end_s, last.time_s, "issuing over"));
+    }
+    let mut figures = Vec::new();
+    for (file, title, unit, caption, value) in MEASURES {
+        let points: Vec<_> = run.series.iter().map(|sample| (sample.time_s, value(sample), None)).collect();
+        if points.iter().any(|point| point.1 > 0.0) {
+            let chart = Chart {
+                x: Axis { from_zero: true, is_tight: true, ..Axis::new("Simulated time", "s") },
+                y: Axis { from_zero: true, is_whole: unit.is_empty(), ..Axis::new(title, unit) },
+                series: vec![Series { name: String::new(), style: 0, look: Look::Plain, points }],
+                bands: bands.clone(),
+                condition: subject.settings.clone(),
+                ..Chart::default()
+            };
+            let (file, title) =
+                (subject.file(&format!("{file}-over-time")), format!("{title} in the first replication"));
+            figures.push(gallery.add(&file, &title, caption, chart.draw()));
+        }
+    }
+    html! { @if !figures.is_empty() { div.figures { @for figure in figures { (figure) } } } }
+}
+
+/// The channels from the warm-up's end, or from the start if the history does not go well beyond that.
+pub fn channel_history(run: &RunDetails, subject: &Subject, gallery: &mut Gallery) -> Markup {
+    let history = &run.channel_history;
+    let Some(last) = history.last().filter(|_| run.channels > 0) else { return html! {} };
+    // Uses still going on where a history is cut are missing from it, so its last part has false gaps.
+    let until = if run.channel_history_is_cut { 0.9 * last.end_s } else { last.end_s };
+    let from = run.warmup_end_s.filter(|&warmup| warmup < until).unwrap_or(0.0);
+    let (mut canvas, mut caption) = channels::draw(run.channels, history, from, until);
+    if run.warmup_end_s != Some(from) {
+        caption += " This stretch begins in the warm-up.";
+    }
+    if run.channel_history_is_cut {
+        caption += " The recorded history itself stops before the run did.";
+    }
+    subject.sign(&mut canvas);
+    gallery.add(&subject.file("channels"), "Channel history of the first replication", &caption, canvas)
+}
