@@ -21,6 +21,11 @@ impl Section {
     pub fn new(id: &str, title: &str, body: Markup) -> Self {
         Self { id: id.to_owned(), title: text::tidy(title, 300), body }
     }
+
+    /// The size of its body.
+    pub fn bytes(&self) -> usize {
+        self.body.0.len()
+    }
 }
 
 /// A whole page.

@@ -20,7 +20,7 @@ const VERDICTS: [Verdict; 3] = [Verdict::Agrees, Verdict::Differs, Verdict::Cann
 pub fn page(study: &Study, gallery: &mut Gallery) -> Markup {
     let (mut sections, mut bytes) = (Vec::new(), 0);
     for (place, figure) in study.figures.iter().enumerate() {
-        let body = section(figure, gallery);
+        let body = section(figure, study.quick, gallery);
         bytes += body.0.len() + 2000;
         if bytes <= BUDGET {
             sections.push(Section::new(&format!("figure-{place}"), &figure.title, body));
@@ -53,14 +53,17 @@ pub fn page(study: &Study, gallery: &mut Gallery) -> Markup {
     document(if study.title.is_empty() { &study.name } else { &study.title }, intro, sections)
 }
 
-fn section(figure: &Figure, gallery: &mut Gallery) -> Markup {
-    let drawn = figure.plot.as_ref().map(|plot| match plot {
+fn section(figure: &Figure, is_quick: bool, gallery: &mut Gallery) -> Markup {
+    let mut drawn = figure.plot.as_ref().map(|plot| match plot {
         Plot::Chart(source) => {
             let (chart, caption) = chart(source);
             (chart.draw(), caption)
         }
         Plot::Channels { channels, until_s, history } => channels::draw(*channels, history, 0.0, *until_s),
     });
+    if let Some((canvas, _)) = drawn.as_mut().filter(|_| is_quick) {
+        canvas.footnote("From a quick study, with shortened runs.");
+    }
     html! {
         @if let Some((canvas, caption)) = drawn { (gallery.add(&figure.id, &figure.title, &caption, canvas)) }
         @else if figure.comparisons.is_empty() { p.remark { "There is nothing to plot or to compare." } }

@@ -17,7 +17,9 @@ pub struct Bar {
 
 /// Draws `bars` along `axis`.
 pub fn draw(axis: Axis, bars: &[Bar]) -> Canvas {
-    let ends = |bar: &Bar| [bar.value - bar.half.unwrap_or(0.0), bar.value + bar.half.unwrap_or(0.0)];
+    // Counts and times are never negative, so an interval stops at zero.
+    let ends =
+        |bar: &Bar| [(bar.value - bar.half.unwrap_or(0.0)).max(0.0), bar.value + bar.half.unwrap_or(0.0)];
     let scale = Axis { from_zero: true, ..axis }.scale(bars.iter().flat_map(ends));
     let left = 14.0 + bars.iter().map(|bar| text::width(bar.name, SMALL)).fold(0.0, f64::max);
     let right = 526.0 - bars.iter().map(|bar| text::width(&bar.words, SMALL)).fold(0.0, f64::max).min(220.0);

@@ -117,6 +117,7 @@ impl Canvas {
 
     /// Adds rows at the bottom for a remark that must stay with the figure.
     pub fn footnote(&mut self, words: &str) {
+        self.height += 3.0;
         for line in text::wrap(words, SMALL, self.width - 16.0, 3) {
             self.text((self.width / 2.0, self.height + 8.0), Anchor::Middle, SMALL, &line);
             self.height += 17.0;

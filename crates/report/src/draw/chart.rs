@@ -1,6 +1,6 @@
 //! Series against a number or against categories.
 
-use super::canvas::{Anchor, Canvas, FAINT, SMALL, Spot};
+use super::canvas::{Anchor, Canvas, FAINT, INK, SMALL, Spot};
 use super::scale::{Axis, Frame, Scale, title_below, title_beside};
 use super::style::{self, Look};
 use crate::text;
@@ -28,6 +28,8 @@ pub struct Chart {
     /// If there are any, each x is a position in this list.
     pub categories: Vec<String>,
     pub series: Vec<Series>,
+    /// What the names of the series are values of.
+    pub legend_title: String,
     /// Ranges of x to shade, each with its name.
     pub bands: Vec<(f64, f64, &'static str)>,
     /// What holds for all its values, such as the other swept keys.
@@ -127,7 +129,7 @@ impl Chart {
             }
             scale.draw_below(canvas, frame);
             values.draw_beside(canvas, frame);
-            canvas.line((frame.left, frame.bottom), (frame.right, frame.bottom), super::canvas::INK, 1.0);
+            canvas.line((frame.left, frame.bottom), (frame.right, frame.bottom), INK, 1.0);
             return (frame, Across::Number(scale));
         }
         let widest = names.iter().map(|name| text::width(name, SMALL)).fold(0.0, f64::max);
@@ -195,6 +197,9 @@ impl Chart {
     fn legend(&self, canvas: &mut Canvas) {
         let named: Vec<_> = self.series.iter().filter(|series| !series.name.is_empty()).collect();
         let names: Vec<_> = named.iter().map(|series| series.name.as_str()).collect();
+        if !self.legend_title.is_empty() {
+            canvas.footnote(&format!("{}:", self.legend_title));
+        }
         canvas.legend(&names, |canvas, place, (x, y)| {
             let Series { style, look, ref points, .. } = *named[place];
             let has_line = self.categories.is_empty() && points.len() > 1;

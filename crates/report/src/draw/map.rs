@@ -26,6 +26,8 @@ pub enum Paint {
 pub struct Plan<'a> {
     map: &'a Map,
     spots: Vec<Spot>,
+    /// The nodes that are drawn.
+    view: Vec<usize>,
     /// Each link's position in the map, and its ends.
     links: Vec<(usize, usize, usize)>,
     height: f64,
@@ -77,7 +79,13 @@ impl<'a> Plan<'a> {
                 text::count(links.len())
             );
         }
-        let (low, span) = bounds(&places);
+        let view =
+            if is_placed && links.is_empty() { without_strays(&places) } else { (0..places.len()).collect() };
+        if view.len() < places.len() {
+            remarks +=
+                &format!(" The {} that lie far from the rest are not drawn.", places.len() - view.len());
+        }
+        let (low, span) = bounds(&view.iter().map(|&node| places[node]).collect::<Vec<_>>());
         let zoom = (WIDTH - 2.0 * MARGIN) / span.0.max(span.1).max(1e-12);
         let left = (WIDTH - zoom * span.0) / 2.0;
         Self {
@@ -86,6 +94,7 @@ impl<'a> Plan<'a> {
                 .iter()
                 .map(|(x, y)| (left + zoom * (x - low.0), MARGIN + zoom * (y - low.1)))
                 .collect(),
+            view,
             links,
             height: 2.0 * MARGIN + zoom * span.1,
             radius: (if is_placed { 60.0 } else { 110.0 } / (nodes.len() as f64).sqrt())
@@ -121,9 +130,11 @@ impl<'a> Plan<'a> {
         }
 
         let node_value = |node: usize| value_of(node).filter(|_| !on_links);
-        let mut order: Vec<_> = (0..self.spots.len()).collect();
+        let mut order = self.view.clone();
+        // A few producers are drawn on top; many would hide the caches.
+        let producers = if self.has_few_producers() { f64::MAX } else { -1.0 };
         let rank = |node: usize| {
-            if self.map.nodes[node].produces { f64::MAX } else { node_value(node).unwrap_or(0.0) }
+            if self.map.nodes[node].produces { producers } else { node_value(node).unwrap_or(0.0) }
         };
         order.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));
         let radius = if on_links { 0.7 * self.radius } else { self.radius };
@@ -176,12 +187,19 @@ impl<'a> Plan<'a> {
         canvas
     }
 
+    fn has_few_producers(&self) -> bool {
+        self.map.nodes.iter().filter(|node| node.produces).count() <= 12
+    }
+
     /// Names the nodes, the last of `order` first, wherever a name covers no node and no other name.
     fn label(&self, canvas: &mut Canvas, order: &[usize], radius: f64) {
         const SIZE: f64 = 10.0;
         // Each taken box, as its middle and its half-sizes.
         let mut taken: Vec<_> = self.spots.iter().map(|&spot| (spot, (radius, radius))).collect();
-        let is_named = |node: &&usize| order.len() <= MOST_LABELS || self.map.nodes[**node].produces;
+        let names_producers = self.has_few_producers();
+        let is_named = |node: &&usize| {
+            order.len() <= MOST_LABELS || (names_producers && self.map.nodes[**node].produces)
+        };
         for &node in order.iter().rev().filter(is_named).take(MOST_LABELS) {
             let name = text::fit(&self.map.nodes[node].name, SIZE, 90.0);
             let ((x, y), half) = (self.spots[node], (text::width(&name, SIZE) / 2.0 + 1.0, 6.5));
@@ -219,7 +237,7 @@ fn shape(canvas: &mut Canvas, (x, y): Spot, radius: f64, produces: bool, fill: &
         let half = radius.max(4.0);
         let (x, y, side) = (x - half, y - half, 2.0 * half);
         canvas.raw(format_args!(
-            r#"<rect x="{x:.1}" y="{y:.1}" width="{side:.1}" height="{side:.1}" fill="{fill}" stroke="{INK}" stroke-width="1.6"/>"#
+            r#"<rect x="{x:.1}" y="{y:.1}" width="{side:.1}" height="{side:.1}" fill="{fill}" stroke="{INK}" stroke-width="1.1"/>"#
         ));
     } else {
         canvas.raw(format_args!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{fill}"/>"#));
@@ -233,6 +251,23 @@ fn bounds(places: &[Spot]) -> (Spot, Spot) {
     };
     let (low, high) = (corner(f64::min), corner(f64::max));
     (low, (high.0 - low.0, high.1 - low.1))
+}
+
+/// The nodes worth drawing: all, unless the farthest tenth would squeeze the others into a speck.
+fn without_strays(places: &[Spot]) -> Vec<usize> {
+    let quantile = |mut values: Vec<f64>, tenths: usize| {
+        *values.select_nth_unstable_by(places.len() * tenths / 10, f64::total_cmp).1
+    };
+    let middle = (
+        quantile(places.iter().map(|at| at.0).collect(), 5),
+        quantile(places.iter().map(|at| at.1).collect(), 5),
+    );
+    let distances: Vec<_> =
+        places.iter().map(|at| (at.0 - middle.0).abs().max((at.1 - middle.1).abs())).collect();
+    let reach = 1.2 * quantile(distances.clone(), 9);
+    let has_strays =
+        reach > 0.0 && places.len() > MOST_LABELS && distances.iter().any(|far| *far > 2.0 * reach);
+    (0..places.len()).filter(|&node| !has_strays || distances[node] <= reach).collect()
 }
 
 /// Puts each node that has no place a little off the middle of its placed neighbours.

@@ -78,7 +78,8 @@ pub fn heat(level: f64) -> String {
         [59.0, 82.0, 139.0],
         [68.0, 1.0, 84.0],
     ];
-    let along = level.clamp(0.0, 1.0) * 4.0;
+    // The palest yellow is left out, since a thin line of it vanishes on white.
+    let along = 0.3 + level.clamp(0.0, 1.0) * 3.7;
     let stop = (along as usize).min(3);
     let part =
         |k: usize| (STOPS[stop][k] + (STOPS[stop + 1][k] - STOPS[stop][k]) * (along - stop as f64)) as u8;

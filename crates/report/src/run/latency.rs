@@ -11,6 +11,9 @@ use crate::text;
 /// A bin's upper edge over its lower one: there are 40 bins a decade.
 const BIN_RATIO: f64 = 1.059_253_725_177_289;
 
+const TAIL: &str =
+    "The share of served requests that took longer. The curve ends where the slowest bin begins.";
+
 type Bins = [(u64, u64)];
 
 fn total(bins: &Bins) -> f64 {
@@ -34,11 +37,16 @@ fn cumulative(bins: &Bins) -> Vec<(f64, f64)> {
     curve
 }
 
+/// Whether the fastest tenth of a curve would be lost at the left of a linear axis.
+fn is_wide(curve: &[(f64, f64)]) -> bool {
+    let Some((first, last)) = curve.first().zip(curve.last()) else { return false };
+    curve.iter().any(|point| point.1 - first.1 >= (last.1 - first.1) / 10.0 && 30.0 * point.0 < last.0)
+}
+
 /// The distribution and its tail, for each named set of bins.
 fn figures(sets: &[(String, &Bins)], subject: &Subject, remark: &str, gallery: &mut Gallery) -> Markup {
     let curves: Vec<_> = sets.iter().map(|(_, bins)| cumulative(bins)).collect();
-    let latencies = || curves.iter().flatten().map(|point| point.0);
-    let is_log = latencies().fold(0.0, f64::max) > 30.0 * latencies().fold(f64::MAX, f64::min);
+    let is_log = curves.iter().any(|curve| is_wide(curve));
     let chart = |y: Axis, is_tail: bool| {
         let series = sets.iter().zip(&curves).enumerate().map(|(style, ((name, bins), curve))| {
             let all = total(bins);
@@ -57,13 +65,19 @@ fn figures(sets: &[(String, &Bins)], subject: &Subject, remark: &str, gallery: &
             .draw()
     };
     let within =
-        chart(Axis { from_zero: true, ..Axis::new("Share of served requests within", "share") }, false);
-    let slower = chart(Axis { is_log: true, ..Axis::new("Share slower", "share") }, true);
+        chart(Axis { from_zero: true, ..Axis::new("Share of served requests, cumulative", "share") }, false);
+    let has_tail =
+        sets.iter().any(|(_, bins)| bins.last().is_some_and(|last| (last.1 as f64) < total(bins) / 10.0));
+    let slower = has_tail.then(|| {
+        chart(Axis { is_log: true, ..Axis::new("Share of served requests that took longer", "share") }, true)
+    });
     let caption = format!("Served requests of all replications together, in bins 6% wide.{remark}");
     html! {
         div.figures {
             (gallery.add(&subject.file("latency"), "Latency distribution", &caption, within))
-            (gallery.add(&subject.file("latency-tail"), "Its tail", "The share of served requests that took longer. The 99th percentile is where it falls to 0.01.", slower))
+            @if let Some(slower) = slower {
+                (gallery.add(&subject.file("latency-tail"), "Tail of the latency", TAIL, slower))
+            }
         }
     }
 }

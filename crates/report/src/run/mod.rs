@@ -20,6 +20,9 @@ use crate::gallery::Gallery;
 use crate::page::{Section, document, notices};
 use crate::text;
 
+/// Leaves a margin under the 5 MB that a page may take.
+const MOST_BYTES: usize = 4_700_000;
+
 /// The page, with its plots added to `gallery`.
 pub fn page(results: &Results, details: &Details, scenario: &Value, gallery: &mut Gallery) -> Markup {
     let points = &results.points;
@@ -28,7 +31,7 @@ pub fn page(results: &Results, details: &Details, scenario: &Value, gallery: &mu
         (notices("warning", "Warnings", &warnings(points)))
         (notices("note", "Notes", &details.notes))
     };
-    let sections = vec![
+    let mut sections = vec![
         Section::new(
             "headline",
             "Headline figures",
@@ -40,13 +43,13 @@ pub fn page(results: &Results, details: &Details, scenario: &Value, gallery: &mu
             "Across the sweep",
             html! { (sweep::section(points, scenario, gallery)) (latency::compared(points, details, gallery)) },
         ),
-        Section::new(
-            "detail",
-            if points.len() > 1 { "One point in detail" } else { "In detail" },
-            point::section(points, details, scenario, gallery),
-        ),
         Section::new("requests", "Requests, step by step", requests::section(points, details, gallery)),
     ];
+    // The other sections have limits of their own; this one takes what room is left.
+    let room = MOST_BYTES.saturating_sub(intro.0.len() + sections.iter().map(Section::bytes).sum::<usize>());
+    let title = if points.len() > 1 { "One point in detail" } else { "In detail" };
+    sections
+        .insert(3, Section::new("detail", title, point::section(points, details, scenario, room, gallery)));
     document(if details.title.is_empty() { "Results" } else { &details.title }, intro, sections)
 }
 

@@ -60,7 +60,7 @@ pub fn figures(
         [("map-hits", "Hits", ("Cache hits in a replication", by_node("hits"))), ("map-load", "Load", load)]
     {
         let (Paint::Nodes(values) | Paint::Links(values)) = &paint;
-        if file == "map-hits" && values.iter().flatten().all(|hits| *hits == 0.0) {
+        if values.iter().flatten().all(|value| *value == 0.0) {
             continue;
         }
         let mut canvas = plan.draw(legend, &paint);
@@ -74,5 +74,5 @@ pub fn figures(
         }
         figures.push(gallery.add(&subject.file(file), title, &caption, canvas));
     }
-    html! { div.figures { @for figure in figures { (figure) } } }
+    html! { @if !figures.is_empty() { div.figures { @for figure in figures { (figure) } } } }
 }

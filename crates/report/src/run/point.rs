@@ -10,8 +10,9 @@ use crate::gallery::Gallery;
 use crate::page::{choice, notices};
 use crate::text;
 
-/// Bytes, after which no further point is begun. The largest point takes about 1 MB.
-const BUDGET: usize = 1_600_000;
+/// The most bytes that a point takes with its maps and channels, and without.
+const FULL_POINT: usize = 1_600_000;
+const PLAIN_POINT: usize = 200_000;
 /// Later points have no first run in details.json.
 const MOST_POINTS: usize = 64;
 
@@ -46,11 +47,17 @@ impl Subject {
     }
 }
 
-/// As many points as fit.
-pub fn section(points: &[Point], details: &Details, scenario: &Value, gallery: &mut Gallery) -> Markup {
+/// As many points as fit in `room` bytes.
+pub fn section(
+    points: &[Point],
+    details: &Details,
+    scenario: &Value,
+    room: usize,
+    gallery: &mut Gallery,
+) -> Markup {
     let (mut panes, mut bytes, none) = (Vec::new(), 0, PointDetails::default());
     for (number, point) in points.iter().enumerate().take(MOST_POINTS) {
-        if bytes > BUDGET {
+        if number > 0 && bytes + PLAIN_POINT > room {
             break;
         }
         let (subject, own) = (Subject::new(points, number), details.points.get(number).unwrap_or(&none));
@@ -60,8 +67,13 @@ pub fn section(points: &[Point], details: &Details, scenario: &Value, gallery: &
         ];
         if let Some(run) = &own.first_run {
             parts.push(("Over time", timeline::series(run, &subject, gallery)));
-            parts.push(("The network", network::figures(point, &run.map, scenario, &subject, gallery)));
-            parts.push(("Channels", timeline::channel_history(run, &subject, gallery)));
+            if number == 0 || bytes + FULL_POINT <= room {
+                parts.push(("The network", network::figures(point, &run.map, scenario, &subject, gallery)));
+                parts.push(("Channels", timeline::channel_history(run, &subject, gallery)));
+            } else {
+                let remark = "This point's maps and channel history are left out for the page's size. Run it alone to see them.";
+                parts.push(("The network", html! { p.remark { (remark) } }));
+            }
         }
         parts.push(("All metrics", tables::all_metrics(point)));
         let pane = html! {

@@ -65,6 +65,8 @@ fn request(id: &str, journey: &Journey, subject: &Subject, gallery: &mut Gallery
     subject.sign(&mut diagram);
     let caption = "Steps are in order, not to scale. An arrow is drawn when its packet is sent, and a cross marks a loss, \
                    a cut or a time-out. A thick lifeline stands for several nodes.";
+    // The style sheet gives a diagram 720 pixels.
+    let caption = format!("{}{caption}", if diagram.height > 720.0 { "Scroll for the rest. " } else { "" });
     let gap = sequence::gap(journey);
     html! {
         p {
@@ -74,7 +76,7 @@ fn request(id: &str, journey: &Journey, subject: &Subject, gallery: &mut Gallery
         }
         p { code { "cachewave trace DIR --request " (journey.request) } }
         (breakdown(id, journey, subject, gallery))
-        div.tall { (gallery.add(&format!("request-{id}"), &format!("Request {}", journey.request), caption, diagram)) }
+        div.tall { (gallery.add(&subject.file(&format!("request-{id}")), &format!("Request {}", journey.request), &caption, diagram)) }
         details {
             summary { "The steps as a table" }
             div.scroll { table {
@@ -113,7 +115,7 @@ fn breakdown(id: &str, journey: &Journey, subject: &Subject, gallery: &mut Galle
     let title = format!("Where the time of request {} went", journey.request);
     html! {
         div.figures {
-            (gallery.add(&format!("request-{id}-breakdown"), &title, "The parts add up to its latency.", canvas))
+            (gallery.add(&subject.file(&format!("request-{id}-breakdown")), &title, "The parts add up to its latency.", canvas))
             dl { @for (part, _) in parts { dt { (part.title) } dd { (part.meaning) } } }
         }
     }

@@ -44,23 +44,25 @@ fn keys<'a>(points: &'a [Point], scenario: &Value) -> Option<Vec<Key<'a>>> {
 /// One value of each of some keys: how far it moves a point's number, and its words.
 struct Combination {
     offset: usize,
+    /// The keys with their values.
     words: String,
+    /// The values alone.
+    values: String,
 }
 
 /// At most `most` combinations of `keys`, evenly spread, and how many there are in all.
 fn combinations(keys: &[&Key<'_>], most: usize) -> (Vec<Combination>, usize) {
     let all = keys.iter().map(|key| key.values.len()).product();
     let combination = |mut rest: usize| {
-        let (mut offset, mut words) = (0, Vec::new());
+        let (mut offset, mut words, mut values) = (0, Vec::new(), Vec::new());
         for key in keys.iter().rev() {
             let place = rest % key.values.len();
             (offset, rest) = (offset + place * key.stride, rest / key.values.len());
-            words.insert(
-                0,
-                format!("{} = {}", text::tidy(key.name, 60), text::tidy(&label(key.values[place]), 60)),
-            );
+            let value = text::tidy(&label(key.values[place]), 60);
+            words.insert(0, format!("{} = {value}", text::tidy(key.name, 60)));
+            values.insert(0, value);
         }
-        Combination { offset, words: words.join(", ") }
+        Combination { offset, words: words.join(", "), values: values.join(", ") }
     };
     (text::spread(all, most).into_iter().map(combination).collect(), all)
 }
@@ -72,6 +74,7 @@ struct View {
     /// Each x, and how far it moves a point's number.
     along: Vec<(f64, usize)>,
     series: Vec<Combination>,
+    series_keys: String,
     slices: Vec<Combination>,
     left_out: String,
 }
@@ -125,7 +128,8 @@ impl View {
         let left_out = thinned
             .map(|(shown, all, what)| format!(" Only {shown} of {} {what} are shown.", text::count(all)))
             .collect();
-        Self { x, categories, along, series, slices, left_out }
+        let series_keys = as_series.iter().map(|key| text::tidy(key.name, 60)).collect::<Vec<_>>().join(", ");
+        Self { x, categories, along, series, series_keys, slices, left_out }
     }
 
     fn chart(&self, points: &[Point], metric: &Metric, slice: &Combination) -> Chart {
@@ -138,7 +142,7 @@ impl View {
                 None => (x, f64::NAN, None),
             };
             Series {
-                name: own.words.clone(),
+                name: own.values.clone(),
                 style,
                 look: Look::Measured,
                 points: self.along.iter().map(value).collect(),
@@ -149,6 +153,7 @@ impl View {
             y: Axis::new(metric.title, metric.unit),
             categories: self.categories.clone(),
             series: self.series.iter().enumerate().map(series).collect(),
+            legend_title: self.series_keys.clone(),
             condition: slice.words.clone(),
             ..Chart::default()
         }
@@ -158,14 +163,12 @@ impl View {
 /// The headline metrics, then the others that vary.
 fn plotted(points: &[Point]) -> Vec<&'static Metric> {
     let mut metrics = headline(points);
+    // Searching every point of a large sweep for every metric would be slow.
+    let sample = text::spread(points.len(), 2000);
     for metric in OVERALL {
-        // No run defines a metric of another medium, and a large sweep is too long to search for each.
-        let sample =
-            text::spread(points.len(), 2000).into_iter().map(|place| points[place].mean(metric.name));
         let first = points[0].mean(metric.name);
-        if metrics.iter().all(|known| known.name != metric.name)
-            && sample.into_iter().any(|mean| mean != first)
-        {
+        let varies = sample.iter().any(|&place| points[place].mean(metric.name) != first);
+        if varies && metrics.iter().all(|known| known.name != metric.name) {
             metrics.push(metric);
         }
     }

@@ -11,20 +11,28 @@ const MOST_ROWS: usize = 300;
 /// Bytes of one table's rows.
 const BUDGET: usize = 250_000;
 
+/// An estimate whose line may break only before its interval.
+fn words(found: &Estimate, metric: &Metric) -> String {
+    with_interval(found, metric.unit).replace(' ', "\u{a0}").replace("\u{a0}±", " ±")
+}
+
 fn figure(point: &Point, metric: &Metric) -> Markup {
     html! {
         @if let Some(found) = point.metrics.get(metric.name) {
-            (with_interval(found, metric.unit))
+            (words(found, metric))
             @if found.n < replications(point) { small { " in " (found.n) " of " (replications(point)) " runs" } }
         } @else { "–" }
     }
 }
 
-/// A signed difference, in bold if its interval leaves out zero.
-fn difference(found: Option<&Estimate>, metric: &Metric) -> Markup {
-    let Some(found) = found else { return html! { "–" } };
-    let words = format!("{}{}", if found.mean > 0.0 { "+" } else { "" }, with_interval(found, metric.unit));
-    html! { @if found.ci95.is_some_and(|half| found.mean.abs() > half) { b { (words) } } @else { (words) } }
+/// A signed difference from the baseline, in bold if it is more than chance and rounding explain.
+fn difference(point: &Point, metric: &Metric) -> Markup {
+    let Some(found) = point.differences.get(metric.name) else { return html! { "–" } };
+    let words = format!("{}{}", if found.mean > 0.0 { "+" } else { "" }, words(found, metric));
+    // Percentiles are known to 0.1%, and can differ by that much in every replication alike.
+    let precision = if metric.name.starts_with("latency_p") { 1e-3 } else { 1e-12 };
+    let rounding = precision * point.mean(metric.name).unwrap_or(0.0).abs();
+    html! { @if found.ci95.is_some_and(|half| found.mean.abs() > half.max(rounding)) { b { (words) } } @else { (words) } }
 }
 
 /// The headline metrics: as cards for one point, and as a table for a sweep.
@@ -60,12 +68,13 @@ pub fn differences(points: &[Point]) -> Markup {
     let head = html! { th.number { "Less point" } @for metric in &metrics { th.number { (metric.title) } } };
     html! {
         p.remark {
-            "Each point less its baseline, paired by replication. Bold marks a 95% interval that leaves out zero; "
+            "Each point less its baseline, paired by replication. Bold marks a 95% interval that leaves out zero "
+            "(and, for a percentile, a difference beyond its precision of 0.1%); "
             "no correction is made for the number of comparisons."
         }
         (by_point(points, |point| point.baseline.is_some(), head, |point| html! {
             td.number { (point.baseline.unwrap_or_default()) }
-            @for metric in &metrics { td.number { (difference(point.differences.get(metric.name), metric)) } }
+            @for metric in &metrics { td.number { (difference(point, metric)) } }
         }))
     }
 }
@@ -95,7 +104,7 @@ fn by_point(
         (listed().take(MOST_ROWS).map(row).take_while(fits).collect::<Vec<_>>(), listed().count());
     html! {
         div.scroll { table {
-            thead { tr { th.number { "Point" } @for key in points[0].params.keys() { th.name { (text::name(key)) } } (head) } }
+            thead { tr { th.number { "Point" } @for key in points[0].params.keys() { th.name { @for part in text::name(key).split_inclusive('.') { (part) wbr; } } } (head) } }
             tbody { @for row in &rows { (row) } }
         } }
         @if rows.len() < all { p.remark { "These are the first " (rows.len()) " of " (text::count(all)) " rows; results.json has them all." } }
@@ -119,7 +128,7 @@ pub fn all_metrics(point: &Point) -> Markup {
             tbody { @for metric in rest { tr {
                 td title=(metric.name) { (metric.title) }
                 td.number { (figure(point, metric)) }
-                @if point.baseline.is_some() { td.number { (difference(point.differences.get(metric.name), metric)) } }
+                @if point.baseline.is_some() { td.number { (difference(point, metric)) } }
                 td.remark { (metric.meaning) }
             } } }
         } }

@@ -50,12 +50,19 @@ pub fn series(run: &RunDetails, subject: &Subject, gallery: &mut Gallery) -> Mar
     if warmup > 0.0 {
         bands.push((0.0, warmup, "warm-up"));
     }
-    if run.issuing_end_s >= warmup && run.issuing_end_s < last.time_s {
+    if run.issuing_end_s >= warmup && run.issuing_end_s < 0.99 * last.time_s {
         bands.push((run.issuing_end_s, last.time_s, "issuing over"));
     }
+    // A last sliver of an interval holds only stragglers, and would draw a spike that means nothing.
+    let (samples, remark) = match &run.series[..] {
+        [first, .., before, _] if last.time_s - before.time_s < first.time_s / 2.0 => {
+            (&run.series[..run.series.len() - 1], " A short last interval is left out.")
+        }
+        all => (all, ""),
+    };
     let mut figures = Vec::new();
     for (file, title, unit, caption, value) in MEASURES {
-        let points: Vec<_> = run.series.iter().map(|sample| (sample.time_s, value(sample), None)).collect();
+        let points: Vec<_> = samples.iter().map(|sample| (sample.time_s, value(sample), None)).collect();
         if points.iter().any(|point| point.1 > 0.0) {
             let chart = Chart {
                 x: Axis { from_zero: true, is_tight: true, ..Axis::new("Simulated time", "s") },
@@ -67,7 +74,7 @@ pub fn series(run: &RunDetails, subject: &Subject, gallery: &mut Gallery) -> Mar
             };
             let (file, title) =
                 (subject.file(&format!("{file}-over-time")), format!("{title} in the first replication"));
-            figures.push(gallery.add(&file, &title, caption, chart.draw()));
+            figures.push(gallery.add(&file, &title, &format!("{caption}{remark}"), chart.draw()));
         }
     }
     html! { @if !figures.is_empty() { div.figures { @for figure in figures { (figure) } } } }
