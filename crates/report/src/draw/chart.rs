@@ -118,7 +118,7 @@ impl Chart {
             let edges = self.bands.iter().flat_map(|band| [band.0, band.1]);
             let scale = self.x.scale(self.points().map(|point| point.0).chain(edges));
             let frame = if self.bands.is_empty() { frame } else { Frame { top: 24.0, ..frame } };
-            let mut free = 0.0;
+            let mut free = frame.left - 4.0;
             for &(from, to, name) in &self.bands {
                 let (from, to, half) =
                     (scale.x(frame, from), scale.x(frame, to), text::width(name, SMALL) / 2.0);

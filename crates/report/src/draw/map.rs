@@ -119,14 +119,14 @@ impl<'a> Plan<'a> {
         if on_links {
             links.sort_by(|a, b| value_of(a.0).unwrap_or(0.0).total_cmp(&value_of(b.0).unwrap_or(0.0)));
         }
-        let thin = if links.len() > 700 { 0.4 } else { 1.2 };
+        // In a dense graph the idle links are hairlines, so that the busy ones show.
+        let (idle, plain) = if links.len() > 700 { (0.1, 0.3) } else { (1.7, 1.2) };
         for &(place, a, b) in &links[links.len().saturating_sub(MOST_LINKS)..] {
-            match value_of(place).filter(|_| on_links).map(level) {
-                Some(level) => {
-                    canvas.line(self.spots[a], self.spots[b], &style::heat(level), 1.4 * thin + 3.0 * level)
-                }
-                None => canvas.line(self.spots[a], self.spots[b], "#bbb", thin),
-            }
+            let (colour, width) = match value_of(place).filter(|_| on_links).map(level) {
+                Some(level) => (style::heat(level), idle + 3.0 * level),
+                None => ("#bbb".to_owned(), plain),
+            };
+            canvas.line(self.spots[a], self.spots[b], &colour, width);
         }
 
         let node_value = |node: usize| value_of(node).filter(|_| !on_links);

@@ -1,6 +1,6 @@
 //! The distribution of latency.
 
-use cachewave_results::{Details, Point, amount};
+use cachewave_results::{Details, Point, amount, label};
 use maud::{Markup, html};
 
 use super::point::Subject;
@@ -44,7 +44,13 @@ fn is_wide(curve: &[(f64, f64)]) -> bool {
 }
 
 /// The distribution and its tail, for each named set of bins.
-fn figures(sets: &[(String, &Bins)], subject: &Subject, remark: &str, gallery: &mut Gallery) -> Markup {
+fn figures(
+    sets: &[(String, &Bins)],
+    legend_title: &str,
+    subject: &Subject,
+    remark: &str,
+    gallery: &mut Gallery,
+) -> Markup {
     let curves: Vec<_> = sets.iter().map(|(_, bins)| cumulative(bins)).collect();
     let is_log = curves.iter().any(|curve| is_wide(curve));
     let chart = |y: Axis, is_tail: bool| {
@@ -61,8 +67,15 @@ fn figures(sets: &[(String, &Bins)], subject: &Subject, remark: &str, gallery: &
             }
         });
         let x = Axis { is_log, from_zero: true, ..Axis::new("Latency", "s") };
-        Chart { x, y, series: series.collect(), condition: subject.settings.clone(), ..Chart::default() }
-            .draw()
+        Chart {
+            x,
+            y,
+            series: series.collect(),
+            legend_title: legend_title.to_owned(),
+            condition: subject.settings.clone(),
+            ..Chart::default()
+        }
+        .draw()
     };
     let within =
         chart(Axis { from_zero: true, ..Axis::new("Share of served requests, cumulative", "share") }, false);
@@ -98,7 +111,7 @@ pub fn of_point(bins: &Bins, subject: &Subject, gallery: &mut Gallery) -> Markup
             amount(instant / all, "share")
         );
     }
-    figures(&[(String::new(), bins)], subject, &remark, gallery)
+    figures(&[(String::new(), bins)], "", subject, &remark, gallery)
 }
 
 /// The distributions of a small sweep on one pair of axes.
@@ -106,11 +119,12 @@ pub fn compared(points: &[Point], details: &Details, gallery: &mut Gallery) -> M
     if !(2..=STYLES).contains(&points.len()) {
         return html! {};
     }
-    let sets: Vec<_> = points
-        .iter()
-        .zip(&details.points)
-        .map(|(point, own)| (super::settings(point), &own.latencies[..]))
-        .collect();
+    let keys: Vec<_> = points[0].params.keys().map(|key| text::tidy(key, 60)).collect();
+    let values = |point: &Point| {
+        point.params.values().map(|value| text::tidy(&label(value), 60)).collect::<Vec<_>>().join(", ")
+    };
+    let sets: Vec<_> =
+        points.iter().zip(&details.points).map(|(point, own)| (values(point), &own.latencies[..])).collect();
     let has_curve = |set: &&(String, &Bins)| set.1.iter().any(|bin| bin.0 > 0 && bin.1 > 0);
     let remark = match sets.iter().filter(has_curve).count() {
         0 => return html! {},
@@ -119,7 +133,7 @@ pub fn compared(points: &[Point], details: &Details, gallery: &mut Gallery) -> M
         }
         _ => " Each curve starts at the share with a latency of exactly 0.",
     };
-    figures(&sets, &Subject::default(), remark, gallery)
+    figures(&sets, &keys.join(", "), &Subject::default(), remark, gallery)
 }
 
 #[cfg(test)]

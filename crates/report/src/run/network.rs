@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use cachewave_results::{Map, Point};
+use cachewave_results::{Map, MapNode, Point};
 use maud::{Markup, html};
 use serde_json::Value;
 
@@ -31,10 +31,12 @@ pub fn figures(
         return html! {};
     }
     let nodes: HashMap<_, _> = point.nodes.iter().map(|node| (node.name.as_str(), &node.metrics)).collect();
-    let by_node = |metric: &str| {
-        Paint::Nodes(
-            map.nodes.iter().map(|node| Some(nodes.get(node.name.as_str())?.get(metric)?.mean)).collect(),
-        )
+    let by_node = |metrics: &[&str]| {
+        let sum = |node: &MapNode| {
+            let own = nodes.get(node.name.as_str())?;
+            metrics.iter().filter_map(|name| Some(own.get(*name)?.mean)).reduce(|a, b| a + b)
+        };
+        Paint::Nodes(map.nodes.iter().map(sum).collect())
     };
     let mut busiest = HashMap::<_, f64>::new();
     for link in &point.links {
@@ -51,14 +53,15 @@ pub fn figures(
     let load = if busiest.values().any(|share| *share > 0.0) {
         ("Utilisation of the busier direction", Paint::Links(map.links.iter().map(utilisation).collect()))
     } else {
-        ("Cache look-ups in a replication", by_node("lookups"))
+        ("Look-ups plus Interests produced", by_node(&["lookups", "produced"]))
     };
     let (plan, runs) = (Plan::new(map), super::replications(point));
     let is_mixed = runs > 1 && is_drawn_anew(point, map, scenario);
     let mut figures = Vec::new();
-    for (file, title, (legend, paint)) in
-        [("map-hits", "Hits", ("Cache hits in a replication", by_node("hits"))), ("map-load", "Load", load)]
-    {
+    for (file, title, (legend, paint)) in [
+        ("map-hits", "Hits", ("Cache hits in a replication", by_node(&["hits"]))),
+        ("map-load", "Load", load),
+    ] {
         let (Paint::Nodes(values) | Paint::Links(values)) = &paint;
         if values.iter().flatten().all(|value| *value == 0.0) {
             continue;
