@@ -1,5 +1,7 @@
 //! `run`, `check` and `merge`.
 
+mod export;
+
 use std::path::{Path, PathBuf};
 
 use cachewave_params::{Bits, Leaf};
@@ -11,6 +13,7 @@ use super::table::counted;
 use super::terminal::{Bar, print, print_json};
 use super::{report, summary};
 use crate::bundled;
+use export::Export;
 
 /// A scenario and the changes to it.
 #[derive(Args)]
@@ -86,18 +89,23 @@ pub struct Run {
     /// Run only part I, from 1, of N; `cachewave merge` joins the parts
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    #[command(flatten)]
+    export: Export,
 }
 
 impl Run {
     pub fn execute(self, parts: &Parts, quiet: bool) -> Result<(), Error> {
         summary::check_metrics(&self.show, parts.observers.names().next().is_some())?;
         let job = self.source.job(parts)?;
+        let export = self.export.check(&job)?;
         let suffix =
             self.shard.map_or_else(String::new, |shard| format!("-shard-{}-of-{}", shard.index, shard.count));
         let out = self.out.unwrap_or_else(|| Path::new("results").join(job.title() + &suffix));
         let settings = Settings { shard: self.shard, ..self.resources.settings() };
-        let decorate =
-            |draft: &Path, outcome: &Outcome, manifest: &Manifest| report::write(draft, outcome, manifest);
+        let decorate = |draft: &Path, outcome: &Outcome, manifest: &Manifest| {
+            report::write(draft, outcome, manifest)?;
+            export.iter().try_for_each(|export| export.write(&job, draft))
+        };
         let published = job.run_into(&out, &settings, &Bar::new(quiet), &decorate)?;
         if let Some(outcome) = published.outcome.as_ref().filter(|_| self.json) {
             print_json(&outcome.results, 4)?;

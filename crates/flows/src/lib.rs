@@ -2,6 +2,7 @@
 
 mod breakdown;
 mod describe;
+pub mod export;
 mod ledger;
 mod selection;
 mod showcase;
