@@ -95,7 +95,13 @@ impl Trace {
 
     /// A thread of the link to `to` that is free from `start` to `end`. A link needs more than one where
     /// Interests go out of band, beside its Data.
-    fn link_track(&mut self, pid: u64, to: u32, [start, end]: [Time; 2], names: &Directory<'_>) -> io::Result<(u64, u64)> {
+    fn link_track(
+        &mut self,
+        pid: u64,
+        to: u32,
+        [start, end]: [Time; 2],
+        names: &Directory<'_>,
+    ) -> io::Result<(u64, u64)> {
         let lanes = self.lanes.entry((pid, to)).or_default();
         if let Some(lane) = lanes.iter_mut().find(|lane| lane.free_at <= start) {
             lane.free_at = end;
