@@ -21,6 +21,7 @@ mod bundled;
 mod cli;
 mod reference;
 mod scenario;
+mod study;
 
 pub use app::{App, NoParams};
 pub use cachewave_results::{Estimate, LinkFigures, NodeFigures, Point, Results};

@@ -6,8 +6,8 @@ use clap::{Args, CommandFactory, ValueEnum};
 
 use super::table::columns;
 use super::terminal::print;
-use crate::bundled;
 use crate::reference::{self, Key, METRIC_KINDS, Part, pages};
+use crate::{bundled, study};
 
 pub fn list(parts: &Parts) -> Result<(), Error> {
     let section = |title: &str, rows: Vec<[&str; 2]>| {
@@ -25,6 +25,11 @@ pub fn list(parts: &Parts) -> Result<(), Error> {
     let mut text = section(
         "Scenarios (cachewave run NAME)",
         bundled::ALL.iter().map(|&(name, text)| [name, first_line(text)]).collect(),
+    );
+    let studies = study::all()?;
+    text += &section(
+        "Studies (cachewave study NAME)",
+        studies.iter().map(|study| [study.name, &study.plan.title]).collect(),
     );
     for key in reference::keys(parts)
         .iter()

@@ -6,6 +6,7 @@ mod model;
 mod new;
 mod report;
 mod run;
+mod study;
 mod submit;
 mod summary;
 mod table;
@@ -54,6 +55,8 @@ enum Command {
     Trace(trace::Trace),
     /// Rebuild a result folder's page and figures
     Report(report::Report),
+    /// Rerun a paper, and set our figures beside its own
+    Study(study::Study),
     /// Work out a closed form, without simulating
     Model(model::Model),
     /// Join the shards of a sweep
@@ -90,6 +93,7 @@ pub fn main(parts: &Parts) -> ExitCode {
         Command::Inspect(inspect) => inspect.execute(),
         Command::Trace(trace) => trace.execute(parts),
         Command::Report(report) => report.execute(parts),
+        Command::Study(study) => study.execute(parts, quiet),
         Command::Model(model) => model.execute(),
         Command::Merge { shards, out } => run::merge(&shards, &out, parts, quiet),
         Command::Submit(submit) => submit.execute(parts),

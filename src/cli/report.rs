@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use cachewave_runner::{Error, Folder, Job, Manifest, Outcome, Parts, Stored, write_json};
 use clap::Args;
 
+use crate::study;
+
 #[derive(Args)]
 pub struct Report {
-    /// A result folder
+    /// A result folder, or a study's
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// First replay the whole first run, so that the diagrams show its slowest request however long it is
@@ -22,7 +24,21 @@ pub fn write(draft: &Path, outcome: &Outcome, manifest: &Manifest) -> Result<(),
 }
 
 impl Report {
+    fn redraw_study(&self) -> Result<(), Error> {
+        if self.replay {
+            return Err(Error::BadInput(
+                "--replay is for the folder of one of the study's experiments".into(),
+            ));
+        }
+        study::redraw(&self.folder)?;
+        tracing::info!("Wrote {}", self.folder.join("report.html").display());
+        Ok(())
+    }
+
     pub fn execute(self, parts: &Parts) -> Result<(), Error> {
+        if self.folder.join(study::FILE).is_file() {
+            return self.redraw_study();
+        }
         let stored = Stored::open(&self.folder)?;
         let (results, manifest, mut details) = (stored.results()?, stored.manifest()?, stored.details()?);
         if self.replay {
