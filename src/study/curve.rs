@@ -133,7 +133,11 @@ impl Curves {
         let point = match place {
             "max" => curve.highest(),
             "min" => curve.points.iter().min_by(|a, b| a.1.mean.total_cmp(&b.1.mean)),
-            _ => curve.points.iter().find(|(x, _)| x.is_some_and(|x| self.label(x) == place)),
+            _ => {
+                let category = self.categories.iter().position(|category| category == place);
+                let wanted = category.map(|position| position as f64).or(place.parse().ok());
+                curve.points.iter().find(|(x, _)| x.is_some() && *x == wanted)
+            }
         };
         curve.points = vec![(None, point.ok_or_else(|| curve.lacks(term))?.1.clone())];
         Ok(curve)
