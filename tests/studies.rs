@@ -69,16 +69,16 @@ fn a_study_runs_without_its_data_and_carries_on_with_it() {
         format!("{}.5 10.1.0.1 10.0.0.{user} GETVIDEO video{video:06} 10.2.0.1\n", 1_201_639_675 + number)
     };
     fs::create_dir_all(folder.join("data/deep")).unwrap();
-    fs::write(folder.join("data/deep/campus.dat"), (0..600).map(request).collect::<String>()).unwrap();
+    fs::write(folder.join("data/deep/campus.dat"), (0..2400).map(request).collect::<String>()).unwrap();
     let written = || fs::metadata(out.join("uniform/results.json")).unwrap().modified().unwrap();
     let before = written();
     let with = quick(folder, "local-caching", " --data data");
     assert_eq!((lacking(&with), written()), (0, before));
 
-    let page = fs::read(out.join("report.html")).ok();
-    page.iter().for_each(|_| fs::remove_file(out.join("report.html")).unwrap());
+    let page = fs::read_to_string(out.join("report.html")).unwrap();
+    fs::remove_file(out.join("report.html")).unwrap();
     succeeds(folder, "report results/local-caching");
-    assert_eq!(fs::read(out.join("report.html")).ok(), page);
+    assert_eq!(fs::read_to_string(out.join("report.html")).unwrap(), page);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use super::value::Value;
 use super::{Error, Lack};
 
 const ONE_RUN: &str = "Rests on one run, with no interval.";
-const OPEN: &str = "The runs are too few to decide.";
+const OPEN: &str = "It is too close for these runs to decide.";
 const UNKNOWN: &str = "The cause is unknown.";
 const OTHER_SETTING: &str = "A level from another setting says nothing about the paper's.";
 
@@ -324,5 +324,9 @@ fn relative(ours: &Value, theirs: &Value) -> f64 {
 fn gap(ours: &Value, theirs: &Value, tolerance: Tolerance) -> String {
     let percent =
         if theirs.mean == 0.0 { String::new() } else { format!("{:+.1}%, ", 100.0 * relative(ours, theirs)) };
-    format!("({percent}tolerance {}%)", tolerance.percent())
+    // Within the tolerance is not the same as within chance, and the reader should see which it is.
+    let difference = ours.minus(theirs);
+    let is_real = difference.half.is_some_and(|half| half > 0.0 && difference.mean.abs() > half);
+    let beyond = if is_real { "outside our interval, " } else { "" };
+    format!("({percent}{beyond}tolerance {}%)", tolerance.percent())
 }

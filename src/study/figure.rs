@@ -29,7 +29,7 @@ fn one(
             let curve = series::make(series, place, figure, experiments, curves);
             match &curve {
                 Err(Lack::Fault(error)) => return Err(error.clone()),
-                Ok(curve) if !series.hidden => {
+                Ok(curve) if !series.hidden && !curve.points.is_empty() => {
                     drawn.push(results::Series { name: name.clone(), origin, points: points(curve, figure) });
                 }
                 _ => {}

@@ -11,9 +11,9 @@ use serde::Deserialize;
 
 use super::curve::Curve;
 use super::experiment::Finished;
-use super::mistake;
 use super::series::DAY_S;
 use super::value::Value;
+use super::{Lack, mistake};
 
 /// A distribution of rides is drawn in steps of this many seconds, up to an hour.
 const RIDE_STEP_S: usize = 100;
@@ -102,9 +102,13 @@ fn ranked(values: impl Iterator<Item = f64>) -> Curve {
 }
 
 impl Statistic {
-    pub fn of(self, found: &Finished) -> Result<Curve, Error> {
+    pub fn of(self, found: &Finished) -> Result<Curve, Lack> {
         let digest = found.digest.get_or_init(|| Digest::read(found));
-        digest.as_ref().map(|digest| self.curve(digest)).map_err(Error::clone)
+        let curve = self.curve(digest.as_ref().map_err(Error::clone)?);
+        if curve.points.is_empty() {
+            return Err(Lack::Unavailable("The trace is too small for this statistic.".to_owned()));
+        }
+        Ok(curve)
     }
 
     fn curve(self, Digest { counts, by_user, rides_s, cab_days }: &Digest) -> Curve {
