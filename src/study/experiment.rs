@@ -144,13 +144,15 @@ fn basis(name: &str, experiment: &Experiment, supply: &Supply<'_>, quick: bool) 
     }
 }
 
+/// Each point's and metric's value in each replication.
+type Runs = HashMap<(usize, String), Vec<Option<f64>>>;
+
 /// An experiment's result folder.
 pub struct Finished {
     stored: Stored,
     pub manifest: Manifest,
     pub results: Results,
-    /// Each point's and metric's value in each replication.
-    runs: HashMap<(usize, String), Vec<Option<f64>>>,
+    runs: Runs,
     pub basis: Basis,
     /// Its trace, once a statistic has needed it.
     pub digest: OnceCell<Result<Digest, Error>>,
@@ -194,10 +196,10 @@ impl Finished {
     }
 }
 
-fn read_runs(table: &Path) -> Result<HashMap<(usize, String), Vec<Option<f64>>>, csv::Error> {
+fn read_runs(table: &Path) -> Result<Runs, csv::Error> {
     let mut reader = csv::Reader::from_path(table)?;
     let header = reader.headers()?.clone();
-    let mut runs = HashMap::<_, Vec<_>>::new();
+    let mut runs = Runs::new();
     for row in reader.records() {
         let row = row?;
         let Some(point) = row.get(0).and_then(|cell| cell.parse().ok()) else { continue };

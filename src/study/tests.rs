@@ -53,7 +53,7 @@ fn every_kind_of_check_can_agree_and_differ() {
         ("close = ['up @ max / up @ min', '3', 'exact']", "close = ['up / down', '1', 'rough']"),
         ("close = ['up @ 2 - down @ 2', '20', 'exact']", "close = ['down @ 2 - up @ 2', '20', 'rough']"),
         ("overlap = ['level', '10']", "overlap = ['up', 'down']"),
-        ("below = [['level'], ['11', 'up @ 1']]", "below = [['level'], ['11', 'down']]"),
+        ("below = [['level'], ['11', 'up @ 1']]", "below = [['level'], ['11', '10.1']]"),
         ("below = [['up'], ['down']]\nto = 0", "below = [['up'], ['down']]\nfrom = 2"),
         ("rises = ['up']", "rises = ['down']"),
         ("rises = ['hump']\nto = 1", "rises = ['hump']"),
