@@ -15,15 +15,14 @@ const LEAST_RANKS: usize = 10;
 /// Ranks come from the same counts, which biases the estimate where counts are small or nearly equal:
 /// equal popularity at 100 requests a content reads as about 0.09, not 0.
 ///
-/// Gives `None` if under 10 contents have 10 requests, unless they are the whole of a catalog of at
-/// least two.
+/// In a short trace, where under 10 contents have 10 requests, it is that of the 10 most requested and
+/// their equals, and is rough. It is `None` if even those were not all requested twice.
 pub fn exponent(counts: &[u64]) -> Option<f64> {
-    let mut head: Vec<u64> = counts.iter().copied().filter(|&count| count >= LEAST_COUNT).collect();
+    let mut head: Vec<u64> = counts.iter().copied().filter(|&count| count > 1).collect();
     let requested = counts.iter().filter(|&&count| count > 0).count();
-    if head.len() < requested.clamp(2, LEAST_RANKS) {
-        return None;
-    }
     head.sort_unstable_by(|a, b| b.cmp(a));
+    let least = LEAST_COUNT.min(*head.get(requested.clamp(2, LEAST_RANKS) - 1)?);
+    head.retain(|&count| count >= least);
     if head.first() == head.last() {
         return Some(0.0);
     }
@@ -71,6 +70,7 @@ mod tests {
     fn exact_counts_give_their_exponent() {
         assert_near(exponent(&[40, 120, 0, 30, 60]).unwrap(), 1.0, 1e-9);
         assert_near(exponent(&[360, 90, 40]).unwrap(), 2.0, 1e-9);
+        assert_near(exponent(&[12, 6, 4, 3]).unwrap(), 1.0, 1e-9);
         assert_eq!(exponent(&[50; 20]), Some(0.0));
     }
 

@@ -28,24 +28,20 @@ impl Filling<'_, '_> {
         self.room == 0 || self.misfits >= MOST_MISFITS
     }
 
-    /// Takes the given segments of a content, if they are new and fit.
+    /// Takes the given segments of a content, if they fit and are new. One that is too large for the
+    /// room left is a misfit even if it is held already, as in the program of the layered-video study.
     fn offer(&mut self, name: Name, segments: std::ops::Range<u32>) {
-        if self.chosen.contains(&name.with_segment(segments.start)) || !self.engine.may_cache(self.node, name)
-        {
+        if !self.engine.may_cache(self.node, name) {
             return;
         }
-        let before = self.items.len();
-        self.items
-            .extend(segments.clone().map(|segment| self.engine.item(self.node, name.with_segment(segment))));
-        match self.room.checked_sub(self.items[before..].iter().map(|item| item.weight).sum()) {
-            Some(room) => {
-                self.chosen.insert(name.with_segment(segments.start));
+        let items = segments.clone().map(|segment| self.engine.item(self.node, name.with_segment(segment)));
+        match self.room.checked_sub(items.clone().map(|item| item.weight).sum()) {
+            Some(room) if self.chosen.insert(name.with_segment(segments.start)) => {
+                self.items.extend(items);
                 (self.room, self.misfits) = (room, 0);
             }
-            None => {
-                self.items.truncate(before);
-                self.misfits += 1;
-            }
+            Some(_) => {}
+            None => self.misfits += 1,
         }
     }
 

@@ -92,7 +92,7 @@ impl Engine<'_> {
             self.measures.series.watch_queue(number);
         }
         if !PLAIN && self.is_observed() {
-            self.note_sent(node, to, packet, Some([departure.start, departure.end, departure.arrival]));
+            self.note_sent(node, to, packet, bits, Some([departure.start, departure.end, departure.arrival]));
         }
         if is_lost {
             return self.lose(node, &packet, Cause::RandomLoss);
@@ -116,8 +116,15 @@ impl Engine<'_> {
     }
 
     #[cold]
-    pub(crate) fn note_sent(&mut self, node: u32, to: u32, packet: Packet, link: Option<[Time; 3]>) {
-        let (bits, hops) = (self.wire_bits(&packet), packet.hops);
+    pub(crate) fn note_sent(
+        &mut self,
+        node: u32,
+        to: u32,
+        packet: Packet,
+        bits: u64,
+        link: Option<[Time; 3]>,
+    ) {
+        let hops = packet.hops;
         let lifetime = if packet.kind == Kind::Interest {
             self.expiry(packet.group, packet.nonce) - self.now()
         } else {

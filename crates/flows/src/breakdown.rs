@@ -60,15 +60,16 @@ impl Walk<'_> {
         self.time = self.time.min(time);
     }
 
-    /// The same, but the time in which the node of `at` was receiving its name is serialisation.
+    /// The same, but the time in which the node of `at` was sending or receiving its name is serialisation.
     fn wait_back_to(&mut self, time: Time, at: &Step, part: Part) {
         if time >= self.time {
             return;
         }
         for place in (0..self.transfers.len()).rev() {
             let stop = &self.steps[self.transfers[place]];
-            if let Happening::TransferStopped { since, .. } = stop.event
-                && (stop.node, stop.name) == (at.node, at.name)
+            if let Happening::TransferStopped { since, from, .. } = stop.event
+                && stop.name == at.name
+                && [stop.node, from].contains(&at.node)
             {
                 self.back_to(stop.time.max(time), part);
                 self.back_to(since.max(time), Part::Serialisation);

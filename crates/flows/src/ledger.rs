@@ -36,6 +36,11 @@ impl Ledger {
 }
 
 impl Account {
+    /// Whether its first Interest went no further than the PIT of its own node.
+    pub fn joined_another(&self) -> bool {
+        self.steps.iter().take(4).any(|step| matches!(step.event, Happening::Joined { .. }))
+    }
+
     /// The request as users see it, with at most `most_steps` from its start and its end.
     pub fn journey(&self, names: &Directory<'_>, most_steps: usize) -> Journey {
         let omitted = self.steps.len().saturating_sub(most_steps);

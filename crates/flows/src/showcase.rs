@@ -76,7 +76,7 @@ impl Observer for Curator {
             };
         }
         prefer(&mut self.chosen.slowest, &account, names, |latency| latency);
-        if account.outcome != Outcome::ServedLocal {
+        if account.outcome != Outcome::ServedLocal && !account.joined_another() {
             prefer(&mut self.chosen.typical, &account, names, |latency| -(latency - self.median_s).abs());
         }
     }

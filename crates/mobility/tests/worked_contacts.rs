@@ -36,14 +36,14 @@ fn a_pass_is_in_range_along_its_chord() {
     assert_eq!(times(pass(), trace(&[(0.0, 500.0), (100.0, -500.0)]), 100.0), [45.0, 55.0]);
     // Half the chord is √(100² - 99.999999²) = 0.0141421356 m.
     assert_eq!(times(pass(), fixed(0.0, 99.999_999), 100.0), [49.998_585_786, 50.001_414_214]);
-    assert_eq!(times(pass(), fixed(0.0, 100.0), 100.0), []);
+    assert!(times(pass(), fixed(0.0, 100.0), 100.0).is_empty());
 }
 
 #[test]
 fn the_edge_of_the_range_is_in_range_but_touching_it_is_no_contact() {
     let stay = trace(&[(0.0, 200.0), (10.0, 100.0), (20.0, 100.0), (30.0, 200.0)]);
     assert_eq!(times(stay, fixed(0.0, 0.0), 100.0), [10.0, 20.0]);
-    assert_eq!(times(trace(&[(0.0, 200.0), (10.0, 100.0), (20.0, 200.0)]), fixed(0.0, 0.0), 100.0), []);
+    assert!(times(trace(&[(0.0, 200.0), (10.0, 100.0), (20.0, 200.0)]), fixed(0.0, 0.0), 100.0).is_empty());
     assert_eq!(times(trace(&[(0.0, 0.0), (10.0, 100.0), (20.0, 0.0)]), fixed(0.0, 0.0), 100.0), [0.0, 20.0]);
 }
 
@@ -103,11 +103,11 @@ fn the_events_end_when_nothing_can_change() {
     assert_eq!(Contacts::new(Vec::new(), 1.0).next(), None);
     assert_eq!(Contacts::new(vec![wanderer(0, 100.0, 1.0)], 1.0).next(), None);
     assert_eq!(times(fixed(0.0, 0.0), fixed(3.0, 4.0), 5.0), [0.0]);
-    assert_eq!(times(fixed(0.0, 0.0), fixed(3.0, 4.0), 4.9), []);
-    assert_eq!(times(trace(&[]), fixed(0.0, 0.0), f64::INFINITY), []);
+    assert!(times(fixed(0.0, 0.0), fixed(3.0, 4.0), 4.9).is_empty());
+    assert!(times(trace(&[]), fixed(0.0, 0.0), f64::INFINITY).is_empty());
     assert_eq!(times(wanderer(0, 100.0, 1.0), wanderer(1, 100.0, 1.0), f64::INFINITY), [0.0]);
     assert_eq!(times(wanderer(0, 100.0, 1.0), wanderer(1, 100.0, 1.0), 142.0), [0.0]);
-    assert_eq!(times(wanderer(0, 100.0, 0.0), wanderer(1, 0.0, 1.0), 1e-3), []);
+    assert!(times(wanderer(0, 100.0, 0.0), wanderer(1, 0.0, 1.0), 1e-3).is_empty());
 }
 
 #[test]

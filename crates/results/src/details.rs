@@ -49,7 +49,7 @@ pub struct Showcase {
 pub struct Sample {
     /// The interval's end.
     pub time_s: f64,
-    /// Requests that ended in it.
+    /// Requests issued in it.
     pub requests: u64,
     /// Those served from a cache.
     pub hits: u64,

@@ -12,7 +12,10 @@ pub fn parse(text: &str) -> Result<(Value, Lines), Syntax> {
         Reader { newlines: text.match_indices('\n').map(|(at, _)| at).collect(), lines: Lines::new() };
     let table = DeTable::parse(text).map_err(|error| Syntax {
         line: error.span().map(|span| reader.line(span.start)),
-        message: format!("this is not valid TOML: {}", error.message().trim()),
+        message: match error.message().trim() {
+            cause if cause.contains("recurs") => "this is nested deeper than the limit of 80".to_owned(),
+            cause => format!("this is not valid TOML: {cause}"),
+        },
     })?;
     Ok((reader.table(table.get_ref(), "")?, reader.lines))
 }

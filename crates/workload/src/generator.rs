@@ -130,7 +130,7 @@ impl Generator {
 
     /// How many of `users` ask for each content in that script, until none does.
     pub fn one_request_counts(demand: &Demand, users: usize) -> impl Iterator<Item = usize> {
-        let count = move |content| (users as f64 * demand.weight(0, content)).round_ties_even() as usize;
+        let count = move |content| (users as f64 * demand.weight(0, content)).round() as usize;
         (0..demand.contents()).map(count).take_while(|&count| count > 0)
     }
 

@@ -16,6 +16,9 @@ use crate::World;
 
 const MOST_REQUESTS: usize = 100_000_000;
 
+/// Requests by number, with what they ask for.
+type Asks = Vec<(u32, Name)>;
+
 /// The numbers of the requests that will ask each cache for each content.
 #[derive(Default)]
 pub struct Future(FxHashMap<(u32, Name), Vec<u32>>);
@@ -37,7 +40,7 @@ impl Future {
             CountOr::Amount(time) => (u64::MAX, Time::ZERO + time),
         };
         // Caches furthest from the producers first, so that their misses can go on to the next.
-        let mut waiting: BTreeMap<(Reverse<u64>, u32), Vec<(u32, Name)>> = BTreeMap::new();
+        let mut waiting: BTreeMap<(Reverse<u64>, u32), Asks> = BTreeMap::new();
         let mut firsts: FxHashMap<(u32, u8), Option<u32>> = FxHashMap::default();
         let place = |cache: u32| (Reverse(world.producers[0].routes.cost(cache).unwrap_or(0)), cache);
         let (mut number, mut measured) = (0, 0);
@@ -84,12 +87,7 @@ impl Future {
         Ok(future)
     }
 
-    fn misses(
-        &self,
-        world: &World,
-        node: u32,
-        mut asks: Vec<(u32, Name)>,
-    ) -> Result<Vec<(u32, Name)>, String> {
+    fn misses(&self, world: &World, node: u32, mut asks: Asks) -> Result<Asks, String> {
         let (Some(group), Some(mut store)) = (world.caches.group(node), world.caches.store(node)?) else {
             return Ok(asks);
         };

@@ -100,12 +100,21 @@ struct Want {
     place: u32,
     /// Whether it is sure to come, from the own cache or over cellular.
     is_settled: bool,
-    /// For a patient Interest: when each node was last asked, and whether that was a use of a copy.
+    /// For a patient Interest: the nodes that it has reached.
     visits: Option<Box<Visits>>,
 }
 
 /// By node, and by whether the Interest was on a detour.
-type Visits = FxHashMap<(u32, bool), (Time, bool)>;
+type Visits = FxHashMap<(u32, bool), Visit>;
+
+/// The latest time that a patient Interest reached a node.
+#[derive(Clone, Copy)]
+struct Visit {
+    time: Time,
+    nonce: Nonce,
+    /// Whether this or an earlier visit used a copy there.
+    was_used: bool,
+}
 
 impl Consumers {
     pub fn new(world: &World) -> Self {

@@ -1,10 +1,10 @@
 //! Patience, and the cellular network that takes over when it runs out.
 
 use cachewave_cache::Name;
-use cachewave_node::{Kind, Nonce, Packet, Source};
+use cachewave_node::{Behind, Face, Kind, Nonce, Packet, Source};
 use cachewave_scheduler::{Duration, Time};
 
-use super::RequestKey;
+use super::{RequestKey, Visit};
 use crate::Happening;
 use crate::engine::{Engine, Event};
 use crate::forwarder::Novelty;
@@ -33,15 +33,28 @@ impl Engine<'_> {
     }
 
     /// A patient Interest reaches `node`. `None` if it is out of date, or has come round in a loop.
-    pub(crate) fn patient_visit(&mut self, node: u32, name: Name, nonce: Nonce) -> Option<Novelty> {
+    ///
+    /// The same nonce may come again at a later contact. Radio signals take no time, so one that
+    /// comes again at the same instant has looped, and so has any that comes again over a link.
+    pub(crate) fn patient_visit(
+        &mut self,
+        node: u32,
+        face: Face,
+        name: Name,
+        nonce: Nonce,
+    ) -> Option<Novelty> {
         let (now, holds) = (self.now(), self.holds(node, name));
         let want = &mut self.consumers.wants[*self.consumers.patient.get(&nonce)? as usize];
         let visits = want.visits.get_or_insert_default();
         let earlier = visits.get(&(node, name.is_detour())).copied();
-        let was_used = earlier.is_some_and(|(_, used)| used);
-        visits.insert((node, name.is_detour()), (now, was_used || holds));
-        let novelty = Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used };
-        earlier.is_none_or(|(time, _)| time < now || holds).then_some(novelty)
+        let is_by_radio = matches!(face.behind(), Behind::Radio(_));
+        if earlier.is_some_and(|visit| visit.nonce == nonce && !(is_by_radio && (visit.time < now || holds)))
+        {
+            return None;
+        }
+        let was_used = earlier.is_some_and(|visit| visit.was_used);
+        visits.insert((node, name.is_detour()), Visit { time: now, nonce, was_used: was_used || holds });
+        Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used })
     }
 
     pub(crate) fn patience_runs_out(&mut self, key: RequestKey) {

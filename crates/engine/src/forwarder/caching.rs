@@ -47,7 +47,7 @@ impl Engine<'_> {
             {
                 replicas.remove(name, node);
             }
-            if !PLAIN {
+            if !PLAIN && novelty.is_new_lookup {
                 self.note(node, name, nonce, || Happening::Miss);
             }
             return false;

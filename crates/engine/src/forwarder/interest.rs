@@ -57,7 +57,7 @@ impl Engine<'_> {
             let entry = self.pits.live(node, name, now);
             let is_known = entry
                 .is_some_and(|entry| entry.waiting.iter().any(|waiting| waiting.nonce == interest.nonce));
-            if is_known { None } else { self.patient_visit(node, name, interest.nonce) }
+            if is_known { None } else { self.patient_visit(node, face, name, interest.nonce) }
         } else {
             let lifetime = self.consumers.lifetime(interest.group);
             let seen = self.nodes[node as usize].seen.get_or_insert_default();
@@ -148,7 +148,14 @@ impl Engine<'_> {
             *earlier = Waiting { expires: expires.max(earlier.expires), ..waiting };
             entry.sent.retain(|sent| now - sent.at < self.forwarder.hold_off);
         } else {
-            let request = entry.waiting[0].nonce.request();
+            let first = entry.waiting.iter().find(|first| now < first.expires).unwrap_or(&waiting);
+            let request = first.nonce.request();
+            // Each Interest of the node's own user waits on a face of its own, but they are one
+            // application, whose second Interest for a name is a retransmission.
+            let is_same_user = |other: &Waiting| other.face.is_user() && other.group == waiting.group;
+            if face.is_user() && entry.waiting.iter().any(is_same_user) {
+                entry.sent.retain(|sent| now - sent.at < self.forwarder.hold_off);
+            }
             entry.waiting.push(waiting);
             self.measures.aggregated += u64::from(self.measures.counts(waiting.nonce));
             self.note(node, name, waiting.nonce, || Happening::Joined { request });

@@ -51,7 +51,7 @@ impl Engine<'_> {
         for waiting in waits {
             let Some(entry) = self.pits.live(node, name, now) else { return };
             let still_waits = entry.waiting.iter().any(|other| other.nonce == waiting.nonce);
-            if still_waits && (all || !entry.is_pending_for(waiting.face)) {
+            if still_waits && (all || !entry.is_pending_for(waiting.barred_face(name))) {
                 self.forward_or_refuse(node, name, waiting);
             }
         }

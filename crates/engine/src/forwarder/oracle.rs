@@ -60,12 +60,13 @@ impl Engine<'_> {
             search: &mut forwarder.search,
             paths: &mut forwarder.paths,
         };
-        let incoming = (waiting.face, waiting.nonce);
+        let incoming = (waiting.barred_face(name), waiting.nonce);
         world.strategy.forward(&mut Choice::new((node, name), next_hops, incoming, entry, &mut view, chosen));
         let (expires, nonce) = (waiting.expires, waiting.nonce);
         entry.sent.extend(chosen.iter().map(|&face| Sent { face, at: now, expires, nonce, refused: None }));
         let refusals = entry.sent.iter().filter_map(|sent| sent.refused);
-        (!entry.is_pending_for(waiting.face)).then(|| refusals.fold(Reason::NoRoute, Reason::max))
+        (!entry.is_pending_for(waiting.barred_face(name)))
+            .then(|| refusals.fold(Reason::NoRoute, Reason::max))
     }
 }
 

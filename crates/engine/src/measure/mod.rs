@@ -21,7 +21,7 @@ use crate::engine::{Engine, Event};
 use series::Series;
 
 /// The most uses of channels that a run's history keeps.
-const LONGEST_HISTORY: usize = 200_000;
+const LONGEST_HISTORY: usize = 20_000;
 
 /// The counts of one node.
 #[derive(Default)]
@@ -289,7 +289,7 @@ impl Engine<'_> {
         latency: Duration,
     ) {
         let measures = &mut self.measures;
-        measures.series.count(outcome, latency);
+        measures.series.count(request.issued_at, outcome, latency);
         if request.number < measures.first_measured {
             return;
         }

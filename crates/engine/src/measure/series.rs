@@ -17,7 +17,6 @@ pub struct Series {
     width: Duration,
     pub(super) samples: Vec<Sample>,
     current: Sample,
-    latency_ns: f64,
     /// The queues that may hold something, so that a sample need not visit the idle ones.
     queues: Vec<u32>,
     queue_is_watched: Vec<bool>,
@@ -35,7 +34,6 @@ impl Series {
             width,
             samples: Vec::new(),
             current: Sample::default(),
-            latency_ns: 0.0,
             queues: Vec::new(),
             queue_is_watched: vec![false; 2 * world.layout.links.len()],
         }
@@ -49,12 +47,20 @@ impl Series {
     }
 
     #[inline]
-    pub fn count(&mut self, outcome: Outcome, latency: Duration) {
-        self.current.requests += 1;
-        self.current.hits += u64::from(outcome.is_hit());
+    pub fn count(&mut self, issued_at: Time, outcome: Outcome, latency: Duration) {
+        // By the time of issue. By the time of ending, the first intervals would hold only quick hits.
+        let is_recent = issued_at + self.width >= self.next_sample;
+        let earlier = if is_recent {
+            None
+        } else {
+            self.samples.get_mut((issued_at.nanos() / self.width.nanos()) as usize)
+        };
+        let sample = earlier.unwrap_or(&mut self.current);
+        sample.requests += 1;
+        sample.hits += u64::from(outcome.is_hit());
         if outcome.is_served() {
-            self.current.served += 1;
-            self.latency_ns += latency.nanos() as i64 as f64;
+            sample.served += 1;
+            sample.total_latency_s += latency.nanos() as i64 as f64 * 1e-9;
         }
     }
 
@@ -89,7 +95,7 @@ impl Engine<'_> {
     pub(super) fn close_interval(&mut self, end: Time) {
         let series = &mut self.measures.series;
         let mut sample = std::mem::take(&mut series.current);
-        (sample.time_s, sample.total_latency_s) = (end.secs(), std::mem::take(&mut series.latency_ns) / 1e9);
+        sample.time_s = end.secs();
         sample.pit_entries = self.pits.sweep(end) as u64;
         series.queues.retain(|&port| {
             let length = self.wired.ports[port as usize].queue_length(end);

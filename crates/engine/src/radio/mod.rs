@@ -133,7 +133,7 @@ impl Engine<'_> {
     fn signal(&mut self, from: u32, to: u32, packet: Packet) {
         self.measures.packets += 1;
         if self.is_observed() {
-            self.note_sent(from, to, packet, None);
+            self.note_sent(from, to, packet, self.wire_bits(&packet), None);
         }
         radio!(self).signals.push_back((from, to, Packet { hops: packet.hops + 1, ..packet }));
         self.calendar.schedule(self.now(), Event::Signal);

@@ -114,7 +114,7 @@ impl Engine<'_> {
         self.measures.spectrum.transfers += measured;
         self.measures.packets += 1;
         if self.is_observed() {
-            self.note_sent(from, to, packet, None);
+            self.note_sent(from, to, packet, bits, None);
         }
         self.go_on(key);
         true

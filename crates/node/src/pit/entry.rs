@@ -32,6 +32,12 @@ impl Waiting {
         Self { face, expires, nonce, hops, trail, group, detour: name.is_detour() }
     }
 
+    /// The face that its Interest must not go out on: its own, unless a detour turns back here.
+    #[inline]
+    pub fn barred_face(&self, name: Name) -> Option<Face> {
+        (self.detour == name.is_detour()).then_some(self.face)
+    }
+
     /// A packet of `kind` about `name` that goes back to this face.
     #[inline]
     pub fn answer(&self, kind: Kind, name: Name) -> Packet {
@@ -84,9 +90,9 @@ impl Entry {
         self.received = 0;
     }
 
-    /// Whether an answer may yet come for the wait on `face`. That face cannot answer itself.
+    /// Whether an answer may yet come for a wait with this `barred` face, which cannot answer itself.
     #[inline]
-    pub fn is_pending_for(&self, face: Face) -> bool {
-        self.sent.iter().any(|sent| sent.refused.is_none() && sent.face != face)
+    pub fn is_pending_for(&self, barred: Option<Face>) -> bool {
+        self.sent.iter().any(|sent| sent.refused.is_none() && Some(sent.face) != barred)
     }
 }

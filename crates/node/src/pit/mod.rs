@@ -76,12 +76,15 @@ impl Pits {
         }
     }
 
-    /// The entry of `node` for `name` with its void records cleared, which is empty if it is new.
+    /// The entry of `node` for `name`, which is empty if nobody waits on it. If someone does, void
+    /// waits stay for now: a retransmission comes just as its face's last wait runs out.
     #[inline(always)]
     pub fn entry(&mut self, node: u32, name: Name, now: Time) -> &mut Entry {
         if let Some(place) = self.find(node, name) {
             let entry = &mut self.slots[place as usize].entry;
-            entry.prune(now);
+            if !entry.waiting.iter().any(|waiting| now < waiting.expires) {
+                entry.clear();
+            }
             return entry;
         }
         if self.free == NONE {

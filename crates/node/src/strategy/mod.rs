@@ -90,7 +90,7 @@ pub struct Choice<'a> {
     pub next_hops: &'a [Face],
     /// Whether an Interest for this name has gone out from here and may yet be answered.
     pub is_pending: bool,
-    incoming: (Face, Nonce),
+    incoming: (Option<Face>, Nonce),
     tried: &'a [Sent],
     oracle: &'a mut dyn Oracle,
     chosen: &'a mut Vec<Face>,
@@ -101,7 +101,7 @@ impl<'a> Choice<'a> {
     pub fn new(
         (node, name): (u32, Name),
         next_hops: &'a [Face],
-        incoming: (Face, Nonce),
+        incoming: (Option<Face>, Nonce),
         entry: &'a crate::Entry,
         oracle: &'a mut dyn Oracle,
         chosen: &'a mut Vec<Face>,
@@ -122,7 +122,7 @@ impl<'a> Choice<'a> {
     pub fn can_use(&self, face: Face) -> bool {
         // A face that called another nonce a duplicate has not yet been asked for this one.
         let counts = |sent: &Sent| sent.refused != Some(Reason::Duplicate) || sent.nonce == self.incoming.1;
-        face != self.incoming.0 && !self.tried.iter().any(|sent| sent.face == face && counts(sent))
+        Some(face) != self.incoming.0 && !self.tried.iter().any(|sent| sent.face == face && counts(sent))
     }
 
     /// Sends the Interest on `face`, if it [can be used](Self::can_use), and says whether it did.

@@ -15,7 +15,7 @@ const MEASURES: [Measure; 4] = [
         "hit-ratio",
         "Hit ratio",
         "share",
-        "Of the requests that ended in each interval, drawn at its end.",
+        "Of the requests issued in each interval, drawn at its end.",
         |sample| sample.hits as f64 / sample.requests as f64,
     ),
     (

@@ -118,7 +118,7 @@ part! {
         None {},
         /// Contents drawn evenly, until it is full.
         Random {},
-        /// Contents drawn by popularity, a layer at a time, until six draws in a row do not fit.
+        /// Contents drawn by popularity, a layer at a time, until six do not fit with none stored between them.
         Popularity {},
         /// The most popular contents.
         MostPopular {},
