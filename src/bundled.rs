@@ -11,7 +11,7 @@ macro_rules! scenarios {
 }
 
 /// Each one's name and text. Its first line says what it is.
-pub const ALL: &[(&str, &str)] = &scenarios!["tree" "ten-hops" "one-link" "grid" "failover" "local-line" "social-line" "spectrum" "encounters" "crowd"];
+pub const ALL: &[(&str, &str)] = &scenarios!["tree" "ten-hops" "one-link" "grid" "failover" "local-line" "social-line" "spectrum" "encounters" "waypoint" "crowd"];
 
 pub fn text(name: &str) -> Option<&'static str> {
     ALL.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)

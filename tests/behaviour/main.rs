@@ -1,0 +1,22 @@
+//! End-to-end tests, one file for each behaviour, linked as one program.
+
+mod bad_input;
+mod caching;
+mod commands;
+mod common;
+mod contacts;
+mod downloads;
+mod extending;
+mod failures;
+mod forwarding;
+mod invariants;
+mod links;
+mod manual;
+mod public_data;
+mod released;
+mod result_folders;
+mod saved_files;
+mod spectrum;
+mod sweeps;
+mod tracing;
+mod workloads;

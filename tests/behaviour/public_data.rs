@@ -1,0 +1,209 @@
+//! Real topologies and traces, from the folder that `CACHEWAVE_SHARED` names.
+
+use serde_json::{Value, json};
+
+use crate::common::*;
+
+fn shared(path: &str) -> String {
+    format!(
+        "{}/{path}",
+        std::env::var("CACHEWAVE_SHARED").expect("CACHEWAVE_SHARED names the folder of public data")
+    )
+}
+
+fn assert_inspects(path: &str, expected: &Value) -> Value {
+    let found = Desk::new().json(&format!("inspect '{}' --json", shared(&format!("data/{path}"))));
+    expected
+        .as_object()
+        .unwrap()
+        .iter()
+        .for_each(|(key, value)| assert_eq!(&found[key], value, "{path}: {key}"));
+    found
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn every_topology_has_the_counts_that_networkx_gives() {
+    let rows: Vec<_> = csv::Reader::from_path(shared("data/topologies/expected.csv"))
+        .unwrap()
+        .records()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!(rows.len(), 617);
+    for row in rows {
+        let [nodes, pairs, components, largest] =
+            [1, 2, 3, 4].map(|column| row[column].parse::<u64>().unwrap());
+        let expected = json!({ "kind": "topology", "nodes": nodes, "linked_pairs": pairs, "components": components, "largest_component": largest });
+        assert_inspects(&format!("topologies/{}", &row[0]), &expected);
+        let path = shared(&format!("data/topologies/{}", &row[0]));
+        let point = run(
+            "",
+            &format!(
+                "topology={{kind='file', path='{path}', largest_component=true}}\nrun.requests=20\nresults.nodes=none"
+            ),
+        );
+        assert_eq!(point.get("nodes"), largest as f64, "{path}");
+    }
+    for file in [
+        "ndnsim-users/cawka-comcom/simpletopology.txt",
+        "rocketfuel/cch/6461.r1.cch",
+        "rocketfuel/cch/6461.r0.cch",
+        "rocketfuel/cch/README.cch",
+    ] {
+        Desk::new().refused(&format!("inspect '{}'", shared(&format!("data/topologies/{file}"))), &[file]);
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn traces_have_their_published_counts() {
+    let videos = assert_inspects(
+        "requests/youtube-campus.dat",
+        &json!({ "requests": 5771, "users": 598, "contents": 4513, "one_timers": 3672 }),
+    );
+    assert_inspects(
+        "requests/synthetic-50k.csv",
+        &json!({ "requests": 50_000, "users": 10, "contents": 4492 }),
+    );
+    assert!(videos["zipf_alpha"].is_f64());
+    for hospital in ["Contacts_Hospital.csv", "detailed_list_of_contacts_Hospital.dat_.gz"] {
+        assert_inspects(
+            &format!("contacts/{hospital}"),
+            &json!({ "nodes": 75, "linked_pairs": 1139, "contacts": 14_037 }),
+        );
+    }
+    assert_inspects(
+        "contacts/thiers_2012.csv",
+        &json!({ "nodes": 180, "linked_pairs": 2220, "contacts": 19_774 }),
+    );
+    let cabs =
+        assert_inspects("gps/cabspotting", &json!({ "nodes": 536, "fixes": 11_219_955, "rides": 463_720 }));
+    assert_near(cabs["mean_ride_s"].as_f64().unwrap(), 656.9, 0.05);
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn every_shared_scenario_is_valid_and_those_bundled_mean_the_same() {
+    for file in std::fs::read_dir(shared("scenarios")).unwrap().map(|entry| entry.unwrap().path()) {
+        Desk::new().ok(&format!("check '{}'", file.display()));
+        let meaning = |path: &std::path::Path| {
+            cachewave_scenario::Document::load(path).map(|document| document.meaning())
+        };
+        let bundled = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("scenarios")
+            .join(file.file_name().unwrap());
+        assert!(!bundled.exists() || meaning(&bundled) == meaning(&file), "{}", file.display());
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn on_geant_caching_shortens_the_mean_distance_to_germany() {
+    let [none, all] = &sweep(&shared("scenarios/geant.toml"), "")[..] else { panic!() };
+    assert_near(none.get("hops"), 2.282, 0.01 * 2.282);
+    for metric in ["hops", "latency_s"] {
+        assert!(
+            all.differences[metric].mean + all.differences[metric].ci95.unwrap() < -0.1 * none.get(metric)
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn one_cache_misses_exactly_as_libcachesim_does() {
+    let policies =
+        "sweep.cache.eviction=['lru', 'fifo', 'lfu', 'clock', 'sieve', 's3-fifo', 'arc', 'belady']";
+    let misses: Vec<f64> =
+        sweep(&shared("scenarios/five-caches.toml"), &format!("cache.nodes=1\n{policies}"))
+            .iter()
+            .map(|point| point.get("served_producer"))
+            .collect();
+    assert_eq!(misses, [33379.0, 35084.0, 34914.0, 32892.0, 32542.0, 32231.0, 32848.0, 22932.0]);
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn five_caches_hit_exactly_as_icarus_does() {
+    for (settings, hits, at_source, hops) in [
+        ("", [16621, 1056, 174, 26, 4], 32119.0, 212_093.0),
+        ("cache.insertion=leave-copy-down", [17599, 1175, 1119, 1958, 4796], 23353.0, 195_236.0),
+        ("cache.eviction=fifo", [14916, 0, 0, 0, 0], 35084.0, 225_420.0),
+        ("cache.eviction=slru", [17492, 2351, 804, 65, 0], 29288.0, 200_594.0),
+    ] {
+        let point = run(&shared("scenarios/five-caches.toml"), settings);
+        assert_eq!(point.of_nodes("hits")[1..6], hits.map(f64::from));
+        assert_eq!((point.get("served_producer"), (point.get("hops") * 50_000.0).round()), (at_source, hops));
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn the_three_forms_of_a_block_trace_give_the_same_hits() {
+    let hits = ["csv", "txt", "oracleGeneral.bin"].map(|form| {
+        assert_inspects(
+            &format!("requests/cloudPhysicsIO.{form}"),
+            &json!({ "requests": 113_872, "contents": 48_974 }),
+        );
+        run(
+            &shared("scenarios/five-caches.toml"),
+            &format!("workload.trace.path=../data/requests/cloudPhysicsIO.{form}"),
+        )
+        .of_nodes("hits")
+    });
+    assert!(hits[0][1] > 0.0 && hits[0] == hits[1] && hits[0] == hits[2]);
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn on_a_real_video_trace_storing_everywhere_does_worst() {
+    let points = sweep(&shared("scenarios/youtube-line.toml"), "run.replications=3");
+    assert!(
+        points[..3]
+            .iter()
+            .all(|point| point.get("requests") == 5771.0 && point.get("hops") < points[3].get("hops"))
+    );
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn cabs_saved_oldest_first_give_the_same_run() {
+    // The third file of that copy has no twin: it is the start of another cab's log.
+    let desk = Desk::new();
+    for cab in ["new_abboip.txt", "new_abcoij.txt"] {
+        desk.write(
+            &format!("oldest/{cab}"),
+            std::fs::read(shared(&format!("data/gps/cabspotting-crlf-oldest-first/{cab}"))).unwrap(),
+        );
+    }
+    let taxis = |more: &str| sweep(&shared("scenarios/taxis.toml"), &format!("mobility.nodes=2\n{more}"));
+    assert_eq!(taxis(""), taxis(&format!("mobility.path='{}'", desk.path("oldest").display())));
+}
+
+/// The values are from a separate program that steps by 2 s, and the last rows give only a shape.
+#[test]
+#[ignore = "needs the public data"]
+fn real_taxis_show_the_independent_figures_and_shapes() {
+    let taxis = shared("scenarios/taxis.toml");
+    let alone = sweep(
+        &taxis,
+        "mobility.nodes=100\naccess_points=null\nsweep.cache.capacity=[10, 100, 500, 1000, 2000]",
+    );
+    assert_eq!(alone[0].get("requests"), 71_512.0);
+    assert_near(alone[0].get("contacts") * alone[0].get("contact_duration_s"), 19.5e6, 0.05e6);
+    for (point, expected) in alone.iter().zip([0.01, 0.075, 0.215, 0.233, 0.233]) {
+        assert_near(point.get("hit_ratio"), expected, 0.01);
+    }
+    let hits: Vec<f64> = sweep(&taxis, "sweep.cache.capacity=['10 GB', '20 GB']")
+        .iter()
+        .map(|point| point.get("hit_ratio"))
+        .collect();
+    let [none, none_large, random, random_large, bulky, bulky_large] = hits[..] else { panic!() };
+    assert_near(none_large, none, 0.01);
+    assert!(
+        random > bulky
+            && random_large > bulky_large
+            && random_large > random
+            && bulky_large > bulky
+            && bulky > none
+    );
+}
