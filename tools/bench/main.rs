@@ -1,6 +1,6 @@
 //! The speed and memory targets, each as a ratio measured in this one run.
 //!
-//! `cargo bench` measures them all. Arguments after `--` pick cases by name, or give a scenario file
+//! `cargo bench --bench targets` measures them all. Arguments after `--` pick cases by name, or give a scenario file
 //! to time against the bare heap. With `CACHEWAVE_SHARED` set to the folder of public data, the taxi
 //! cases run too. The exit status is 1 if a target is missed.
 

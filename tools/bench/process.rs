@@ -1,10 +1,25 @@
 //! Timing the whole command, from reading the scenario to writing the report.
 
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::BufReader;
 use std::process::Command;
 use std::time::Instant;
 
-use cachewave::Results;
+use cachewave::Estimate;
 use wait4::Wait4;
+
+/// Only the overall metrics are read. A child's peak memory is never reported as less than this
+/// process's own, so this one must stay small.
+#[derive(serde::Deserialize)]
+struct Results {
+    points: Vec<Point>,
+}
+
+#[derive(serde::Deserialize)]
+struct Point {
+    metrics: HashMap<String, Estimate>,
+}
 
 pub struct Cost {
     pub cpu_s: f64,
@@ -40,10 +55,11 @@ pub fn run(scenario: &str, settings: &[&str], flags: &[&str]) -> Cost {
         .and_then(|mut child| child.wait4());
     let (used, wall_s) = (used.expect("cachewave runs"), clock.elapsed().as_secs_f64());
     assert!(used.status.success(), "{}", std::fs::read_to_string(messages.path()).unwrap_or_default());
+    let results = File::open(out.path().join("results.json")).expect("the results just written");
     Cost {
         cpu_s: (used.rusage.utime + used.rusage.stime).as_secs_f64(),
         wall_s,
         peak_mib: used.rusage.maxrss as f64 / f64::from(1 << 20),
-        results: cachewave::read_results(out.path()).expect("the results just written"),
+        results: serde_json::from_reader(BufReader::new(results)).expect("valid results"),
     }
 }

@@ -9,8 +9,12 @@ use cachewave_scheduler::Time;
 use crate::{Name, Slot};
 
 const NONE: u32 = u32::MAX;
-/// Buckets for each slot, at the least: most look-ups that miss meet an empty one.
-const SPARSENESS: usize = 4;
+
+/// The buckets to have for so many slots. Most look-ups miss, and one that meets an empty bucket
+/// costs no mispredicted branch, so a small table is kept sparser still.
+fn buckets_for(slots: usize) -> usize {
+    (4 * slots).max((16 * slots).min(1024)).next_power_of_two()
+}
 
 #[derive(Clone, Copy)]
 pub struct Stored {
@@ -65,16 +69,20 @@ impl Index {
         Slot(place)
     }
 
-    #[inline(never)]
-    fn add_slot(&mut self) {
-        if self.buckets.len() <= SPARSENESS * self.slots.len() {
-            self.buckets = vec![NONE; (2 * self.buckets.len()).max(16)].into();
-            // No slot is free, so all are in use.
-            for (place, item) in (0..).zip(&mut self.slots) {
+    pub fn reserve(&mut self, items: usize) {
+        self.slots.reserve(items);
+        if items > 0 && self.buckets.len() < buckets_for(self.slots.len() + items) {
+            self.buckets = vec![NONE; buckets_for(self.slots.len() + items)].into();
+            for (place, item) in (0..).zip(&mut self.slots).filter(|(_, item)| item.weight > 0) {
                 item.chain =
                     std::mem::replace(&mut self.buckets[item.name.bucket(0, self.buckets.len())], place);
             }
         }
+    }
+
+    #[inline(never)]
+    fn add_slot(&mut self) {
+        self.reserve(1);
         self.free = self.slots.len() as u32;
         self.slots.push(Stored { name: Name::default(), weight: 0, stale_at: Time::ZERO, chain: NONE });
     }

@@ -50,6 +50,11 @@ impl ContentStore {
         self.room
     }
 
+    /// Makes room in memory for `items` more, which saves growing step by step.
+    pub fn reserve(&mut self, items: usize) {
+        self.index.reserve(items);
+    }
+
     /// Whether its policy admits newcomers to only a part of it.
     pub fn has_narrow_entrance(&self) -> bool {
         self.largest < self.capacity

@@ -155,11 +155,12 @@ impl<'a> Engine<'a> {
             };
             nodes.push(caches.group(node).map(cached).transpose()?.unwrap_or_default());
         }
+        let forwarder = Forwarder::new(&world);
         let mut engine = Self {
             calendar: Calendar::default(),
             nodes,
-            pits: Pits::new(count),
-            forwarder: Forwarder::new(&world),
+            pits: Pits::new(if forwarder.is_plain { 0 } else { count }),
+            forwarder,
             consumers: Consumers::new(&world),
             wired: Wired::new(&world),
             measures: Measures::new(&world, details),

@@ -34,14 +34,15 @@ impl Filling<'_, '_> {
         if !self.engine.may_cache(self.node, name) {
             return;
         }
-        let items = segments.clone().map(|segment| self.engine.item(self.node, name.with_segment(segment)));
-        match self.room.checked_sub(items.clone().map(|item| item.weight).sum()) {
-            Some(room) if self.chosen.insert(name.with_segment(segments.start)) => {
-                self.items.extend(items);
-                (self.room, self.misfits) = (room, 0);
-            }
-            Some(_) => {}
-            None => self.misfits += 1,
+        let (first, before, mut weight) = (name.with_segment(segments.start), self.items.len(), 0);
+        for segment in segments {
+            weight += self.items.push_mut(self.engine.item(self.node, name.with_segment(segment))).weight;
+        }
+        if weight <= self.room && self.chosen.insert(first) {
+            (self.room, self.misfits) = (self.room - weight, 0);
+        } else {
+            self.misfits += u32::from(weight > self.room);
+            self.items.truncate(before);
         }
     }
 
@@ -154,6 +155,7 @@ impl Engine<'_> {
                 Prefill::SelectivePush { .. } => filling.by_shares(&self.world, false, rng),
             }
             // The first chosen counts as the most recently used.
+            self.nodes[node as usize].store.iter_mut().for_each(|store| store.reserve(items.len()));
             items.drain(..).rev().for_each(|item| self.store_beforehand(node, &item));
         }
     }

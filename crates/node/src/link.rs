@@ -61,6 +61,8 @@ pub struct Port {
     period_start: Time,
     period_bits: f64,
     idle_at: Time,
+    /// The size and the sending time of the last packet to find it idle. The next is mostly the same.
+    last_alone: (u64, Duration),
     /// Nanoseconds of sending in earlier busy periods.
     busy: u64,
     /// The start time and size of each packet that had to wait.
@@ -83,6 +85,7 @@ impl Port {
             period_start: Time::ZERO,
             period_bits: 0.0,
             idle_at: Time::ZERO,
+            last_alone: (0, Duration::ZERO),
             busy: 0,
             waiting: VecDeque::new(),
             waiting_bits: 0,
@@ -104,16 +107,12 @@ impl Port {
     /// Takes a packet, or refuses it if the queue is full.
     #[inline(always)]
     pub fn send(&mut self, now: Time, bits: u64) -> Option<Departure> {
-        let start = if now >= self.idle_at {
-            self.begin_period(now);
-            now
-        } else if self.enqueue(now, bits) {
-            self.idle_at
-        } else {
+        let start = now.max(self.idle_at);
+        if now >= self.idle_at {
+            self.begin_period(now, bits);
+        } else if !self.enqueue(now, bits) {
             return None;
-        };
-        self.period_bits += bits as i64 as f64;
-        self.idle_at = self.period_start + self.serialisation(self.period_bits);
+        }
         Some(self.count(bits, start, self.idle_at))
     }
 
@@ -148,10 +147,13 @@ impl Port {
     }
 
     #[inline(always)]
-    fn begin_period(&mut self, now: Time) {
+    fn begin_period(&mut self, now: Time, bits: u64) {
+        if self.last_alone.0 != bits {
+            self.last_alone = (bits, self.serialisation(bits as i64 as f64));
+        }
         self.busy += self.idle_at.nanos() - self.period_start.nanos();
-        self.period_start = now;
-        self.period_bits = 0.0;
+        (self.period_start, self.period_bits) = (now, bits as i64 as f64);
+        self.idle_at = now + self.last_alone.1;
     }
 
     #[inline(never)]
@@ -168,6 +170,8 @@ impl Port {
         self.waiting.push_back((self.idle_at, bits));
         self.waiting_bits += bits;
         self.stats.queueing += (self.idle_at - now).nanos() as f64;
+        self.period_bits += bits as i64 as f64;
+        self.idle_at = self.period_start + self.serialisation(self.period_bits);
         true
     }
 

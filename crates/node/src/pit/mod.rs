@@ -53,7 +53,8 @@ pub struct Pits {
 }
 
 impl Pits {
-    /// Empty tables for `nodes` nodes.
+    /// Empty tables for `nodes` nodes. With 0, entries are not listed by node, which is quicker and serves
+    /// a run that never bounds, lists or clears one node's table.
     pub fn new(nodes: u32) -> Self {
         let tables = vec![Table { first: NONE, entries: 0 }; nodes as usize];
         Self { buckets: vec![NONE], slots: Vec::new(), free: NONE, tables, expiries: BinaryHeap::new() }
@@ -91,16 +92,34 @@ impl Pits {
             self.make_room(now);
         }
         let (place, bucket) = (self.free, self.bucket(node, name));
-        let table = &mut self.tables[node as usize];
-        let after = std::mem::replace(&mut table.first, place);
-        table.entries += 1;
-        if let Some(next) = self.slots.get_mut(after as usize) {
-            next.before = place;
+        if !self.tables.is_empty() {
+            self.list(node, place);
         }
         let slot = &mut self.slots[place as usize];
         self.free = std::mem::replace(&mut slot.chain, std::mem::replace(&mut self.buckets[bucket], place));
-        (slot.name, slot.node, slot.before, slot.after) = (name, node, NONE, after);
+        (slot.name, slot.node) = (name, node);
         &mut slot.entry
+    }
+
+    fn list(&mut self, node: u32, place: u32) {
+        let table = &mut self.tables[node as usize];
+        let after = std::mem::replace(&mut table.first, place);
+        table.entries += 1;
+        (self.slots[place as usize].before, self.slots[place as usize].after) = (NONE, after);
+        if let Some(next) = self.slots.get_mut(after as usize) {
+            next.before = place;
+        }
+    }
+
+    fn unlist(&mut self, node: u32, place: u32) {
+        let (Slot { before, after, .. }, table) =
+            (&self.slots[place as usize], &mut self.tables[node as usize]);
+        let (before, after) = (*before, *after);
+        table.entries -= 1;
+        *self.slots.get_mut(before as usize).map_or(&mut table.first, |slot| &mut slot.after) = after;
+        if let Some(next) = self.slots.get_mut(after as usize) {
+            next.before = before;
+        }
     }
 
     /// Clears void entries, and doubles the slots unless that freed half of them.
@@ -121,7 +140,7 @@ impl Pits {
                 entry: Entry::default(),
             });
         }
-        self.buckets = vec![NONE; 8 * self.slots.len()];
+        self.buckets = vec![NONE; (8 * self.slots.len()).max(1024)];
         for place in 0..count {
             let Slot { node, name, .. } = self.slots[place as usize];
             if node != NONE {
@@ -145,14 +164,11 @@ impl Pits {
             (previous, place) = (place, slot.chain);
         };
         slot.node = NONE;
-        let Slot { chain, before, after, .. } = *slot;
+        let chain = slot.chain;
         *self.slots.get_mut(previous as usize).map_or(&mut self.buckets[bucket], |slot| &mut slot.chain) =
             chain;
-        let table = &mut self.tables[node as usize];
-        table.entries -= 1;
-        *self.slots.get_mut(before as usize).map_or(&mut table.first, |slot| &mut slot.after) = after;
-        if let Some(next) = self.slots.get_mut(after as usize) {
-            next.before = before;
+        if !self.tables.is_empty() {
+            self.unlist(node, place);
         }
         Some(Detached(place))
     }
