@@ -119,6 +119,12 @@ fn kinds_of_cache_and_node_sets_go_to_the_right_nodes() {
     let drawn =
         run("", "topology={kind='line', nodes=10}\nrun.requests=1\ncache={nodes={random='50%'}, capacity=1}");
     assert_eq!(drawn.of_nodes("capacity").iter().sum::<f64>(), 5.0);
+    let halves = "cache=[{nodes={random='50%'}, capacity=1}, {nodes={random=5}, capacity=2}]";
+    let drawn = run(
+        "",
+        &format!("topology={{kind='line', nodes=10}}\nrun={{requests=1, replications=20}}\n{halves}"),
+    );
+    assert_near(drawn.of_nodes("capacity").iter().sum::<f64>(), 15.0, 1e-9);
 }
 
 #[test]

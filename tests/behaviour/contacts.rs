@@ -203,3 +203,33 @@ fn parts_of_four_papers_run_together() {
         assert_eq!(point.get("satisfaction"), 1.0);
     }
 }
+
+#[test]
+fn a_request_trace_keeps_the_clock_of_the_contact_file() {
+    let desk = Desk::new();
+    for zero in [0u64, 1_300_000_000] {
+        let contacts = desk.write(
+            "c.txt",
+            format!("a b {} {}\na b {} {}\n", zero + 1000, zero + 1010, zero + 2000, zero + 2010),
+        );
+        let requests = desk.requests(&format!("{},b,x {},b,y", zero + 1990, zero + 1995));
+        let radio = format!(
+            "mobility={{kind='trace', path={contacts}, format='intervals'}}\nradio.rate=1 Mbps\ncatalog.size=1 Mbit"
+        );
+        assert_eq!(
+            run(BARE, &format!("{radio}\n{requests}workload.patience=30 s"))
+                .all(["served_producer", "latency_s"]),
+            [2.0, 9.0]
+        );
+    }
+}
+
+#[test]
+fn a_node_with_one_row_stands_still() {
+    let desk = Desk::new();
+    let path = desk.write("walk.csv", "time,node,x,y\n0,a,0,0\n0,b,500,0\n100,b,0,0\n");
+    let settings = format!(
+        "mobility={{kind='trace', path={path}}}\nradio.rate=8 kbps\nrun.requests=1\nworkload={{arrivals='sequential', patience='200 s'}}"
+    );
+    assert_near(run(BARE, &settings).get("latency_s"), 81.0, 1e-6);
+}

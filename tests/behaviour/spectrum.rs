@@ -151,3 +151,35 @@ fn layered_video_gives_the_independent_figures() {
         assert_near(point.get("transfer_drop_probability"), 0.078, 0.004);
     }
 }
+
+#[test]
+fn a_patient_request_goes_on_when_a_failed_node_recovers() {
+    for node in [0, 1] {
+        let failure = format!("failures=[{{node={node}, at='0.5 s', until='5 s'}}]");
+        let point = run(
+            PAIR,
+            &format!("radio.rate=25 Mbps\nworkload.arrivals=sequential\nworkload.patience=100 s\n{failure}"),
+        );
+        // A consumer that fails loses the half that it had.
+        assert_near(point.get("latency_s"), if node == 0 { 5.55 } else { 6.05 }, 1e-9);
+    }
+}
+
+#[test]
+fn the_chunks_of_one_content_take_one_channel_in_turn() {
+    for channels in [1, 4] {
+        let point = run(
+            PAIR,
+            &format!(
+                "radio.rate=25 Mbps\ncatalog.chunk=5 Mbit\nworkload.window=4\nspectrum.channels={channels}"
+            ),
+        );
+        assert_eq!(point.all(["served_producer", "latency_s"]), [1.0, 1.0]);
+    }
+}
+
+#[test]
+fn a_request_that_joins_a_transfer_under_way_has_its_first_byte_at_once() {
+    let twice = "radio.rate=25 Mbps\ncatalog.contents=1\nrun.requests=2\nworkload.arrivals={kind='constant', rate='2/s'}";
+    assert_eq!(run(PAIR, twice).all(["first_byte_s", "latency_s"]), [0.0, 0.75]);
+}

@@ -49,6 +49,12 @@ fn the_last_key_varies_fastest_and_setting_a_key_removes_its_axis() {
             .collect::<Vec<_>>()
     };
     assert_eq!(params(""), [json!([0.1, 1]), json!([0.1, 2]), json!([0, 1]), json!([0, 2])]);
+    assert_eq!(params("cache.0.capacity=7"), [json!([0.1]), json!([0])]);
+    let inside = "links=null\ncache=null\nsweep.cache.insertion=['probability', {kind='distributed', p=1}]\ncache.insertion.p=0.5";
+    assert_eq!(
+        params(inside),
+        [json!([{ "kind": "probability", "p": 0.5 }]), json!([{ "kind": "distributed", "p": 0.5 }])]
+    );
     assert_eq!(params("links.loss=0.5"), [json!([1]), json!([2])]);
     assert_eq!(params("cache={capacity=7}"), [json!([0.1]), json!([0])]);
 }

@@ -119,3 +119,11 @@ fn a_changed_input_stops_the_replay_and_a_moved_one_can_be_found_again() {
     desk.refused("trace out --request 0", &["requests.csv has changed"]);
     desk.refused("trace out --request 0 --scenario-dir here", &["requests.csv has changed"]);
 }
+
+#[test]
+fn a_transfer_that_outlasts_the_lifetime_is_serialisation_and_not_retries() {
+    let desk = Desk::new();
+    desk.write("s.toml", "run.requests = 1\ntopology = { kind = 'isolated', nodes = 2 }\nradio = { range = 'unlimited', rate = '800 bps' }");
+    desk.ok("run s.toml -o out");
+    assert_eq!(parts(&desk.json("trace out --request 0 --json")), json!({ "serialisation_s": 10.0 }));
+}

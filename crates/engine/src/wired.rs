@@ -213,5 +213,6 @@ impl Engine<'_> {
             producers.routes = Routes::toward(&self.world.graph, &producers.nodes, outages);
         }
         self.forwarder.paths.clear();
+        self.ask_again_patiently();
     }
 }

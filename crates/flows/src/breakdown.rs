@@ -97,7 +97,7 @@ impl Walk<'_> {
                     other.name == step.name && matches!(other.event, Happening::Expressed { tries: 0, .. })
                 };
                 let first = steps[..place].iter().rposition(is_first)?;
-                self.back_to(steps[first].time, Part::Retry);
+                self.wait_back_to(steps[first].time, &step, Part::Retry);
                 Some(first)
             }
             Happening::Expressed { .. } => self.previous_delivery(place),

@@ -21,8 +21,6 @@ pub struct Document {
     base: Value,
     lines: Lines,
     sweep: Sweep,
-    /// They are applied after a point's values, so that they also reach into swept tables.
-    settings: Vec<(String, Value)>,
     notes: Vec<String>,
 }
 
@@ -70,8 +68,7 @@ impl Document {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
         let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
         let source = Source { file: file.to_owned(), folder, text: text.to_owned(), settings: Vec::new() };
-        let mut document =
-            Self { source, base, lines, sweep: Sweep::default(), settings: Vec::new(), notes: Vec::new() };
+        let mut document = Self { source, base, lines, sweep: Sweep::default(), notes: Vec::new() };
         // First of all, since a newer format may well have keys that this one lacks.
         check_version(&document.base)
             .and_then(|()| swept.map_or(Ok(()), |swept| document.sweep.add("", &swept)))
@@ -91,14 +88,14 @@ impl Document {
             if axis.is_empty() || value.is_null() {
                 self.sweep.remove(axis);
             }
-            self.settings.retain(|(earlier, _)| !is_within(earlier, axis));
             let added = if value.is_null() { Ok(()) } else { self.sweep.add(axis, &value) };
             return added.map_err(|problem| self.locate(0, &problem));
         }
+        let key = keys::as_written(&self.base, &key);
         self.sweep.remove(&key);
-        if self.sweep.axes().iter().any(|(swept, _)| is_within(&key, swept)) {
-            self.settings.push((key, value));
-            return Ok(());
+        match self.sweep.set_inside(&key, &value) {
+            Ok(false) => {}
+            done => return done.map(drop).map_err(|cause| self.locate(0, &Problem::new(key, cause))),
         }
         keys::set(&mut self.base, &key, &value).map_err(|cause| self.locate(0, &Problem::new(key, cause)))
     }
@@ -120,7 +117,7 @@ impl Document {
 
     /// All that decides its results, as text: the same whatever its comments, layout and folder.
     pub fn meaning(&self) -> String {
-        serde_json::json!([self.base, self.sweep.axes(), self.settings]).to_string()
+        serde_json::json!([self.base, self.sweep.axes()]).to_string()
     }
 
     /// What reading it had to guess.
@@ -138,7 +135,7 @@ impl Document {
         let mut swept: Vec<(String, Value)> = self.sweep.params(point).into_iter().collect();
         // A table first, and then the keys inside it.
         swept.sort_by_key(|(key, _)| key.matches('.').count());
-        for (key, setting) in swept.iter().chain(&self.settings) {
+        for (key, setting) in &swept {
             keys::set(&mut value, key, setting).map_err(|cause| Problem::new(key, cause))?;
         }
         keys::tidy(&mut value);

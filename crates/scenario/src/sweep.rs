@@ -4,7 +4,7 @@ use cachewave_params::{Problem, describe, suggestion};
 use serde_json::{Map, Value};
 
 use crate::Baseline;
-use crate::keys::{is_within, join};
+use crate::keys::{self, is_within, join};
 
 /// The swept keys and their values. The last key varies fastest.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +47,18 @@ impl Sweep {
     /// Removes the axes at or under `key`.
     pub(crate) fn remove(&mut self, key: &str) {
         self.axes.retain(|(swept, _)| !key.is_empty() && !is_within(swept, key));
+    }
+
+    /// Sets `key` in each value of the axis that it lies inside, so that a point's label is what runs.
+    /// False if there is no such axis.
+    pub(crate) fn set_inside(&mut self, key: &str, value: &Value) -> Result<bool, String> {
+        let Some((swept, values)) = self.axes.iter_mut().find(|(swept, _)| is_within(key, swept)) else {
+            return Ok(false);
+        };
+        values.iter_mut().try_for_each(|table| keys::set(table, &key[swept.len() + 1..], value))?;
+        values.iter_mut().for_each(keys::tidy);
+        values.dedup();
+        Ok(true)
     }
 
     pub(crate) fn check_size(&self) -> Result<(), Problem> {

@@ -19,6 +19,8 @@ pub struct Recording {
     pub rides: Vec<Vec<Ride>>,
     pub intervals: Vec<Interval>,
     pub end: Time,
+    /// The file's own time at the run's zero.
+    pub zero_s: f64,
 }
 
 /// A trace in one world.
@@ -33,19 +35,28 @@ pub struct Replay {
 impl Recording {
     fn new(movement: Movement, limits: Limits) -> (Self, Vec<String>) {
         let positions = match movement {
-            Movement::Contacts(movement::Contacts { nodes, intervals, span_s, notes, .. }) => {
+            Movement::Contacts(movement::Contacts { nodes, intervals, span_s, zero_s, notes, .. }) => {
                 let last = intervals.iter().flat_map(|contact| [contact.start_s, contact.end_s]);
                 let end = Time::from_secs(last.filter(|time| time.is_finite()).fold(span_s, f64::max));
-                return (Self { names: nodes, intervals, end, ..Self::default() }, notes);
+                return (Self { names: nodes, intervals, end, zero_s, ..Self::default() }, notes);
             }
             Movement::Positions(positions) => positions,
         };
         let (mut recording, mut removed, mut notes) = (Self::default(), Removed::default(), positions.notes);
+        recording.zero_s = positions.zero_s;
+        // In a table, one row is how a node that stands still is written.
+        let stands_still = |track: &movement::Track| {
+            positions.format == movement::Format::PositionCsv && track.fixes.len() == 1
+        };
+        if let count @ 1.. = positions.tracks.iter().filter(|track| stands_still(track)).count() {
+            notes.push(format!("nodes with one fix, which stand there throughout: {count}"));
+        }
         for track in positions.tracks {
+            let is_sampled = positions.sampled && !stands_still(&track);
             recording.end =
                 recording.end.max(Time::from_secs(track.fixes.last().map_or(0.0, |fix| fix.time_s)));
             let fixes = track.fixes.into_iter().map(|fix| (fix.time_s, Point { x: fix.x, y: fix.y }));
-            let (path, absences) = if positions.sampled {
+            let (path, absences) = if is_sampled {
                 Track::from_fixes(fixes, limits)
             } else {
                 (Track::resting_at_ends(fixes), Removed::default())

@@ -21,8 +21,14 @@ pub struct Selector<'a> {
 impl Selector<'_> {
     /// The nodes of `set`, given at `key`, in order and each once.
     pub fn select(&self, key: &str, set: &NodeSet) -> Built<Vec<u32>> {
+        self.select_avoiding(key, set, &[])
+    }
+
+    /// The same, but random draws leave out the nodes that are `taken`.
+    pub fn select_avoiding(&self, key: &str, set: &NodeSet, taken: &[bool]) -> Built<Vec<u32>> {
         let mut nodes = Vec::new();
-        self.gather(set, &mut self.streams.stream(key), &mut nodes).or_else(|cause| refuse(key, cause))?;
+        self.gather(set, taken, &mut self.streams.stream(key), &mut nodes)
+            .or_else(|cause| refuse(key, cause))?;
         nodes.sort_unstable();
         nodes.dedup();
         Ok(nodes)
@@ -32,7 +38,13 @@ impl Selector<'_> {
         self.graph.map_or(0, |graph| graph.edges(node).len())
     }
 
-    fn gather(&self, set: &NodeSet, rng: &mut Stream, nodes: &mut Vec<u32>) -> Result<(), String> {
+    fn gather(
+        &self,
+        set: &NodeSet,
+        taken: &[bool],
+        rng: &mut Stream,
+        nodes: &mut Vec<u32>,
+    ) -> Result<(), String> {
         let all = 0..self.ordinary;
         let at_most = |count: u64| match u32::try_from(count) {
             Ok(count) if count <= self.ordinary => Ok(count as usize),
@@ -49,7 +61,7 @@ impl Selector<'_> {
                 nodes.extend(all.filter(|&node| self.degree(node) == 1))
             }
             NodeSet::Word(word) => self.gather_named(word, nodes)?,
-            NodeSet::List(sets) => sets.iter().try_for_each(|set| self.gather(set, rng, nodes))?,
+            NodeSet::List(sets) => sets.iter().try_for_each(|set| self.gather(set, taken, rng, nodes))?,
             NodeSet::Random(count) => nodes.extend(draw(at_most(*count)?)),
             NodeSet::RandomShare(share) => nodes.extend(draw((share * all.len() as f64).round() as usize)),
             NodeSet::HighestDegree(count) => {

@@ -13,7 +13,20 @@ impl World {
         if self.groups.iter().all(|group| group.consumers.is_empty()) {
             warnings.push("there are no consumers, so nothing is asked for".to_owned());
         }
+        let produces =
+            |node: &u32| self.producers.iter().all(|producers| producers.is_member[*node as usize]);
+        if let count @ 1.. =
+            self.groups.iter().flat_map(|group| &group.consumers).filter(|node| produces(node)).count()
+        {
+            warnings.push(format!(
+                "consumers that are producers too, whose requests take no hops and no time: {count}"
+            ));
+        }
+        if let count @ 1.. = self.caches.nodes().filter(produces).count() {
+            warnings.push(format!("caches at producers, which never look in them: {count}"));
+        }
         for group in &self.groups {
+            warnings.extend(group.note.clone());
             for demand in group.generator.demands() {
                 self.warn_of_paths(group, demand.catalog, &mut warnings);
             }

@@ -27,6 +27,8 @@ pub struct Group {
     pub generator: Generator,
     /// Whether they come from a list, which ends.
     pub is_scripted: bool,
+    /// What is worth saying about its trace's clock.
+    pub note: Option<String>,
 }
 
 /// The numbers of the catalogs that workload `index` asks from.
@@ -152,7 +154,9 @@ impl Setting<'_> {
         let is_scripted = script.is_some();
         let generator =
             Generator::new(pacing, consumers.clone(), demands, script, index as u64, self.streams);
-        Ok(Group { given: given.clone(), consumers, generator, is_scripted })
+        let is_recorded = matches!(generator.pacing(), Pacing::Recorded);
+        let note = trace.filter(|_| is_recorded).and_then(|trace| self.start_of(trace).1);
+        Ok(Group { given: given.clone(), consumers, generator, is_scripted, note })
     }
 
     /// `timed` says whether the request trace, if there is one, has times.
@@ -214,6 +218,30 @@ impl Setting<'_> {
         Ok(pickups)
     }
 
+    /// When a trace's first request is due, in seconds of the run, and what to say about that. Beside
+    /// a mobility trace whose times it overlaps, it keeps the same clock.
+    fn start_of(&self, trace: &Trace) -> (f64, Option<String>) {
+        let first = trace.start_s;
+        let Some(recording) = self.replay.map(|replay| &replay.recording) else {
+            let matters = first != 0.0 && !self.scenario.failures.is_empty();
+            return (
+                0.0,
+                matters.then(|| {
+                    format!("failures count from the trace's first request, which it has at {first} s")
+                }),
+            );
+        };
+        match first - recording.zero_s {
+            start if start > recording.end.secs() || start + trace.span_s < 0.0 => {
+                (0.0, Some("the times of the request trace and the mobility trace do not overlap, so both start at 0".into()))
+            }
+            start if start < 0.0 => {
+                (start, Some(format!("the first {:.0} s of requests come before the mobility trace, and are issued at its start", -start)))
+            }
+            start => (start, None),
+        }
+    }
+
     fn replayed(&self, index: usize, trace: &Arc<Trace>, consumers: &[u32]) -> Built<Script> {
         let key = format!("workload.{index}.trace.mapping");
         let mapping =
@@ -232,10 +260,15 @@ impl Setting<'_> {
             Mapping::ByName => trace.users.iter().map(by_name).collect::<Built<_>>()?,
             _ => order.iter().copied().cycle().take(trace.users.len()).collect(),
         };
+        let start_ns = (self.start_of(trace).0 * 1e9).round() as i64;
         Ok(Box::new(trace.rows()?.map(move |row| {
             let row = row.map_err(|error| error.to_string())?;
             let node = nodes.get(row.user as usize).copied();
-            Ok(Scripted { time: Time::from_nanos(row.time_ns), node, content: row.content.into() })
+            Ok(Scripted {
+                time: Time::from_nanos(row.time_ns.saturating_add_signed(start_ns)),
+                node,
+                content: row.content.into(),
+            })
         })))
     }
 }

@@ -325,7 +325,7 @@ fn divide<'a>(
     let mut tables = Vec::new();
     for (index, set) in sets.enumerate() {
         let key = format!("{section}.{index}.{field}");
-        let nodes = set.map(|set| selector.select(&key, set)).transpose()?;
+        let nodes = set.map(|set| selector.select_avoiding(&key, set, &named)).transpose()?;
         if exclusive && nodes.is_none() && tables.contains(&None) {
             return refuse(key, format!("only one [{section}] table can leave `{field}` out"));
         }

@@ -57,6 +57,15 @@ impl Engine<'_> {
         Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used })
     }
 
+    /// Routing has learnt of a failure or a recovery. Patient Interests have no lifetime to run out, and
+    /// a failed node has lost its PIT, so they are expressed again.
+    pub(crate) fn ask_again_patiently(&mut self) {
+        let mut pending: Vec<(Nonce, u32)> =
+            self.consumers.patient.iter().map(|(&nonce, &want)| (nonce, want)).collect();
+        pending.sort_unstable();
+        pending.into_iter().for_each(|(nonce, want)| self.retry_after_pause(want, nonce));
+    }
+
     pub(crate) fn patience_runs_out(&mut self, key: RequestKey) {
         let request = &self.consumers.requests[key];
         self.note(request.node, request.name, Nonce::new(request.number, 0), || Happening::PatienceRanOut);

@@ -159,6 +159,9 @@ impl Engine<'_> {
             entry.waiting.push(waiting);
             self.measures.aggregated += u64::from(self.measures.counts(waiting.nonce));
             self.note(node, name, waiting.nonce, || Happening::Joined { request });
+            if !PLAIN && face.is_user() && self.bits_received(node, name) > 0 {
+                self.tell_first_byte(node, name);
+            }
         }
         self.forward_or_refuse(node, name, waiting);
     }

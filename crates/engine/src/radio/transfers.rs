@@ -51,12 +51,16 @@ impl Engine<'_> {
             let under_way =
                 || radio.receivers[node as usize].transfers.iter().map(|&key| (key, &radio.transfers[key]));
             let push = under_way().find(|(_, transfer)| transfer.is_push()).map(|(key, _)| key);
-            // Where each transfer has a channel of its own and nobody waits, a node takes several at once.
+            // Where each transfer has a channel of its own and nobody waits, a node takes several
+            // contents at once. The chunks of one still come in turn.
             let one_at_a_time = radio.channels.is_none() || self.is_patient(packet.group);
             if one_at_a_time && push.is_none() && under_way().next().is_some() {
                 return;
             }
-            if push.is_none() && under_way().any(|(_, transfer)| transfer.packet.name == packet.name) {
+            if push.is_none()
+                && under_way()
+                    .any(|(_, transfer)| transfer.packet.name.with_segment(0) == packet.name.with_segment(0))
+            {
                 place += 1;
                 continue;
             }
@@ -76,7 +80,7 @@ impl Engine<'_> {
         self.push_next(node);
     }
 
-    fn tell_first_byte(&mut self, node: u32, name: Name) {
+    pub(crate) fn tell_first_byte(&mut self, node: u32, name: Name) {
         let now = self.now();
         for waiting in self.pits.live(node, name, now).iter().flat_map(|entry| &entry.waiting) {
             if let Behind::User(want) = waiting.face.behind() {

@@ -16,6 +16,8 @@ pub(super) struct ContactSet {
     range: (f64, f64),
     /// Whether the times were dates or Unix times.
     pub stamped: bool,
+    /// What was taken off the file's times before they were added.
+    pub base_s: f64,
     pub notes: Notes,
 }
 
@@ -27,6 +29,7 @@ impl ContactSet {
             intervals: Vec::new(),
             range,
             stamped: false,
+            base_s: 0.0,
             notes,
         }
     }
@@ -56,7 +59,7 @@ impl ContactSet {
     }
 
     pub fn finish(self, path: &Path, format: Format, options: &Options) -> Result<Contacts, InputError> {
-        let Self { nodes, mut intervals, range, stamped, mut notes } = self;
+        let Self { nodes, mut intervals, range, stamped, base_s, mut notes } = self;
         if intervals.is_empty() {
             return Err(InputError::new(path, "found no contacts, expected at least one"));
         }
@@ -99,6 +102,13 @@ impl ContactSet {
 
         intervals.sort_by(|p, q| p.start_s.total_cmp(&q.start_s));
         let nodes = order.iter().map(|&node| nodes.name(node).to_owned()).collect();
-        Ok(Contacts { format, nodes, intervals, span_s: range.1 - zero, notes: notes.finish() })
+        Ok(Contacts {
+            format,
+            nodes,
+            intervals,
+            zero_s: base_s + zero,
+            span_s: range.1 - zero,
+            notes: notes.finish(),
+        })
     }
 }

@@ -75,7 +75,7 @@ pub(super) fn read(head: &Head, options: &Options) -> Result<Contacts, InputErro
         pair.map_or(Ok(()), |pair| set.add(pair, start_s, end_s))
     })?;
     set.notes.absorb(notes);
-    set.stamped = timeline.is_stamped();
+    (set.stamped, set.base_s) = (timeline.is_stamped(), timeline.base_s());
     set.finish(&head.path, Format::Intervals, options)
 }
 

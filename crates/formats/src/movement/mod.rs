@@ -107,6 +107,8 @@ pub struct Contacts {
     pub intervals: Vec<Interval>,
     /// The latest time in the file, in seconds from the run's zero.
     pub span_s: f64,
+    /// The file's own time at the run's zero.
+    pub zero_s: f64,
     /// What was skipped, merged or guessed.
     pub notes: Vec<String>,
 }
@@ -138,6 +140,8 @@ pub struct Positions {
     pub fixes_read: u64,
     /// The time of the latest fix, in seconds from the run's zero.
     pub span_s: f64,
+    /// The file's own time at the run's zero.
+    pub zero_s: f64,
     /// What was skipped, merged or guessed.
     pub notes: Vec<String>,
 }

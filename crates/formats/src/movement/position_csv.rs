@@ -55,7 +55,7 @@ pub(super) fn read(head: &Head, options: &Options) -> Result<Positions, InputErr
         set.add(node, Fix { time_s, x, y })
     })?;
     set.notes.absorb(notes);
-    set.stamped = timeline.is_stamped();
+    (set.stamped, set.base_s) = (timeline.is_stamped(), timeline.base_s());
     set.finish(&head.path, Format::PositionCsv, options)
 }
 

@@ -63,6 +63,11 @@ impl Timeline {
         }))
     }
 
+    /// What [`seconds`](Self::seconds) takes off.
+    pub fn base_s(&self) -> f64 {
+        (self.base_ns.unwrap_or(0) / NS_PER_S) as f64
+    }
+
     /// Whether the times were dates or Unix times.
     pub fn is_stamped(&self) -> bool {
         self.clock.is_dated() || self.base_ns.is_some_and(|base| base != 0)

@@ -17,6 +17,8 @@ pub(super) struct TrackSet {
     pub degrees: bool,
     /// Whether the times were dates or Unix times.
     pub stamped: bool,
+    /// What was taken off the file's times before they were added.
+    pub base_s: f64,
     pub notes: Notes,
 }
 
@@ -28,6 +30,7 @@ impl TrackSet {
             fixes: 0,
             degrees: false,
             stamped: false,
+            base_s: 0.0,
             notes,
         }
     }
@@ -64,7 +67,7 @@ impl TrackSet {
     }
 
     pub fn finish(self, path: &Path, format: Format, options: &Options) -> Result<Positions, InputError> {
-        let Self { names, mut tracks, degrees, stamped, mut notes, .. } = self;
+        let Self { names, mut tracks, degrees, stamped, base_s, mut notes, .. } = self;
         names.note_lookalikes(&mut notes);
         if tracks.is_empty() {
             return Err(InputError::new(path, "found no positions, expected at least one"));
@@ -104,6 +107,7 @@ impl TrackSet {
             tracks,
             sampled: format != Format::Ns2,
             fixes_read,
+            zero_s: base_s + zero,
             span_s,
             notes: notes.finish(),
         })

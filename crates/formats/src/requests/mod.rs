@@ -99,6 +99,8 @@ pub struct Trace {
     pub timed: bool,
     /// Seconds from the first request to the last.
     pub span_s: f64,
+    /// The file's own time of the first request.
+    pub start_s: f64,
     /// What was skipped, merged or guessed.
     pub notes: Vec<String>,
     contents: Names,

@@ -145,6 +145,8 @@ impl Tally {
             sizes: (!sizes.is_empty()).then_some(sizes),
             timed: self.first_ns.is_some(),
             span_s: (self.latest - self.earliest) as f64 / 1e9,
+            start_s: self.first_ns.map_or(0, |first| first + i128::from(self.earliest) - SPAN_NS) as f64
+                / 1e9,
             notes: notes.finish(),
             contents: self.contents,
             store,
