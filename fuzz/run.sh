@@ -8,14 +8,15 @@ seconds=${1:-600}
 # The two Rocketfuel `.intra` formats share a parser, as do `csv` and `id-list`.
 [ $# -gt 0 ] || set -- detect csv graphml gml ndnsim rocketfuel-cch rocketfuel-latencies mini-ndn brite \
     edge-list umass oracle-general one-events sociopatterns intervals cabspotting position-csv one-movement \
-    ns2 sumo-fcd
+    ns2 sumo-fcd scenario
 status=0
 for format in "$@"; do
     echo "== $format"
     if [ "$format" = detect ]; then unset CACHEWAVE_FUZZ_FORMAT; else export CACHEWAVE_FUZZ_FORMAT="$format"; fi
     mkdir -p "corpus/$format"
+    if [ "$format" = scenario ]; then target=scenario seeds=../tests/stored; else target=read seeds=../traces; fi
     # The readers have no unsafe code, so no sanitizer is needed and a stable compiler will do.
-    cargo fuzz run --sanitizer none --debug-assertions --fuzz-dir . read "corpus/$format" ../traces -- \
+    cargo fuzz run --sanitizer none --debug-assertions --fuzz-dir . $target "corpus/$format" $seeds -- \
         -max_total_time="$seconds" -max_len=4096 -timeout=5 -rss_limit_mb=1024 || status=1
 done
 exit $status
