@@ -76,12 +76,12 @@ fn the_commands_in_the_manual_print_what_it_shows() {
                 desk.write(name, &block["toml\n".len()..]);
                 desk.ok(&format!("check {name}"));
             }
-            for session in block
+            for example in block
                 .strip_prefix("console")
                 .into_iter()
                 .flat_map(|rest| rest.split("\n$ cachewave ").skip(1))
             {
-                let (line, shown) = session.split_once('\n').unwrap_or((session, ""));
+                let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
                 let done = desk.cachewave(line);
                 assert_eq!(
                     done.status != 0,

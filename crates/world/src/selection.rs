@@ -52,7 +52,11 @@ impl Selector<'_> {
             _ => Err(format!("{count} nodes are asked for, but there are only {}", self.ordinary)),
         };
         let mut draw = |count: usize| {
-            rand::seq::index::sample(rng, all.len(), count).into_iter().map(|node| node as u32)
+            let free: Vec<u32> =
+                (0..self.ordinary).filter(|&node| taken.get(node as usize) != Some(&true)).collect();
+            // Shares that add up to 100% may round to one node too many.
+            let places = rand::seq::index::sample(rng, free.len(), count.min(free.len()));
+            places.into_iter().map(move |place| free[place])
         };
         match set {
             NodeSet::Word(word) if word == "all" => nodes.extend(all),
