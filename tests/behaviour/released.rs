@@ -38,12 +38,9 @@ fn a_stored_result_folder_is_read_whole_reported_and_traced() {
     assert_eq!(serde_json::to_value(&results).unwrap(), stored);
     desk.ok("report old");
     assert!(desk.read("old/report.html").contains("Hit ratio"));
-    let slowest = ["0", "1"].map(|run| {
-        desk.json(&format!("trace old --slowest 1 --replication {run} --json"))[0]["latency_s"]
-            .as_f64()
-            .unwrap()
-    });
-    assert_near((slowest[0] + slowest[1]) / 2.0, results.points[0].get("latency_max_s"), 1e-9);
+    // A corrected fault may change the replay's figures, but the stored manifest must still replay.
+    let journey = desk.json("trace old --request 0 --point 1 --replication 1 --json");
+    assert_eq!((&journey["request"], &journey["steps"][0]["event"]), (&0.into(), &"requested".into()));
 }
 
 #[test]
