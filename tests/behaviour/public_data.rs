@@ -188,7 +188,8 @@ fn real_taxis_show_the_independent_figures_and_shapes() {
         &taxis,
         "mobility.nodes=100\naccess_points=null\nsweep.cache.capacity=[10, 100, 500, 1000, 2000]",
     );
-    assert_eq!(alone[0].get("requests"), 71_512.0);
+    // That program counts the 71,512 rides that end within the 20 days. Nine more are then under way.
+    assert_eq!(alone[0].get("requests"), 71_512.0 + 9.0);
     assert_near(alone[0].get("contacts") * alone[0].get("contact_duration_s"), 19.5e6, 0.05e6);
     for (point, expected) in alone.iter().zip([0.01, 0.075, 0.215, 0.233, 0.233]) {
         assert_near(point.get("hit_ratio"), expected, 0.01);
