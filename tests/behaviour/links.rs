@@ -24,8 +24,7 @@ fn ten_hops_agrees_with_ndnsim() {
     let point = run("ten-hops", "run.replications=5");
     let hits = point.of_nodes("hit_probability");
     assert_near(hits[0], 0.262, 0.02 * 0.262);
-    // The reference has three decimals.
-    assert_near(hits[1], 0.014, 0.0005);
+    assert_near(hits[1], 0.014, 0.02 * 0.014);
     assert_near(point.get("latency_s"), 0.02095, 0.02 * 0.02095);
     assert_near(point.get("packets"), 1_446_000.0, 0.02 * 1_446_000.0);
 }
