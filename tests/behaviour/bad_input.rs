@@ -121,13 +121,7 @@ fn input_past_a_limit_is_refused_with_the_limit_before_the_memory_is_taken() {
         let topology =
             if added.starts_with("topology") { "" } else { "topology = { kind = 'line', nodes = 3 }" };
         desk.write("s.toml", format!("run.requests = 10\n{topology}\n{added}"));
-        let script = format!("ulimit -v 1048576; exec '{}' run s.toml", env!("CARGO_BIN_EXE_cachewave"));
-        let done = std::process::Command::new("sh")
-            .args(["-c", &script])
-            .current_dir(desk.path(""))
-            .output()
-            .unwrap();
-        let message = String::from_utf8_lossy(&done.stderr);
-        assert!(done.status.code() == Some(2) && message.contains("limit"), "{:.80}: {message}", added);
+        let Finished { status, err: message, .. } = desk.cachewave_under("ulimit -v 1048576", "run s.toml");
+        assert!(status == 2 && message.contains("limit"), "{:.80}: {message}", added);
     }
 }

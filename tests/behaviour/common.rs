@@ -124,7 +124,20 @@ impl Desk {
     }
 
     pub fn cachewave(&self, line: &str) -> Finished {
-        let output = self.command(line).output().unwrap();
+        Self::finish(self.command(line))
+    }
+
+    /// The same, after shell commands that set `limits`.
+    #[cfg(target_os = "linux")]
+    pub fn cachewave_under(&self, limits: &str, line: &str) -> Finished {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{limits}; exec \"$0\" {line}"), env!("CARGO_BIN_EXE_cachewave")]);
+        shell.current_dir(self.0.path());
+        Self::finish(shell)
+    }
+
+    fn finish(mut command: Command) -> Finished {
+        let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Finished {
             status: output.status.code().unwrap_or(-1),

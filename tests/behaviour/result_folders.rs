@@ -64,17 +64,11 @@ fn a_full_disk_gives_a_clear_error_and_leaves_earlier_results_whole() {
         ["results.json", "manifest.json", "report.html"].map(|file| desk.read(&format!("out/{file}")));
     // A limit on the size of files makes writes fail as on a full disk: first a run's, then a result's.
     for blocks in [1, 60] {
-        let script = format!(
-            "trap '' XFSZ; ulimit -f {blocks}; exec '{}' {SHORT} --set 'sweep.run.seed=[2,3,4]' -o out",
-            env!("CARGO_BIN_EXE_cachewave")
+        let Finished { status, err: message, .. } = desk.cachewave_under(
+            &format!("trap '' XFSZ; ulimit -f {blocks}"),
+            &format!("{SHORT} --set 'sweep.run.seed=[2,3,4]' -o out"),
         );
-        let done = std::process::Command::new("sh")
-            .args(["-c", &script])
-            .current_dir(desk.path(""))
-            .output()
-            .unwrap();
-        let message = String::from_utf8_lossy(&done.stderr);
-        assert!(done.status.code() == Some(1) && message.contains("cannot write out/"), "{message}");
+        assert!(status == 1 && message.contains("cannot write out/"), "{message}");
         assert_eq!(
             before,
             ["results.json", "manifest.json", "report.html"].map(|file| desk.read(&format!("out/{file}")))

@@ -57,7 +57,7 @@ impl Job<'_> {
         if executed.reused > 0 {
             tracing::info!("carried on from {} runs that an interrupted attempt had saved", executed.reused);
         }
-        let mut manifest = Manifest {
+        let manifest = Manifest {
             tool: TOOL.to_owned(),
             version: FORMAT_VERSION,
             release: env!("CARGO_PKG_VERSION").to_owned(),
@@ -70,12 +70,11 @@ impl Job<'_> {
             notes: self.notes.clone(),
             timing: Timing {
                 started,
-                wall_s: 0.0,
+                wall_s: clock.elapsed().as_secs_f64(),
                 jobs: executed.most_at_once,
                 runs_reused: executed.reused,
             },
         };
-        manifest.timing.wall_s = clock.elapsed().as_secs_f64();
         if settings.shard.is_some() {
             folder.replace(|draft| {
                 let runs = draft.join(SHARD_RUNS);
