@@ -7,7 +7,6 @@ pub struct Name(u64);
 
 const SEGMENT_BITS: u32 = 21;
 const CONTENT_BITS: u32 = 34;
-const DETOUR: u64 = 1 << 63;
 
 impl Name {
     /// The most catalogs in a scenario.
@@ -52,21 +51,6 @@ impl Name {
         Self::new(self.catalog(), self.content(), segment)
     }
 
-    /// Marks or unmarks the name as travelling to or from a waypoint. The two legs of such a path
-    /// may share nodes, and the mark keeps their PIT entries apart.
-    #[doc(hidden)]
-    #[inline]
-    #[must_use]
-    pub fn with_detour(self, detour: bool) -> Self {
-        Self(self.0 & !DETOUR | if detour { DETOUR } else { 0 })
-    }
-
-    #[doc(hidden)]
-    #[inline]
-    pub fn is_detour(self) -> bool {
-        self.0 & DETOUR != 0
-    }
-
     /// Its place among `buckets` (at most 2^32) in a hash table whose keys also have a `salt`.
     #[doc(hidden)]
     #[inline(always)]
@@ -91,9 +75,6 @@ mod tests {
     #[test]
     fn the_largest_parts_do_not_run_into_each_other() {
         let name = Name::new(255, Name::MAX_CONTENTS - 1, Name::MAX_SEGMENTS - 1);
-        for name in [name, name.with_detour(true)] {
-            assert_eq!((name.catalog(), name.content(), name.segment()), (255, 9_999_999_999, 1_999_999));
-        }
-        assert!(!name.is_detour());
+        assert_eq!((name.catalog(), name.content(), name.segment()), (255, 9_999_999_999, 1_999_999));
     }
 }

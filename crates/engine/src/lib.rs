@@ -1,18 +1,24 @@
-//! The one engine: a forwarder, the media behind its faces, and the users, on one calendar.
+//! The one engine: a forwarder, the media behind its faces, and the applications, on one calendar.
 //!
-//! - `forwarder` holds the Interest, Data and Nack pipelines, which know faces and not media.
-//! - `wired` and `radio` decide when a face exists, how fast it is and whether a packet arrives.
-//! - `consumer` turns requests into Interests, and retries, waits or falls back on cellular.
-//! - `measure` counts what happened, and an [`Observer`] can watch every step.
+//! Each part owns its state, and reaches the others only through a small trait that it is handed.
+//!
+//! | Part | Owns | Is handed |
+//! |---|---|---|
+//! | `forwarder` | PITs, stores, routes, nonces, the strategy and insertion policies | The time, an input, `Faces`, a `Probe` |
+//! | `media` | Ports; contacts, transfers, partial bits and channels | A `Clock` for its own events, an inbox, a `Probe` |
+//! | `apps` | Arrivals, requests, windows, deadlines, what access points have heard | A `Host`: the node it runs on |
+//! | `measure` | Counters and [`Observer`]s | Nothing: it is the `Probe` |
+//! | `engine` | The calendar, failures and the stop rule | It only dispatches |
 
-mod consumer;
+mod apps;
+mod clock;
 mod engine;
 mod forwarder;
 mod measure;
+mod media;
 mod observer;
-mod prefill;
-mod radio;
-mod wired;
+mod probe;
+mod sizes;
 
 pub use engine::{Engine, RunError};
 pub use observer::{Cause, Directory, Happening, Observer, Outcome, PacketKind, Step};

@@ -1,12 +1,16 @@
 //! Watching a run step by step.
 
+use std::sync::Arc;
+
 use cachewave_cache::Name;
 use cachewave_channel::Ending;
 use cachewave_node::{Kind, Nonce, Reason, Source};
 use cachewave_results::metrics::OUTCOMES;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::Pieces;
-use cachewave_world::World;
+use cachewave_world::{Names, Trace};
+
+use crate::sizes::Catalogs;
 
 /// Sees every step of a run, and may add metrics to its results. It cannot change the run.
 pub trait Observer {
@@ -40,13 +44,13 @@ pub struct Step {
     /// What happened.
     pub event: Happening,
     #[doc(hidden)]
-    pub nonce: Nonce,
+    pub nonce: Option<Nonce>,
 }
 
 impl Step {
     /// The number of the request it belongs to, if any.
     pub fn request(&self) -> Option<u64> {
-        (self.nonce != Nonce::NONE).then(|| self.nonce.request())
+        self.nonce.map(|nonce| nonce.request().0)
     }
 }
 
@@ -205,28 +209,36 @@ pub enum Happening {
     Contact { peer: u32, up: bool },
 }
 
+/// What names are looked up in.
+pub(crate) struct Register {
+    pub names: Names,
+    /// The request trace that gives each catalog its contents, if one does.
+    pub traces: Vec<Option<Arc<Trace>>>,
+    pub catalogs: Catalogs,
+}
+
 /// The names of a run's nodes and contents.
-pub struct Directory<'a>(pub(crate) &'a World);
+pub struct Directory<'a>(pub(crate) &'a Register);
 
 impl Directory<'_> {
     /// How many nodes there are.
     pub fn nodes(&self) -> u32 {
-        self.0.layout.names.count()
+        self.0.names.count()
     }
 
     /// The name of `node`; empty for a primary user.
     pub fn node(&self, node: u32) -> String {
-        if node < self.nodes() { self.0.layout.names.get(node).into_owned() } else { String::new() }
+        if node < self.nodes() { self.0.names.get(node).into_owned() } else { String::new() }
     }
 
     /// The node that answers to `name`.
     pub fn find_node(&self, name: &str) -> Option<u32> {
-        self.0.layout.names.find(name)
+        self.0.names.find(name)
     }
 
     /// The name of the content that `name` is part of: `/video/17`, or a trace's own id after the prefix.
     pub fn content(&self, name: Name) -> String {
-        let prefix = self.0.catalogs[usize::from(name.catalog())].prefix.trim_end_matches('/');
+        let prefix = self.0.catalogs[name].prefix.trim_end_matches('/');
         match &self.0.traces[usize::from(name.catalog())] {
             Some(trace) => format!("{prefix}/{}", trace.content_name(name.content() as u32)),
             None => format!("{prefix}/{}", name.content()),
@@ -235,7 +247,7 @@ impl Directory<'_> {
 
     /// `name` in full, with its chunk or layer: `/video/17/3`.
     pub fn name(&self, name: Name) -> String {
-        match self.0.catalogs[usize::from(name.catalog())].pieces {
+        match self.0.catalogs[name].pieces {
             Pieces::Whole(_) => self.content(name),
             _ => format!("{}/{}", self.content(name), name.segment()),
         }

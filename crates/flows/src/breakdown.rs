@@ -23,7 +23,7 @@ enum Part {
 
 struct Walk<'a> {
     steps: &'a [Step],
-    by_nonce: FxHashMap<Nonce, Vec<usize>>,
+    by_nonce: FxHashMap<Option<Nonce>, Vec<usize>>,
     /// Where radio transfers stopped.
     transfers: Vec<usize>,
     /// How far back the walk has come.
@@ -33,7 +33,7 @@ struct Walk<'a> {
 
 /// Nanoseconds by cause. `steps` are one request's, from `Requested` to `Ended`.
 pub fn breakdown(steps: &[Step], served: bool) -> [u64; 7] {
-    let mut by_nonce: FxHashMap<Nonce, Vec<usize>> = FxHashMap::default();
+    let mut by_nonce: FxHashMap<Option<Nonce>, Vec<usize>> = FxHashMap::default();
     steps.iter().enumerate().for_each(|(place, step)| by_nonce.entry(step.nonce).or_default().push(place));
     let transfers = (0..steps.len())
         .filter(|&place| matches!(steps[place].event, Happening::TransferStopped { .. }))

@@ -2,7 +2,7 @@
 
 use cachewave_scheduler::mix;
 
-use crate::Graph;
+use crate::{Graph, NodeId};
 
 /// Edge visits to spend before estimating from a sample of sources.
 const BUDGET: usize = 400_000_000;
@@ -15,9 +15,9 @@ const FEWEST_SOURCES: usize = 32;
 pub fn betweenness(graph: &Graph) -> (Vec<f64>, Option<usize>) {
     let nodes = graph.nodes();
     let count = (BUDGET / graph.all_edges().len().max(1)).max(FEWEST_SOURCES).min(nodes);
-    let mut sources: Vec<u32> = (0..nodes as u32).collect();
+    let mut sources: Vec<NodeId> = (0..nodes as u32).map(NodeId).collect();
     if count < nodes {
-        sources.sort_by_cached_key(|&node| mix(0, node.into()));
+        sources.sort_by_cached_key(|&node| mix(0, node.0.into()));
         sources.truncate(count);
     }
     #[derive(Clone, Copy)]
@@ -31,19 +31,19 @@ pub fn betweenness(graph: &Graph) -> (Vec<f64>, Option<usize>) {
     let mut totals = vec![0.0; nodes];
     let mut order = Vec::new();
     for source in sources {
-        visits[source as usize] = Visit { hops: 0, paths: 1.0, dependency: 0.0 };
+        visits[source.index()] = Visit { hops: 0, paths: 1.0, dependency: 0.0 };
         order.push(source);
         // Path counts grow exponentially in a grid, so each ring is scaled down by its largest.
         let mut scales = Vec::new();
         let mut ring = 0..1;
         while !ring.is_empty() {
             let scale =
-                order[ring.clone()].iter().map(|&node| visits[node as usize].paths).fold(0.0, f64::max);
+                order[ring.clone()].iter().map(|&node| visits[node.index()].paths).fold(0.0, f64::max);
             scales.push(scale);
             for place in ring.clone() {
-                let Visit { hops, paths, .. } = visits[order[place] as usize];
+                let Visit { hops, paths, .. } = visits[order[place].index()];
                 for edge in graph.edges(order[place]) {
-                    let next = &mut visits[edge.peer as usize];
+                    let next = &mut visits[edge.peer.index()];
                     if next.hops == u32::MAX {
                         next.hops = hops + 1;
                         order.push(edge.peer);
@@ -56,17 +56,17 @@ pub fn betweenness(graph: &Graph) -> (Vec<f64>, Option<usize>) {
             ring = ring.end..order.len();
         }
         for &node in order[1..].iter().rev() {
-            let Visit { hops, paths, .. } = visits[node as usize];
-            let further = graph.edges(node).iter().map(|edge| visits[edge.peer as usize]);
+            let Visit { hops, paths, .. } = visits[node.index()];
+            let further = graph.edges(node).iter().map(|edge| visits[edge.peer.index()]);
             let share = paths / scales[hops as usize];
             let dependency: f64 = further
                 .filter(|next| next.hops == hops + 1 && next.paths > 0.0)
                 .map(|next| share / next.paths * (1.0 + next.dependency))
                 .sum();
-            visits[node as usize].dependency = dependency;
-            totals[node as usize] += dependency / 2.0 * nodes as f64 / count as f64;
+            visits[node.index()].dependency = dependency;
+            totals[node.index()] += dependency / 2.0 * nodes as f64 / count as f64;
         }
-        order.drain(..).for_each(|node| visits[node as usize] = UNSEEN);
+        order.drain(..).for_each(|node| visits[node.index()] = UNSEEN);
     }
     (totals, (count < nodes).then_some(count))
 }

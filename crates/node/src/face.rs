@@ -1,5 +1,7 @@
 //! Faces.
 
+use crate::{NodeId, PortId, WantId};
+
 /// One of a node's ways in and out. The forwarder does not know what is behind it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Face(u32);
@@ -7,45 +9,61 @@ pub struct Face(u32);
 /// What is behind a [`Face`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Behind {
-    /// A link, by the number of its outgoing port. Link i has ports 2i and 2i + 1.
-    Link(u32),
+    /// A link, by its outgoing port.
+    Link(PortId),
     /// The radio, toward this neighbour.
-    Radio(u32),
-    /// The node's own user, by the number of its outstanding Interest.
-    User(u32),
+    Radio(NodeId),
+    /// An application on the node. Each packet that it waits for has a face of its own.
+    App(WantId),
 }
 
 const RADIO: u32 = 1 << 30;
-const USER: u32 = 1 << 31;
+const APP: u32 = 1 << 31;
 
 #[doc(hidden)]
 impl Face {
     #[inline]
-    pub fn link(port: u32) -> Self {
-        Self(port)
+    pub fn link(port: PortId) -> Self {
+        Self(port.0)
     }
 
     #[inline]
-    pub fn radio(neighbour: u32) -> Self {
-        Self(RADIO | neighbour)
+    pub fn radio(neighbour: NodeId) -> Self {
+        Self(RADIO | neighbour.0)
     }
 
     #[inline]
-    pub fn user(interest: u32) -> Self {
-        Self(USER | interest)
+    pub fn app(want: WantId) -> Self {
+        Self(APP | want.0)
     }
 
     #[inline]
     pub fn behind(self) -> Behind {
         match self.0 {
-            port if port < RADIO => Behind::Link(port),
-            neighbour if neighbour < USER => Behind::Radio(neighbour - RADIO),
-            interest => Behind::User(interest - USER),
+            port if port < RADIO => Behind::Link(PortId(port)),
+            neighbour if neighbour < APP => Behind::Radio(NodeId(neighbour - RADIO)),
+            want => Behind::App(WantId(want - APP)),
         }
     }
 
+    /// What an application waits for on this face, if it is an application's.
     #[inline]
-    pub fn is_user(self) -> bool {
-        self.0 >= USER
+    pub fn want(self) -> Option<WantId> {
+        self.0.checked_sub(APP).map(WantId)
+    }
+
+    #[inline]
+    pub fn is_app(self) -> bool {
+        self.0 >= APP
+    }
+
+    /// The face at the other end, given that this one is at `node` and leads to a neighbour.
+    #[inline]
+    #[must_use]
+    pub fn reverse(self, node: NodeId) -> Self {
+        match self.behind() {
+            Behind::Link(port) => Self::link(port.opposite()),
+            _ => Self::radio(node),
+        }
     }
 }

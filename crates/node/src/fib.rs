@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use crate::{Edge, Face, Graph, Outages};
+use crate::{Edge, Face, Graph, NodeId, Outages};
 
 /// Every node's FIB entry for one set of producers, from a single search.
 ///
@@ -32,15 +32,15 @@ const UNREACHABLE: u64 = u64::MAX;
 
 impl Routes {
     /// The least-cost routes to the nearest of `producers`, around known failures.
-    pub fn toward(graph: &Graph, producers: &[u32], outages: &Outages) -> Self {
+    pub fn toward(graph: &Graph, producers: &[NodeId], outages: &Outages) -> Self {
         let costs = least_costs(graph, producers, outages);
         let mut starts = Vec::with_capacity(graph.nodes() + 1);
         let mut next_hops = Vec::new();
         let mut nearer: Vec<(u64, Face)> = Vec::new();
-        for (node, &own) in (0..).zip(&costs) {
+        for (node, &own) in (0..).map(NodeId).zip(&costs) {
             starts.push(next_hops.len() as u32);
             let through = |edge: &Edge| {
-                let theirs = costs[edge.peer as usize];
+                let theirs = costs[edge.peer.index()];
                 (theirs < own && outages.allows(edge)).then(|| (theirs.saturating_add(edge.cost), edge.face))
             };
             nearer.extend(graph.edges(node).iter().filter_map(through));
@@ -56,44 +56,44 @@ impl Routes {
             }
         };
         let mut first_steps: Vec<FirstStep> = starts.windows(2).map(best).collect();
-        producers.iter().for_each(|&node| first_steps[node as usize] = FirstStep::Produce);
+        producers.iter().for_each(|&node| first_steps[node.index()] = FirstStep::Produce);
         Self { costs, starts, next_hops, first_steps }
     }
 
     /// What `node` does first.
     #[inline(always)]
-    pub fn first_step(&self, node: u32) -> FirstStep {
-        self.first_steps[node as usize]
+    pub fn first_step(&self, node: NodeId) -> FirstStep {
+        self.first_steps[node.index()]
     }
 
     /// The next hops of `node`, best first.
     #[inline]
-    pub fn next_hops(&self, node: u32) -> &[Face] {
-        &self.next_hops[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    pub fn next_hops(&self, node: NodeId) -> &[Face] {
+        &self.next_hops[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
     }
 
     /// The cost from `node` to the nearest producer, if there is a route.
-    pub fn cost(&self, node: u32) -> Option<u64> {
-        Some(self.costs[node as usize]).filter(|&cost| cost != UNREACHABLE)
+    pub fn cost(&self, node: NodeId) -> Option<u64> {
+        Some(self.costs[node.index()]).filter(|&cost| cost != UNREACHABLE)
     }
 }
 
-fn least_costs(graph: &Graph, producers: &[u32], outages: &Outages) -> Vec<u64> {
+fn least_costs(graph: &Graph, producers: &[NodeId], outages: &Outages) -> Vec<u64> {
     let mut costs = vec![UNREACHABLE; graph.nodes()];
     // Where all costs are equal, nodes are found in order of cost and need no heap.
     let uniform = graph.all_edges().windows(2).all(|pair| pair[0].cost == pair[1].cost);
     let mut heap = BinaryHeap::new();
-    let mut in_order: VecDeque<(u64, u32)> =
+    let mut in_order: VecDeque<(u64, NodeId)> =
         producers.iter().filter(|&&node| !outages.has_node(node)).map(|&node| (0, node)).collect();
-    in_order.iter().for_each(|&(_, node)| costs[node as usize] = 0);
+    in_order.iter().for_each(|&(_, node)| costs[node.index()] = 0);
     while let Some((cost, node)) = in_order.pop_front().or_else(|| heap.pop().map(|Reverse(next)| next)) {
-        if cost > costs[node as usize] {
+        if cost > costs[node.index()] {
             continue;
         }
         for edge in graph.edges(node) {
             let further = cost.saturating_add(edge.cost);
-            if further < costs[edge.peer as usize] && outages.allows(edge) {
-                costs[edge.peer as usize] = further;
+            if further < costs[edge.peer.index()] && outages.allows(edge) {
+                costs[edge.peer.index()] = further;
                 if uniform {
                     in_order.push_back((further, edge.peer))
                 } else {
@@ -108,15 +108,19 @@ fn least_costs(graph: &Graph, producers: &[u32], outages: &Outages) -> Vec<u64> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::tests::graph;
+    use crate::graph::tests::{graph, link};
 
     #[test]
     fn next_hops_are_ranked_by_the_whole_route_and_avoid_known_failures() {
         let graph = graph(5, &[(3, 0, 9), (3, 1, 1), (3, 2, 1), (1, 0, 5), (2, 0, 2)]);
-        let routes = Routes::toward(&graph, &[0], &Outages::default());
-        assert_eq!(routes.next_hops(3), [Face::link(4), Face::link(0)]);
-        assert_eq!([0, 1, 2, 3, 4].map(|node| routes.cost(node)), [Some(0), Some(4), Some(2), Some(3), None]);
-        let outages = Outages { links: vec![], nodes: vec![false, false, true] };
-        assert_eq!(Routes::toward(&graph, &[0], &outages).next_hops(3), [Face::link(2), Face::link(0)]);
+        let routes = Routes::toward(&graph, &[NodeId(0)], &Outages::default());
+        assert_eq!(routes.next_hops(NodeId(3)), [link(4), link(0)]);
+        assert_eq!(
+            [0, 1, 2, 3, 4].map(|node| routes.cost(NodeId(node))),
+            [Some(0), Some(4), Some(2), Some(3), None]
+        );
+        let mut outages = Outages::default();
+        *outages.of_node(NodeId(2)) += 1;
+        assert_eq!(Routes::toward(&graph, &[NodeId(0)], &outages).next_hops(NodeId(3)), [link(2), link(0)]);
     }
 }

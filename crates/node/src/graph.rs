@@ -1,26 +1,16 @@
 //! The lasting faces of every node, for route searches.
 
-use crate::{Behind, Face};
+use crate::{Behind, Face, LinkId, NodeId};
 
 /// A face that leads to a neighbour.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     /// The neighbour.
-    pub peer: u32,
+    pub peer: NodeId,
     /// The face.
     pub face: Face,
     /// The routing cost, at least 1 and the same both ways.
     pub cost: u64,
-}
-
-impl Edge {
-    /// The face at the other end, given that this one is at `node`.
-    pub fn reverse(&self, node: u32) -> Face {
-        match self.face.behind() {
-            Behind::Link(port) => Face::link(port ^ 1),
-            _ => Face::radio(node),
-        }
-    }
 }
 
 /// Every node's edges, in one array.
@@ -31,18 +21,19 @@ pub struct Graph {
 
 impl Graph {
     /// A graph of `nodes` nodes. `edges` gives each edge once, with the node that it leaves.
-    pub fn new(nodes: usize, edges: impl Iterator<Item = (u32, Edge)> + Clone) -> Self {
+    pub fn new(nodes: usize, edges: impl Iterator<Item = (NodeId, Edge)> + Clone) -> Self {
         let both_ways = edges.flat_map(|(node, edge)| {
-            [(node, edge), (edge.peer, Edge { peer: node, face: edge.reverse(node), cost: edge.cost })]
+            [(node, edge), (edge.peer, Edge { peer: node, face: edge.face.reverse(node), cost: edge.cost })]
         });
         let mut starts = vec![0u32; nodes + 1];
-        both_ways.clone().for_each(|(node, _)| starts[node as usize + 1] += 1);
+        both_ways.clone().for_each(|(node, _)| starts[node.index() + 1] += 1);
         (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
         let mut next = starts.clone();
-        let mut edges = vec![Edge { peer: 0, face: Face::link(0), cost: 0 }; starts[nodes] as usize];
+        let mut edges =
+            vec![Edge { peer: NodeId(0), face: Face::radio(NodeId(0)), cost: 0 }; starts[nodes] as usize];
         for (node, edge) in both_ways {
-            edges[next[node as usize] as usize] = edge;
-            next[node as usize] += 1;
+            edges[next[node.index()] as usize] = edge;
+            next[node.index()] += 1;
         }
         Self { starts, edges }
     }
@@ -54,8 +45,8 @@ impl Graph {
 
     /// The edges that leave `node`, in the order they were given.
     #[inline]
-    pub fn edges(&self, node: u32) -> &[Edge] {
-        &self.edges[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    pub fn edges(&self, node: NodeId) -> &[Edge] {
+        &self.edges[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
     }
 
     /// Every edge, once each way.
@@ -64,39 +55,59 @@ impl Graph {
     }
 }
 
-/// The failures that routing knows of. Both lists are empty in a network that never fails.
+/// How many failures of each link and each node routing knows of.
 #[derive(Default)]
 pub struct Outages {
-    /// Whether each link is down.
-    pub links: Vec<bool>,
-    /// Whether each node is down.
-    pub nodes: Vec<bool>,
+    links: Vec<u16>,
+    nodes: Vec<u16>,
 }
 
 impl Outages {
+    /// The count of `link`.
+    pub fn of_link(&mut self, link: LinkId) -> &mut u16 {
+        count(&mut self.links, link.index())
+    }
+
+    /// The count of `node`.
+    pub fn of_node(&mut self, node: NodeId) -> &mut u16 {
+        count(&mut self.nodes, node.index())
+    }
+
     /// Whether `node` is known to be down.
     #[inline]
-    pub fn has_node(&self, node: u32) -> bool {
-        self.nodes.get(node as usize) == Some(&true)
+    pub fn has_node(&self, node: NodeId) -> bool {
+        self.nodes.get(node.index()).is_some_and(|&count| count > 0)
     }
 
     /// Whether `edge` is thought to work.
     #[inline]
     pub fn allows(&self, edge: &Edge) -> bool {
-        let link_is_down = matches!(edge.face.behind(), Behind::Link(port) if self.links.get(port as usize / 2) == Some(&true));
-        !link_is_down && !self.has_node(edge.peer)
+        let is_down = |link: LinkId| self.links.get(link.index()).is_some_and(|&count| count > 0);
+        !matches!(edge.face.behind(), Behind::Link(port) if is_down(port.link())) && !self.has_node(edge.peer)
     }
+}
+
+/// The lists grow only as far as the last thing that has failed.
+fn count(counts: &mut Vec<u16>, place: usize) -> &mut u16 {
+    counts.resize(counts.len().max(place + 1), 0);
+    &mut counts[place]
 }
 
 #[cfg(test)]
 pub mod tests {
     use super::*;
 
+    pub fn link(port: u32) -> Face {
+        Face::link(crate::PortId(port))
+    }
+
     /// Link i joins the nodes of `links[i]` at the given cost.
     pub fn graph(nodes: usize, links: &[(u32, u32, u64)]) -> Graph {
         Graph::new(
             nodes,
-            (0..).zip(links).map(|(i, &(a, peer, cost))| (a, Edge { peer, face: Face::link(2 * i), cost })),
+            (0..).zip(links).map(|(i, &(a, peer, cost))| {
+                (NodeId(a), Edge { peer: NodeId(peer), face: link(2 * i), cost })
+            }),
         )
     }
 }

@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 
 use cachewave_scheduler::{Duration, Time};
 
+use crate::NodeId;
+
 /// How much may wait, not counting the packet being sent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum QueueLimit {
@@ -45,7 +47,7 @@ pub struct PortStats {
 /// The sending end of one direction of a link.
 pub struct Port {
     /// The node at the far end.
-    pub to: u32,
+    pub to: NodeId,
     /// How many failures hold the link down.
     pub outages: u16,
     /// Counts failures, wrapping. A packet sent in an earlier epoch was lost with the link.
@@ -72,7 +74,7 @@ pub struct Port {
 
 impl Port {
     /// An idle port toward node `to`.
-    pub fn new(to: u32, bits_per_second: f64, delay: Duration, limit: QueueLimit, loss: f64) -> Self {
+    pub fn new(to: NodeId, bits_per_second: f64, delay: Duration, limit: QueueLimit, loss: f64) -> Self {
         Self {
             to,
             outages: 0,
@@ -190,7 +192,7 @@ mod tests {
     #[test]
     fn rounding_does_not_add_up_over_a_busy_period() {
         // 8 bits at 3 Gbps take 2.67 ns.
-        let mut port = Port::new(0, 3e9, Duration::ZERO, QueueLimit::Packets(u64::MAX), 0.0);
+        let mut port = Port::new(NodeId(0), 3e9, Duration::ZERO, QueueLimit::Packets(u64::MAX), 0.0);
         let last = (0..3_000_000).map(|_| port.send(Time::ZERO, 8).unwrap()).last().unwrap();
         assert_eq!(last.end, Time::from_nanos(8_000_000));
     }
@@ -198,7 +200,7 @@ mod tests {
     #[test]
     fn the_limit_counts_what_waits_and_not_what_is_being_sent() {
         for limit in [QueueLimit::Packets(2), QueueLimit::Bits(2500)] {
-            let mut port = Port::new(0, 1e9, Duration::from_nanos(7), limit, 0.0);
+            let mut port = Port::new(NodeId(0), 1e9, Duration::from_nanos(7), limit, 0.0);
             let mut arrival = |now| port.send(Time::from_nanos(now), 1000).map(|sent| sent.arrival.nanos());
             assert_eq!(
                 [0, 0, 0, 999, 1000].map(&mut arrival),

@@ -1,6 +1,9 @@
 //! Packets. They carry no bytes: a size follows from the kind and the name.
 
 use cachewave_cache::Name;
+use cachewave_scheduler::{Duration, Time};
+
+use crate::{AppId, RequestId};
 
 /// Tells one sending of an Interest from any other, and says which request it is for.
 ///
@@ -13,19 +16,17 @@ const SERIAL_BITS: u32 = 24;
 impl Nonce {
     /// The most requests in a run.
     pub const MAX_REQUESTS: u64 = 1_000_000_000_000;
-    /// Belongs to no request: pushed Data has it.
-    pub const NONE: Self = Self(u64::MAX);
 
     /// The nonce of Interest number `serial` of request number `request`.
     #[inline]
-    pub fn new(request: u64, serial: u32) -> Self {
-        Self(request << SERIAL_BITS | u64::from(serial) & ((1 << SERIAL_BITS) - 1))
+    pub fn new(request: RequestId, serial: u32) -> Self {
+        Self(request.0 << SERIAL_BITS | u64::from(serial) & ((1 << SERIAL_BITS) - 1))
     }
 
-    /// The request's number.
+    /// The request that it is for.
     #[inline]
-    pub fn request(self) -> u64 {
-        self.0 >> SERIAL_BITS
+    pub fn request(self) -> RequestId {
+        RequestId(self.0 >> SERIAL_BITS)
     }
 }
 
@@ -115,6 +116,39 @@ impl Trail {
     }
 }
 
+/// Which part of its way an Interest is on, and its answer with it. The two legs of a way that
+/// turns at a waypoint may share nodes, so each has PIT entries of its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Leg {
+    /// Toward whoever can answer.
+    #[default]
+    Direct,
+    /// Toward the node that the strategy wants visited first.
+    ToWaypoint,
+}
+
+/// What a node files an Interest under.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key {
+    /// What is asked for.
+    pub name: Name,
+    /// On which leg.
+    pub leg: Leg,
+}
+
+impl Key {
+    /// `name` on the direct leg.
+    #[inline]
+    pub fn direct(name: Name) -> Self {
+        Self { name, leg: Leg::Direct }
+    }
+
+    /// `name` on each leg.
+    pub fn both(name: Name) -> [Self; 2] {
+        [Leg::Direct, Leg::ToWaypoint].map(|leg| Self { name, leg })
+    }
+}
+
 /// An Interest, Data or Nack.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -123,22 +157,61 @@ pub struct Packet {
     pub name: Name,
     /// The Interest that it is or answers.
     pub nonce: Nonce,
+    /// How long an Interest stays pending at a node, unless it may be carried.
+    pub lifetime: Duration,
+    /// Until when an Interest that may be carried stays pending.
+    pub deadline: Time,
     /// Links crossed: by an Interest since its user, by Data since the node that served it.
     pub hops: u32,
     /// The caches passed in those hops.
     pub trail: Trail,
     /// Which kind it is.
     pub kind: Kind,
-    /// The workload of its request, which sets an Interest's lifetime.
-    pub group: u8,
+    /// The leg that it is on.
+    pub leg: Leg,
+    /// The application that asked.
+    pub app: AppId,
+    /// Whether a node that has nobody to ask keeps the Interest for neighbours that it meets later.
+    pub may_be_carried: bool,
     /// Whether a cache has kept this Data on its way.
     pub stored: bool,
 }
 
 impl Packet {
-    /// A packet at its origin.
+    /// A packet at its origin, with no lifetime.
     #[inline]
-    pub fn new(kind: Kind, name: Name, nonce: Nonce, group: u8) -> Self {
-        Self { name, nonce, hops: 0, trail: Trail::default(), kind, group, stored: false }
+    pub fn new(kind: Kind, name: Name, nonce: Nonce) -> Self {
+        Self {
+            name,
+            nonce,
+            lifetime: Duration::ZERO,
+            deadline: Time::ZERO,
+            hops: 0,
+            trail: Trail::default(),
+            kind,
+            leg: Leg::Direct,
+            app: AppId::default(),
+            may_be_carried: false,
+            stored: false,
+        }
+    }
+
+    /// A packet of `kind` that goes back the way this one came.
+    #[inline]
+    #[must_use]
+    pub fn answer(&self, kind: Kind) -> Self {
+        Self { leg: self.leg, may_be_carried: self.may_be_carried, ..Self::new(kind, self.name, self.nonce) }
+    }
+
+    /// Its name and its leg.
+    #[inline]
+    pub fn key(&self) -> Key {
+        Key { name: self.name, leg: self.leg }
+    }
+
+    /// Until when a node that gets this Interest `now` keeps it pending.
+    #[inline]
+    pub fn expires(&self, now: Time) -> Time {
+        if self.may_be_carried { self.deadline } else { now + self.lifetime }
     }
 }

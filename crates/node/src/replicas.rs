@@ -3,6 +3,8 @@
 use cachewave_cache::Name;
 use rustc_hash::FxHashMap;
 
+use crate::NodeId;
+
 /// A set of nodes as the non-empty 64-node words of a bitmap, so that it is small when sparse and
 /// quick to intersect when dense.
 #[derive(Clone, Debug, Default)]
@@ -10,23 +12,23 @@ pub struct NodeBits(Vec<(u32, u64)>);
 
 impl NodeBits {
     #[inline]
-    fn find(&self, node: u32) -> (Result<usize, usize>, u64) {
-        let word = node / 64;
+    fn find(&self, node: NodeId) -> (Result<usize, usize>, u64) {
+        let word = node.0 / 64;
         // In a dense set, a word is at its own number.
         let is_in_place = self.0.get(word as usize).is_some_and(|found| found.0 == word);
         (
             if is_in_place { Ok(word as usize) } else { self.0.binary_search_by_key(&word, |found| found.0) },
-            1 << (node % 64),
+            1 << (node.0 % 64),
         )
     }
 
     /// Adds `node`. False if it was there.
     #[inline]
-    pub fn insert(&mut self, node: u32) -> bool {
+    pub fn insert(&mut self, node: NodeId) -> bool {
         match self.find(node) {
             (Ok(place), bit) if self.0[place].1 & bit != 0 => return false,
             (Ok(place), bit) => self.0[place].1 |= bit,
-            (Err(place), bit) => self.0.insert(place, (node / 64, bit)),
+            (Err(place), bit) => self.0.insert(place, (node.0 / 64, bit)),
         }
         true
     }
@@ -37,7 +39,7 @@ impl NodeBits {
     }
 
     /// Takes `node` out.
-    pub fn remove(&mut self, node: u32) {
+    pub fn remove(&mut self, node: NodeId) {
         if let (Ok(place), bit) = self.find(node) {
             self.0[place].1 &= !bit;
             if self.0[place].1 == 0 {
@@ -48,16 +50,16 @@ impl NodeBits {
 
     /// Whether `node` is in the set.
     #[inline]
-    pub fn contains(&self, node: u32) -> bool {
+    pub fn contains(&self, node: NodeId) -> bool {
         matches!(self.find(node), (Ok(place), bit) if self.0[place].1 & bit != 0)
     }
 
     /// The nodes, in order.
-    pub fn iter(&self) -> impl Iterator<Item = u32> {
+    pub fn iter(&self) -> impl Iterator<Item = NodeId> {
         self.0.iter().flat_map(|&(word, bits)| {
             let rests =
                 std::iter::successors(Some(bits), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
-            rests.map(move |rest| word * 64 + rest.trailing_zeros())
+            rests.map(move |rest| NodeId(word * 64 + rest.trailing_zeros()))
         })
     }
 
@@ -78,7 +80,7 @@ impl NodeBits {
                 .sum();
         }
         let common = |&(word, bits): &(u32, u64)| {
-            many.find(word * 64).0.map_or(0, |place| (bits & many.0[place].1).count_ones())
+            many.find(NodeId(word * 64)).0.map_or(0, |place| (bits & many.0[place].1).count_ones())
         };
         few.0.iter().map(common).sum()
     }
@@ -95,12 +97,12 @@ impl Replicas {
     }
 
     /// `node` has stored `name`.
-    pub fn add(&mut self, name: Name, node: u32) {
+    pub fn add(&mut self, name: Name, node: NodeId) {
         self.0.entry(name).or_default().insert(node);
     }
 
     /// `node` no longer holds `name`.
-    pub fn remove(&mut self, name: Name, node: u32) {
+    pub fn remove(&mut self, name: Name, node: NodeId) {
         if let Some(holders) = self.0.get_mut(&name) {
             holders.remove(node);
             if holders.0.is_empty() {
@@ -125,7 +127,7 @@ mod tests {
             let mut bits = [NodeBits::default(), NodeBits::default()];
             let mut sets = [BTreeSet::new(), BTreeSet::new()];
             for (side, add, node) in steps {
-                let node = node * 13;
+                let node = NodeId(node * 13);
                 if add {
                     prop_assert_eq!(bits[side].insert(node), sets[side].insert(node));
                 } else {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::{Face, Graph, Outages};
+use crate::{Face, Graph, NodeId, Outages};
 
 /// A search from both ends, which in a small world visits about the square root of the nodes.
 /// It keeps its working memory from one search to the next.
@@ -16,7 +16,7 @@ pub struct Search {
 struct Label {
     cost: u64,
     /// The neighbour it was reached from, and the face between them that points at the targets.
-    from: Option<(u32, Face)>,
+    from: Option<(NodeId, Face)>,
 }
 
 const UNSEEN: Label = Label { cost: u64::MAX, from: None };
@@ -24,8 +24,8 @@ const UNSEEN: Label = Label { cost: u64::MAX, from: None };
 #[derive(Default)]
 struct Side {
     labels: Vec<Label>,
-    touched: Vec<u32>,
-    heap: BinaryHeap<Reverse<(u64, u32)>>,
+    touched: Vec<NodeId>,
+    heap: BinaryHeap<Reverse<(u64, NodeId)>>,
     /// Edges looked at, so that the two sides share the work evenly.
     work: usize,
 }
@@ -33,15 +33,15 @@ struct Side {
 impl Side {
     fn reset(&mut self, nodes: usize) {
         self.labels.resize(nodes, UNSEEN);
-        self.touched.drain(..).for_each(|node| self.labels[node as usize] = UNSEEN);
+        self.touched.drain(..).for_each(|node| self.labels[node.index()] = UNSEEN);
         self.heap.clear();
         self.work = 0;
     }
 
-    fn reach(&mut self, node: u32, label: Label) -> bool {
-        let better = label.cost < self.labels[node as usize].cost;
+    fn reach(&mut self, node: NodeId, label: Label) -> bool {
+        let better = label.cost < self.labels[node.index()].cost;
         if better {
-            self.labels[node as usize] = label;
+            self.labels[node.index()] = label;
             self.touched.push(node);
             self.heap.push(Reverse((label.cost, node)));
         }
@@ -61,10 +61,10 @@ impl Search {
     pub fn nearest(
         &mut self,
         (graph, outages): (&Graph, &Outages),
-        start: u32,
+        start: NodeId,
         within: u64,
-        is_target: impl Fn(u32) -> bool,
-        (targets, listing_cost): (impl Iterator<Item = u32>, usize),
+        is_target: impl Fn(NodeId) -> bool,
+        (targets, listing_cost): (impl Iterator<Item = NodeId>, usize),
     ) -> Option<Vec<Face>> {
         let [forward, backward] = &mut self.sides;
         forward.reset(graph.nodes());
@@ -87,18 +87,18 @@ impl Search {
             let (side, other) =
                 if outward { (&mut *forward, &*backward) } else { (&mut *backward, &*forward) };
             let Some(Reverse((cost, node))) = side.heap.pop() else { break };
-            if cost > side.labels[node as usize].cost {
+            if cost > side.labels[node.index()].cost {
                 continue;
             }
             side.work += 1 + graph.edges(node).len();
             for edge in graph.edges(node).iter().filter(|edge| outages.allows(edge)) {
-                let face = if outward { edge.face } else { edge.reverse(node) };
+                let face = if outward { edge.face } else { edge.face.reverse(node) };
                 let label = Label { cost: cost.saturating_add(edge.cost), from: Some((node, face)) };
                 if label.cost < best.0 && side.reach(edge.peer, label) {
                     let rest = if outward && is_target(edge.peer) {
                         0
                     } else {
-                        other.labels[edge.peer as usize].cost
+                        other.labels[edge.peer.index()].cost
                     };
                     if label.cost.saturating_add(rest) < best.0 {
                         best = (label.cost + rest, Some(edge.peer));
@@ -108,8 +108,8 @@ impl Search {
         }
         let meeting = best.1?;
         let faces = |side: &Side| -> Vec<Face> {
-            let steps = std::iter::successors(side.labels[meeting as usize].from, |step| {
-                side.labels[step.0 as usize].from
+            let steps = std::iter::successors(side.labels[meeting.index()].from, |step| {
+                side.labels[step.0.index()].from
             });
             steps.map(|(_, face)| face).collect()
         };
@@ -131,17 +131,17 @@ mod tests {
         #[test]
         fn finds_a_path_as_cheap_as_a_full_search(
             links in prop::collection::vec((0..20u32, 0..20u32, 1..5u64), 0..50),
-            targets in prop::collection::vec(1..20u32, 0..4),
+            targets in prop::collection::vec((1..20u32).prop_map(NodeId), 0..4),
             (listing_cost, within) in (0..20usize, 0..30u64),
         ) {
             let (graph, outages) = (graph(20, &links), Outages::default());
             let is_target = |node| targets.contains(&node);
-            let path = Search::default().nearest((&graph, &outages), 0, within, is_target, (targets.iter().copied(), listing_cost));
-            let walked = path.map(|faces| faces.iter().rev().fold((0, 0), |(node, cost), face| {
+            let path = Search::default().nearest((&graph, &outages), NodeId(0), within, is_target, (targets.iter().copied(), listing_cost));
+            let walked = path.map(|faces| faces.iter().rev().fold((NodeId(0), 0), |(node, cost), face| {
                 let edge = graph.edges(node).iter().find(|edge| edge.face == *face).unwrap();
                 (edge.peer, cost + edge.cost)
             }));
-            let least = Routes::toward(&graph, &targets, &outages).cost(0).filter(|&cost| cost <= within);
+            let least = Routes::toward(&graph, &targets, &outages).cost(NodeId(0)).filter(|&cost| cost <= within);
             prop_assert_eq!(walked.map(|(_, cost)| cost), least);
             prop_assert!(walked.is_none_or(|(end, _)| is_target(end)));
         }

@@ -1,7 +1,7 @@
 //! Which nodes have which cache, and how large.
 
 use cachewave_cache::{CacheInfo, ContentStore, Eviction, Insertion, Item, Name, Radius};
-use cachewave_node::Graph;
+use cachewave_node::{Graph, NodeId};
 use cachewave_params::Factory;
 use cachewave_scenario::{Cache, Capacity, Share};
 use cachewave_scheduler::{Streams, mix};
@@ -34,11 +34,11 @@ pub struct CacheGroup {
     eviction: Factory<CacheInfo, Box<dyn Eviction>>,
 }
 
-impl CacheGroup {
-    /// `name` as something to store in one of these caches.
+impl Unit {
+    /// `name` as something to store in a cache that counts in this unit.
     #[inline(always)]
-    pub fn item(&self, name: Name, catalog: &Catalog) -> Item {
-        let weight = match self.unit {
+    pub fn item(self, name: Name, catalog: &Catalog) -> Item {
+        let weight = match self {
             Unit::Contents(1) => 1,
             Unit::Contents(weight) => weight / u64::from(catalog.segments(name.content())),
             Unit::Bits => catalog.bits(name),
@@ -115,7 +115,7 @@ impl Caches {
             };
             let weight = |&node: &u32| match given.share {
                 Share::Even => 1.0,
-                Share::Degree => graph.edges(node).len() as f64,
+                Share::Degree => graph.edges(NodeId(node)).len() as f64,
                 Share::Betweenness => caches.betweenness[node as usize],
             };
             let (step, scale) = if let Unit::Contents(weight) = unit { (1, weight) } else { (8, 1) };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cachewave_cache::Name;
 use cachewave_formats::requests::Trace;
-use cachewave_node::{Graph, Outages, Routes, longest_match};
+use cachewave_node::{Graph, NodeId, Outages, Routes, longest_match};
 use cachewave_params::{Bits, Duration};
 use cachewave_scenario as scenario;
 use cachewave_scheduler::{Streams, mix};
@@ -16,7 +16,7 @@ use crate::selection::Selector;
 /// One set of producers, which may serve several catalogs: an entry in every node's FIB.
 pub struct Producers {
     /// The producers and the access points, in order.
-    pub nodes: Vec<u32>,
+    pub nodes: Vec<NodeId>,
     /// Whether each node is one of them.
     pub is_member: Vec<bool>,
     /// Whether the scenario names any, access points aside.
@@ -123,7 +123,8 @@ pub fn producers(
     let entry = |named: &Vec<u32>| {
         let mut is_member = vec![false; graph.nodes()];
         named.iter().chain(access_points).for_each(|&node| is_member[node as usize] = true);
-        let nodes: Vec<u32> = (0..graph.nodes() as u32).filter(|&node| is_member[node as usize]).collect();
+        let nodes: Vec<NodeId> =
+            (0..graph.nodes() as u32).map(NodeId).filter(|node| is_member[node.index()]).collect();
         Producers {
             routes: Routes::toward(graph, &nodes, &Outages::default()),
             nodes,

@@ -1,6 +1,6 @@
 //! The schedule of failures.
 
-use cachewave_node::{Behind, Graph};
+use cachewave_node::{Behind, Graph, LinkId, NodeId};
 use cachewave_scenario::{Failure, NodeName};
 use cachewave_scheduler::Time;
 
@@ -10,10 +10,19 @@ use crate::error::{Built, refuse};
 /// What fails.
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
-    /// A link, by number.
-    Link(u32),
+    /// A link.
+    Link(LinkId),
     /// A node, with all its links.
-    Node(u32),
+    Node(NodeId),
+}
+
+/// What happens to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// A failure begins.
+    Fails,
+    /// It ends.
+    Recovers,
 }
 
 /// One failure.
@@ -35,14 +44,15 @@ pub fn resolve(failures: &[Failure], names: &Names, graph: &Graph) -> Built<Vec<
     }
     let outage = |(index, failure): (usize, &Failure)| {
         let key = |part: &str| format!("failures.{index}.{part}");
-        let find =
-            |name: &NodeName, part: &str| names.require(&name.0).or_else(|cause| refuse(key(part), cause));
+        let find = |name: &NodeName, part: &str| {
+            names.require(&name.0).map(NodeId).or_else(|cause| refuse(key(part), cause))
+        };
         let target = match (&failure.link, &failure.node) {
             (None, Some(node)) => Target::Node(find(node, "node")?),
             (Some([a, b]), None) => {
                 let (from, to) = (find(a, "link")?, find(b, "link")?);
                 match graph.edges(from).iter().find(|edge| edge.peer == to).map(|edge| edge.face.behind()) {
-                    Some(Behind::Link(port)) => Target::Link(port / 2),
+                    Some(Behind::Link(port)) => Target::Link(port.link()),
                     _ => {
                         return refuse(
                             key("link"),

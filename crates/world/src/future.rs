@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use cachewave_cache::{Lookup, Name, Surroundings};
+use cachewave_node::{NodeId, RequestId};
 use cachewave_scenario::{CountOr, Prefill, Refresh};
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::{Generator, Pacing, Pieces};
@@ -21,12 +22,28 @@ type Asks = Vec<(u32, Name)>;
 
 /// The numbers of the requests that will ask each cache for each content.
 #[derive(Default)]
-pub struct Future(FxHashMap<(u32, Name), Vec<u32>>);
+pub struct Future {
+    uses: FxHashMap<(u32, Name), Vec<u32>>,
+    /// For each node, the number after that of the last request to reach it; nothing if there are no uses.
+    reached: Vec<u64>,
+}
 
 impl Future {
-    /// The first request from number `from` on that will ask `node` for `name`.
-    pub fn next_use(&self, node: u32, name: Name, from: u64) -> Option<u64> {
-        let uses = self.0.get(&(node, name.with_segment(0)))?;
+    /// The next request that will ask `node` for `name`.
+    pub fn next_use(&self, node: NodeId, name: Name) -> Option<u64> {
+        self.use_from(node.0, name, *self.reached.get(node.index())?)
+    }
+
+    /// `request` has asked `node` for `name`.
+    #[inline]
+    pub fn pass(&mut self, node: NodeId, _name: Name, request: RequestId) {
+        if let Some(reached) = self.reached.get_mut(node.index()) {
+            *reached = (request.0 + 1).max(*reached);
+        }
+    }
+
+    fn use_from(&self, node: u32, name: Name, from: u64) -> Option<u64> {
+        let uses = self.uses.get(&(node, name.with_segment(0)))?;
         uses.get(uses.partition_point(|&request| u64::from(request) < from)).map(|&request| request.into())
     }
 
@@ -42,7 +59,7 @@ impl Future {
         // Caches furthest from the producers first, so that their misses can go on to the next.
         let mut waiting: BTreeMap<(Reverse<u64>, u32), Asks> = BTreeMap::new();
         let mut firsts: FxHashMap<(u32, u8), Option<u32>> = FxHashMap::default();
-        let place = |cache: u32| (Reverse(world.producers[0].routes.cost(cache).unwrap_or(0)), cache);
+        let place = |cache: u32| (Reverse(world.producers[0].routes.cost(NodeId(cache)).unwrap_or(0)), cache);
         let (mut number, mut measured) = (0, 0);
         while !requests.is_spent() && run.requests.is_none_or(|limit| measured < limit.0) {
             let time = requests.next_time().unwrap_or(Time::ZERO);
@@ -76,10 +93,11 @@ impl Future {
                         everything, start empty and use belady"
                 .into());
         }
-        let mut future = Self::default();
+        let mut future = Self { reached: vec![0; world.graph.nodes()], ..Self::default() };
         while let Some(((_, cache), mut asks)) = waiting.pop_first() {
             asks.sort_unstable();
-            asks.iter().for_each(|&(number, name)| future.0.entry((cache, name)).or_default().push(number));
+            asks.iter()
+                .for_each(|&(number, name)| future.uses.entry((cache, name)).or_default().push(number));
             if in_series && let Some(next) = caches_on_route(world, cache, 0).nth(1) {
                 waiting.entry(place(next)).or_default().extend(future.misses(world, cache, asks)?);
             }
@@ -97,7 +115,7 @@ impl Future {
                 store.touch(slot, ahead);
                 return false;
             }
-            store.insert(&group.item(name, &world.catalogs[0]), Time::NEVER, ahead, &mut Vec::new());
+            store.insert(&group.unit.item(name, &world.catalogs[0]), Time::NEVER, ahead, &mut Vec::new());
             true
         });
         Ok(asks)
@@ -140,8 +158,9 @@ fn misses_are_predictable(world: &World) -> bool {
 /// The caches that an Interest from `node` passes, its own first.
 fn caches_on_route(world: &World, node: u32, catalog: u8) -> impl Iterator<Item = u32> {
     let producers = world.producers_of(catalog);
-    let route =
-        std::iter::successors(Some(node), move |&node| world.next_edge(node, catalog).map(|edge| edge.peer));
+    let route = std::iter::successors(Some(node), move |&node| {
+        world.next_edge(node, catalog).map(|edge| edge.peer.0)
+    });
     route.filter(|&node| !producers.is_member[node as usize] && world.caches.group(node).is_some())
 }
 
@@ -161,6 +180,6 @@ impl Surroundings for Ahead<'_> {
     }
 
     fn next_use(&mut self, name: Name) -> Option<u64> {
-        self.future.next_use(self.node, name, self.from)
+        self.future.use_from(self.node, name, self.from)
     }
 }

@@ -25,14 +25,15 @@ mod world;
 
 pub use allocation::Shares;
 pub use caches::{CacheGroup, Caches, Unit};
+pub use cachewave_formats::requests::Trace;
 pub use catalogs::Producers;
 pub use contacts::ContactFeed;
 pub use error::BuildError;
-pub use failures::{Outage, Target};
+pub use failures::{Change, Outage, Target};
 pub use future::Future;
 pub use inputs::Inputs;
 pub use layout::{Layout, Link};
-pub use medium::{Medium, Reach};
+pub use medium::{Connectivity, Medium};
 pub use names::Names;
 pub use plan::{Plan, Policies};
 pub use workloads::Group;

@@ -22,11 +22,11 @@ pub struct Medium {
     /// Each node's path, or nothing if nodes have no places.
     pub paths: Vec<Path>,
     /// What decides who is in reach.
-    pub reach: Reach,
+    pub reach: Connectivity,
 }
 
 /// What decides who is within reach.
-pub enum Reach {
+pub enum Connectivity {
     /// Nodes stand still, and the pairs in range are edges of the world's graph.
     Graph,
     /// Nodes stand still, and all reach each other.
@@ -64,15 +64,15 @@ impl Medium {
         let paths = paths(site, selector.streams)?;
         let mut rate = Some(radio.rate.0);
         let reach = match (&scenario.mobility, site.replay) {
-            (None, _) if range.is_infinite() => Reach::Everyone,
+            (None, _) if range.is_infinite() => Connectivity::Everyone,
             (None, _) if paths.len() < site.layout.names.count() as usize => {
                 return refuse(
                     "radio.range",
                     "the nodes have no places; use a topology that gives them, [mobility], or \"unlimited\"",
                 );
             }
-            (None, _) => Reach::Graph,
-            (_, Some(replay)) => Reach::Contacts(replayed(site, replay, &paths, range, inputs)?),
+            (None, _) => Connectivity::Graph,
+            (_, Some(replay)) => Connectivity::Contacts(replayed(site, replay, &paths, range, inputs)?),
             (Some(Mobility::PoissonContacts { duration, .. }), _) => {
                 if duration.is_none() {
                     rate = None;
@@ -83,9 +83,9 @@ impl Medium {
                 let users: Vec<_> =
                     (0..).zip(rates).filter(|(node, _)| access.0.binary_search(node).is_err()).collect();
                 let rng = selector.streams.stream("encounters");
-                Reach::Contacts(Box::new(PoissonContacts::new(&users, access, duration.clone(), rng)))
+                Connectivity::Contacts(Box::new(PoissonContacts::new(&users, access, duration.clone(), rng)))
             }
-            (Some(_), None) => Reach::Contacts(Box::new(Contacts::new(paths.clone(), range))),
+            (Some(_), None) => Connectivity::Contacts(Box::new(Contacts::new(paths.clone(), range))),
         };
         let medium = Self { range, rate, paths, reach };
         medium.check_rate(site)?;

@@ -1,9 +1,10 @@
 //! The graph that routes are searched in.
 
 use cachewave_mobility::Point;
-use cachewave_node::{Edge, Face, Graph};
+use cachewave_node::{Edge, Face, Graph, LinkId, NodeId};
 use cachewave_params::Problem;
 use cachewave_scenario::{Metric, Scenario};
+use num_integer::gcd;
 
 use crate::generators::{Pairs, in_range};
 use crate::{Layout, Link, Medium};
@@ -24,14 +25,12 @@ pub fn graph(scenario: &Scenario, layout: &Layout, points: &[Point]) -> Result<G
     let unit =
         layout.links.iter().map(link_cost).fold(if radios.is_empty() { 0 } else { radio_cost }, gcd).max(1);
     let wired = (0u32..).zip(&layout.links).map(|(index, link)| {
-        (link.ends[0], Edge { peer: link.ends[1], face: Face::link(2 * index), cost: link_cost(link) / unit })
+        let ([node, peer], [port, _]) = (link.ends.map(NodeId), LinkId(index).ports());
+        (node, Edge { peer, face: Face::link(port), cost: link_cost(link) / unit })
     });
     let wireless = radios
         .iter()
-        .map(|&(node, peer)| (node, Edge { peer, face: Face::radio(peer), cost: radio_cost / unit }));
+        .map(|&(node, peer)| (NodeId(node), NodeId(peer)))
+        .map(|(node, peer)| (node, Edge { peer, face: Face::radio(peer), cost: radio_cost / unit }));
     Ok(Graph::new(layout.names.count() as usize, wired.chain(wireless)))
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

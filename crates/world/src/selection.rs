@@ -1,6 +1,6 @@
 //! Turning a node set into nodes.
 
-use cachewave_node::Graph;
+use cachewave_node::{Graph, NodeId};
 use cachewave_scenario::NodeSet;
 use cachewave_scheduler::{Stream, Streams};
 
@@ -35,7 +35,7 @@ impl Selector<'_> {
     }
 
     fn degree(&self, node: u32) -> usize {
-        self.graph.map_or(0, |graph| graph.edges(node).len())
+        self.graph.map_or(0, |graph| graph.edges(NodeId(node)).len())
     }
 
     fn gather(

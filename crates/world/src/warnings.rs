@@ -1,10 +1,10 @@
 //! What is worth saying before a run: it will work, but perhaps not as meant.
 
-use cachewave_node::Behind;
+use cachewave_node::{Behind, NodeId};
 use cachewave_scenario::{Mobility, RateModel};
 use cachewave_scheduler::Duration;
 
-use crate::{Group, Reach, Unit, World};
+use crate::{Connectivity, Group, Unit, World};
 
 impl World {
     /// The warnings for this world.
@@ -71,8 +71,9 @@ impl World {
     /// Warns of consumers with no route, and of paths that take longer than an Interest lives.
     fn warn_of_paths(&self, group: &Group, number: u8, warnings: &mut Vec<String>) {
         let (catalog, producers) = (&self.catalogs[usize::from(number)], self.producers_of(number));
-        let routed = self.medium.as_ref().is_none_or(|medium| matches!(medium.reach, Reach::Graph));
-        let cut_off = group.consumers.iter().filter(|&&node| producers.routes.cost(node).is_none()).count();
+        let routed = self.medium.as_ref().is_none_or(|medium| matches!(medium.reach, Connectivity::Graph));
+        let cut_off =
+            group.consumers.iter().filter(|&&node| producers.routes.cost(NodeId(node)).is_none()).count();
         if routed && producers.any_named && cut_off > 0 {
             warnings.push(format!(
                 "{cut_off} of {} consumers are cut off from the producers of {}; topology.largest_component = true \
@@ -97,13 +98,13 @@ impl World {
                 && let Some(edge) = self.next_edge(node, number)
             {
                 path.push((node, edge.face.behind()));
-                node = edge.peer;
+                node = edge.peer.0;
             }
             let mut total = round_trips[node as usize].max(0.0);
             for (node, behind) in path.drain(..).rev() {
                 total += match behind {
                     Behind::Link(port) => {
-                        let link = &self.layout.links[port as usize / 2];
+                        let link = &self.layout.links[port.link().index()];
                         (packets.interest_size.0 as f64 + data) / link.rate + 2.0 * link.delay.secs()
                     }
                     _ => radio_hop,

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use cachewave_cache::{Name, Radius};
+use cachewave_cache::Radius;
 use cachewave_formats::requests::Trace;
 use cachewave_node::strategy::StrategyInfo;
-use cachewave_node::{Edge, Graph, Strategy};
+use cachewave_node::{Edge, Graph, NodeId, Strategy};
 use cachewave_scenario::{NodeSet, Prefill, Push, Scenario, Topology};
 use cachewave_scheduler::{Streams, Time};
 use cachewave_workload::Catalog;
@@ -198,21 +198,10 @@ impl World {
         &self.producers[usize::from(self.fib_entries[usize::from(catalog)])]
     }
 
-    /// How much of the cache of `node` the whole content of `name` would take.
-    pub fn content_weight(&self, node: u32, name: Name) -> u64 {
-        let (catalog, Some(group)) = (&self.catalogs[usize::from(name.catalog())], self.caches.group(node))
-        else {
-            return u64::MAX;
-        };
-        (0..catalog.segments(name.content()))
-            .map(|segment| group.item(name.with_segment(segment), catalog).weight)
-            .sum()
-    }
-
     /// The first edge of the best route from `node` toward those producers.
     pub(crate) fn next_edge(&self, node: u32, catalog: u8) -> Option<&Edge> {
-        let best = self.producers_of(catalog).routes.next_hops(node).first()?;
-        self.graph.edges(node).iter().find(|edge| edge.face == *best)
+        let best = self.producers_of(catalog).routes.next_hops(NodeId(node)).first()?;
+        self.graph.edges(NodeId(node)).iter().find(|edge| edge.face == *best)
     }
 
     fn check_end(&self) -> Built<()> {

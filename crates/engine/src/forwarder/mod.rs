@@ -1,100 +1,193 @@
 //! The forwarder: the pipelines that every packet goes through, whatever medium it came by.
+//!
+//! [`Forwarder::handle`] is the way in. `interest` and `data` are the two pipelines, and `pending`
+//! holds the one rule for when a waiting Interest is sent or refused.
 
-mod caching;
 mod data;
+mod faces;
 mod interest;
-mod nack;
 mod oracle;
+mod pending;
+mod prefill;
+mod repeats;
+mod routing;
+mod stores;
 mod surroundings;
 
 use cachewave_cache::Name;
-use cachewave_node::{Behind, Face, Kind, NodeBits, Nonce, Outages, Packet, Replicas, Search};
-use cachewave_scenario::Signalling;
-use cachewave_scheduler::{Duration, Stream};
-use cachewave_world::{Reach, World};
-use rustc_hash::FxHashMap;
+use cachewave_node::{EntryId, Face, Key, Kind, NodeId, Nonce, Packet, PerNode, Pits, Source, WantId};
+use cachewave_scheduler::{Duration, Time};
 
-use crate::engine::Engine;
-pub use interest::Novelty;
+use cachewave_world::{Change, Target};
 
-/// What the pipelines share across nodes.
+use crate::probe::Probe;
+use faces::Turn;
+pub use faces::{FaceKind, Faces, Vicinity};
+pub use prefill::Prefilling;
+use repeats::Repeats;
+pub use routing::Routing;
+pub use stores::{CachePolicy, NodeCache, Stores};
+pub use surroundings::{Knowledge, Tastes};
+
+/// What can happen to a node.
+#[derive(Clone, Copy, Debug)]
+pub enum Input {
+    /// A packet has come in on a face.
+    Packet(Face, Packet),
+    /// There is a new neighbour.
+    FaceUp(Face),
+    /// A neighbour is gone.
+    FaceDown(Face),
+    /// An application no longer waits for a name.
+    Withdrawn(Face, Name),
+    /// A whole content has come unasked, from a node that has heard so many `requests` for it.
+    Pushed { name: Name, requests: u32 },
+    /// An application has put a name into the cache, with [`Forwarder::offer`].
+    Stored(Name),
+    /// The node fails, and loses its cache and its PIT.
+    Failed,
+    /// One of its failures is over.
+    Recovered,
+}
+
+/// The limits of `[forwarding]`.
+#[derive(Clone, Copy, Default)]
+pub struct Limits {
+    pub hop_limit: Option<u32>,
+    pub pit_size: Option<usize>,
+    pub hold_off: Duration,
+}
+
+/// The forwarding state of every node.
 pub struct Forwarder {
-    /// Whether the run has only in-band links that never lose or fail, best routes with no limit on
-    /// hops or PIT entries, and no policy that needs to know where copies are.
-    pub is_plain: bool,
-    /// Whether Interests need a closer look on arrival: they may loop, detour or meet a failed node.
-    screens: bool,
-    /// Whether a new PIT entry can go straight to the first next hop, without asking the strategy.
-    takes_first_hop: bool,
-    relays: bool,
-    has_waypoints: bool,
-    hop_limit: u32,
-    pit_size: Option<usize>,
-    hold_off: Duration,
-    /// How long each catalog's copies stay fresh.
-    freshness: [Duration; Name::MAX_CATALOGS],
-    /// The holders of every name, if a policy needs to know them.
-    replicas: Option<Replicas>,
-    /// The failures that routing knows of.
-    pub outages: Outages,
-    search: Search,
-    /// For an Interest on a searched path: the node it reaches next, and the faces left, last first.
-    pub paths: FxHashMap<Nonce, (u32, Vec<Face>)>,
-    coins: Stream,
-    chosen: Vec<Face>,
-    next_hops: Vec<Face>,
-    evicted: Vec<Name>,
-    nearby: NodeBits,
+    pits: Pits,
+    stores: Stores,
+    routing: Routing,
+    /// `None` where no Interest can come to a node twice.
+    repeats: Option<Repeats>,
+    limits: Limits,
+    /// How many failures hold each node down.
+    outages: PerNode<u16>,
+}
+
+/// What a run needs of the forwarder, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Demands {
+    /// It is [plain](Faces::PLAIN).
+    Plain,
+    /// No node fails, and no Interest comes to a node twice.
+    Direct,
+    General,
 }
 
 impl Forwarder {
-    pub fn new(world: &World) -> Self {
-        let (settings, strategy, groups) =
-            (&world.scenario.forwarding, &world.strategy, &world.caches.groups);
-        let is_routed = world.medium.as_ref().is_none_or(|medium| matches!(medium.reach, Reach::Graph));
-        // Best routes on a fixed graph cannot loop, and only a Nack makes them visit a node twice.
-        let is_direct = strategy.is_best_route() && world.medium.is_none() && world.outages.is_empty();
-        let needs_replicas = strategy.needs_replicas() || groups.iter().any(|group| group.radius.is_some());
-        let screens = !is_direct || settings.pit_size.is_some();
+    pub fn new(routing: Routing, stores: Stores, limits: Limits, demands: Demands) -> Self {
+        let nodes = routing.graph().nodes();
         Self {
-            is_plain: !screens
-                && !needs_replicas
-                && settings.hop_limit.is_none()
-                && world.scenario.links.signalling == Signalling::InBand
-                && world.layout.links.iter().all(|link| link.loss == 0.0),
-            screens,
-            takes_first_hop: strategy.is_best_route() && is_routed,
-            relays: strategy.relays(),
-            has_waypoints: strategy.waypoint(Name::default()).is_some(),
-            hop_limit: settings.hop_limit.map_or(u32::MAX, |limit| limit.0 as u32),
-            pit_size: settings.pit_size.map(|limit| limit.0 as usize),
-            hold_off: settings.hold_off,
-            freshness: std::array::from_fn(|index| {
-                world.catalogs.get(index).map_or(Duration::ZERO, |catalog| catalog.freshness)
-            }),
-            replicas: needs_replicas.then(Replicas::default),
-            outages: Outages::default(),
-            search: Search::default(),
-            paths: FxHashMap::default(),
-            coins: world.streams.stream("insertion"),
-            chosen: Vec::new(),
-            next_hops: Vec::new(),
-            evicted: Vec::new(),
-            nearby: NodeBits::default(),
+            pits: Pits::new(if demands == Demands::Plain { 0 } else { nodes }),
+            stores,
+            routing,
+            repeats: (demands == Demands::General).then(|| Repeats::new(nodes)),
+            limits,
+            outages: PerNode::new(nodes, |_| 0),
         }
     }
-}
 
-impl Engine<'_> {
-    /// Hands `packet` to whatever is behind `face`. Data for the user came in on `arrived_on`.
+    /// Handles one input at node `at`, and all that follows from it there and then.
     #[inline(always)]
-    fn send<const PLAIN: bool>(&mut self, node: u32, face: Face, packet: Packet, arrived_on: Option<Face>) {
-        match (face.behind(), packet.kind) {
-            (Behind::Link(port), _) => self.send_on_link::<PLAIN>(node, port, packet),
-            (Behind::Radio(neighbour), _) => self.send_by_radio(node, neighbour, packet),
-            (Behind::User(want), Kind::Data(source)) => self.data_for_user(want, packet, source, arrived_on),
-            (Behind::User(want), Kind::Nack(reason)) => self.nack_for_user(want, packet.nonce, reason),
-            (Behind::User(_), Kind::Interest) => unreachable!("strategies are not given the user's faces"),
+    pub fn handle(
+        &mut self,
+        now: Time,
+        at: NodeId,
+        input: Input,
+        faces: &mut impl Faces,
+        probe: &mut impl Probe,
+    ) {
+        let turn = &mut Turn { now, at, faces, probe };
+        match input {
+            Input::Packet(face, packet) => match packet.kind {
+                Kind::Interest => self.incoming_interest(turn, face, packet),
+                Kind::Data(_) => self.incoming_data(turn, face, packet),
+                Kind::Nack(reason) => self.incoming_nack(turn, face, packet, reason),
+            },
+            Input::FaceUp(face) => self.face_up(turn, face),
+            Input::FaceDown(face) => self.face_down(turn, face),
+            Input::Withdrawn(face, name) => self.withdraw(turn, face, name),
+            Input::Pushed { name, requests } => self.incoming_push(turn, name, requests),
+            Input::Stored(name) => self.answer_from_store(turn, name),
+            Input::Failed => {
+                self.outages[at] += 1;
+                self.pits.clear(at);
+                self.stores.empty(at);
+            }
+            Input::Recovered => self.outages[at] -= 1,
         }
+    }
+
+    /// Offers the cache a packet that an application has fetched by other means, and says whether it
+    /// was stored. If so, [`Input::Stored`] must follow.
+    pub fn offer(
+        &mut self,
+        now: Time,
+        at: NodeId,
+        (name, nonce): (Name, Nonce),
+        faces: &mut impl Faces,
+        probe: &mut impl Probe,
+    ) -> bool {
+        let data = Packet { hops: 1, ..Packet::new(Kind::Data(Source::Cellular), name, nonce) };
+        self.is_up(at)
+            && self.stores.get(at).is_some()
+            && self.routing.may_cache(at, data.key())
+            && self.stores.offer(&mut Turn { now, at, faces, probe }, &data, None)
+    }
+
+    /// Fills the caches before the run.
+    pub fn prefill(&mut self, prefilling: &Prefilling, faces: &mut impl Faces) {
+        prefilling.fill(&mut self.stores, &self.routing, faces);
+    }
+
+    /// Routing learns that something has failed or recovered.
+    pub fn reroute(&mut self, target: Target, change: Change) {
+        self.routing.learn(target, change);
+    }
+
+    pub fn stores(&self) -> &Stores {
+        &self.stores
+    }
+
+    pub fn is_up(&self, node: NodeId) -> bool {
+        self.outages[node] == 0
+    }
+
+    /// The entry of `node` for `key`, if anyone waits on it.
+    pub fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId> {
+        let entry = self.pits.get(node, key)?;
+        entry.waiting.iter().any(|waiting| now < waiting.expires).then_some(entry.id)
+    }
+
+    /// The entry in which an application waits for `name`, even if its time has just run out.
+    pub fn entry_of(&self, node: NodeId, want: WantId, name: Name) -> Option<EntryId> {
+        let mut entries = Key::both(name).into_iter().filter_map(|key| self.pits.get(node, key));
+        entries
+            .find(|entry| entry.waiting.iter().any(|waiting| waiting.face == Face::app(want)))
+            .map(|entry| entry.id)
+    }
+
+    /// What the applications of `node` wait for under `key`.
+    pub fn wants(&self, node: NodeId, key: Key, now: Time) -> impl Iterator<Item = (WantId, Nonce)> {
+        let waits = self.pits.get(node, key).into_iter().flat_map(|entry| &entry.waiting);
+        waits
+            .filter(move |waiting| now < waiting.expires)
+            .filter_map(|waiting| Some((waiting.face.want()?, waiting.nonce)))
+    }
+
+    /// Whether an application of `node` waits for anything.
+    pub fn has_app_waiting(&self, node: NodeId, now: Time) -> bool {
+        self.pits.has_user_waiting(node, now)
+    }
+
+    /// Forgets what has expired, and counts the PIT entries that are left.
+    pub fn sweep(&mut self, now: Time) -> usize {
+        self.pits.sweep(now)
     }
 }

@@ -1,79 +1,89 @@
-//! What an eviction policy may know about the world.
+//! What a cache's policies may know about the world beyond it.
+
+use std::rc::Rc;
 
 use cachewave_cache::{Name, Radius, Surroundings};
-use cachewave_node::{NodeBits, Replicas};
-use cachewave_scheduler::Time;
+use cachewave_mobility::Point;
+use cachewave_node::{Graph, NodeBits, NodeId, PerNode, Replicas, RequestId};
 use cachewave_workload::Demand;
-use cachewave_world::{Group, World};
+use cachewave_world::Future;
 
-use crate::radio::Radio;
+use super::{Faces, Turn, Vicinity};
 
-/// The surroundings of a node's cache. A macro, so that the engine's stores stay free to borrow.
-macro_rules! around {
-    ($engine:ident, $node:ident) => {
-        &mut $crate::forwarder::surroundings::Around {
-            node: $node,
-            now: $engine.calendar.now(),
-            next_request: $engine.consumers.issued,
-            world: &$engine.world,
-            radio: &mut $engine.radio,
-            replicas: &$engine.forwarder.replicas,
-            nearby: &mut $engine.forwarder.nearby,
-            is_known: false,
-        }
-    };
-}
-pub(super) use around;
-
-pub struct Around<'a> {
-    pub node: u32,
-    pub now: Time,
-    pub next_request: u64,
-    pub world: &'a World,
-    pub radio: &'a mut Option<Box<Radio>>,
-    pub replicas: &'a Option<Replicas>,
-    /// The other nodes within the policy's radius, once `is_known`.
-    pub nearby: &'a mut NodeBits,
-    pub is_known: bool,
+/// What the users of each node like.
+#[derive(Default)]
+pub struct Tastes {
+    /// The demands of each workload.
+    pub demands: Vec<Vec<Demand>>,
+    /// The workload whose tastes each node has.
+    pub group_of: PerNode<u8>,
 }
 
-/// How the users of `group` value the catalog of `name`, or else how any group does.
-pub fn demand(groups: &[Group], group: u8, name: Name) -> Option<&Demand> {
-    let mut demands = std::iter::once(&groups[usize::from(group)])
-        .chain(groups)
-        .flat_map(|group| group.generator.demands());
-    demands.find(|demand| demand.catalog == name.catalog())
+impl Tastes {
+    /// How the users of `node` value the catalog of `name`, or else how anyone does.
+    fn demand(&self, node: NodeId, name: Name) -> Option<&Demand> {
+        let own = &self.demands[usize::from(self.group_of[node])];
+        own.iter().chain(self.demands.iter().flatten()).find(|demand| demand.catalog == name.catalog())
+    }
+
+    pub fn social_distance(&self, node: NodeId, name: Name) -> Option<f64> {
+        Some(self.demand(node, name)?.social_space()?.distance(node.0, name.content()))
+    }
 }
 
-impl Around<'_> {
+/// All that policies can ask about.
+pub struct Knowledge {
+    pub graph: Rc<Graph>,
+    /// The places of nodes that stand still, or nothing.
+    pub points: Vec<Point>,
+    pub tastes: Tastes,
+    /// The holders of every name, if a policy needs to know them.
+    pub replicas: Option<Replicas>,
+    /// How far each node's eviction policy counts copies; nothing if none does.
+    pub radii: Vec<Option<Radius>>,
+    pub future: Future,
+    /// The other nodes within the radius of the node that last asked.
+    pub nearby: NodeBits,
+}
+
+impl Knowledge {
+    /// `request` has reached the cache of `node`.
+    #[inline(always)]
+    pub fn asked(&mut self, node: NodeId, name: Name, request: RequestId) {
+        self.future.pass(node, name, request);
+    }
+
+    /// The surroundings of the node whose turn it is.
+    #[inline(always)]
+    pub(super) fn around<'a, 'b, F, P>(&'a mut self, turn: &'a mut Turn<'b, F, P>) -> Around<'a, 'b, F, P> {
+        Around { knowledge: self, turn, knows_nearby: false }
+    }
+}
+
+pub(super) struct Around<'a, 'b, F, P> {
+    knowledge: &'a mut Knowledge,
+    turn: &'a mut Turn<'b, F, P>,
+    knows_nearby: bool,
+}
+
+impl<F: Faces, P> Around<'_, '_, F, P> {
     fn find_nearby(&mut self) {
-        let (node, world, nearby) = (self.node, self.world, &mut *self.nearby);
+        let (now, node) = (self.turn.now, self.turn.at);
+        let Knowledge { graph, points, radii, nearby, .. } = &mut *self.knowledge;
         nearby.clear();
-        match (world.caches.group(node).and_then(|group| group.radius), self.radio.as_deref_mut()) {
-            (Some(Radius::Hops(hops)), radio) => {
-                nearby.insert(node);
-                let mut ring = vec![node];
-                for _ in 0..hops {
-                    for inner in std::mem::take(&mut ring) {
-                        let mut visit = |peer: u32| ring.extend(nearby.insert(peer).then_some(peer));
-                        world.graph.edges(inner).iter().for_each(|edge| visit(edge.peer));
-                        radio
-                            .iter()
-                            .for_each(|radio| radio.reach.visit_unrouted_neighbours(inner, &mut visit));
-                    }
-                    if ring.is_empty() {
-                        break;
-                    }
-                }
+        match (radii.get(node.index()).copied().flatten(), self.turn.faces.vicinity()) {
+            (Some(Radius::Hops(hops)), vicinity) => {
+                within_hops(graph, vicinity.as_deref(), &[node], hops, nearby)
             }
-            (Some(Radius::Metres(metres)), Some(radio)) if radio.reach.has_places() => {
-                radio.reach.visit_within(node, metres, self.now, |other| _ = nearby.insert(other));
+            (Some(Radius::Metres(metres)), Some(vicinity)) if vicinity.has_places() => {
+                vicinity.visit_within(node, metres, now, |other| _ = nearby.insert(other));
             }
             (Some(Radius::Metres(metres)), _) => {
-                let points = &world.layout.points;
-                let near =
-                    (0..).zip(points).filter(|(_, point)| point.distance(points[node as usize]) <= metres);
-                near.for_each(|(other, _)| _ = nearby.insert(other));
+                for (other, point) in (0..).zip(points.iter()) {
+                    if point.distance(points[node.index()]) <= metres {
+                        nearby.insert(NodeId(other));
+                    }
+                }
             }
             _ => {}
         }
@@ -81,21 +91,48 @@ impl Around<'_> {
     }
 }
 
-impl Surroundings for Around<'_> {
+/// Adds the nodes within so many `hops` of `starts` to `found`, whether or not anything has failed.
+pub fn within_hops(
+    graph: &Graph,
+    vicinity: Option<&impl Vicinity>,
+    starts: &[NodeId],
+    hops: u32,
+    found: &mut NodeBits,
+) {
+    let mut ring: Vec<NodeId> = starts.iter().copied().filter(|&start| found.insert(start)).collect();
+    for _ in 0..hops {
+        for inner in std::mem::take(&mut ring) {
+            let mut visit = |peer: NodeId| {
+                if found.insert(peer) {
+                    ring.push(peer);
+                }
+            };
+            graph.edges(inner).iter().for_each(|edge| visit(edge.peer));
+            if let Some(vicinity) = vicinity {
+                vicinity.visit_unrouted(inner, |peer, _| visit(peer));
+            }
+        }
+        if ring.is_empty() {
+            break;
+        }
+    }
+}
+
+impl<F: Faces, P> Surroundings for Around<'_, '_, F, P> {
     fn copies_nearby(&mut self, name: Name) -> u32 {
-        if !std::mem::replace(&mut self.is_known, true) {
+        if !std::mem::replace(&mut self.knows_nearby, true) {
             self.find_nearby();
         }
-        let holders = self.replicas.as_ref().and_then(|replicas| replicas.holders(name));
-        holders.map_or(0, |holders| holders.count_common(self.nearby))
+        let holders = self.knowledge.replicas.as_ref().and_then(|replicas| replicas.holders(name));
+        holders.map_or(0, |holders| holders.count_common(&self.knowledge.nearby))
     }
 
     fn popularity(&mut self, name: Name) -> f64 {
-        let demand = demand(&self.world.groups, self.world.group_of[self.node as usize], name);
-        demand.map_or(0.0, |demand| demand.weight(self.node, name.content()))
+        let node = self.turn.at;
+        self.knowledge.tastes.demand(node, name).map_or(0.0, |demand| demand.weight(node.0, name.content()))
     }
 
     fn next_use(&mut self, name: Name) -> Option<u64> {
-        self.world.future.next_use(self.node, name, self.next_request)
+        self.knowledge.future.next_use(self.turn.at, name)
     }
 }

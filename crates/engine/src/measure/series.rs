@@ -1,49 +1,85 @@
 //! Time series in bounded memory: when there are too many intervals, neighbours are merged.
 
 use cachewave_results::Sample;
-use cachewave_scenario::CountOr;
 use cachewave_scheduler::{Duration, Time};
-use cachewave_world::World;
 
 use crate::Outcome;
-use crate::engine::Engine;
 
 const MOST_SAMPLES: usize = 128;
+
+/// Half of what the clock can count, so that no sum of times overflows unnoticed. A sample is always
+/// due beyond it, so the event loop needs no test of its own.
+pub const TIME_LIMIT: Time = Time::from_nanos(250 * 365 * 86_400 * 1_000_000_000);
+
+/// What waits in the whole network at one moment.
+#[derive(Clone, Copy)]
+pub struct Backlog {
+    pub pit_entries: u64,
+    pub queued: u64,
+}
 
 /// The run so far, in equal intervals.
 pub struct Series {
     /// The loop compares each event's time with this, so sampling adds no events.
-    pub next_sample: Time,
+    next_sample: Time,
     width: Duration,
-    pub(super) samples: Vec<Sample>,
+    samples: Vec<Sample>,
     current: Sample,
-    /// The queues that may hold something, so that a sample need not visit the idle ones.
-    queues: Vec<u32>,
-    queue_is_watched: Vec<bool>,
 }
 
 impl Series {
-    pub fn new(world: &World) -> Self {
-        let run = &world.scenario.run;
-        let warmup = if let CountOr::Amount(time) = run.warmup { time } else { Duration::ZERO };
-        let known =
-            run.duration.filter(|_| run.requests.is_none()).map(|duration| (warmup + duration).nanos() / 100);
-        let width = Duration::from_nanos(known.unwrap_or(1_000_000).max(1));
+    /// For a run of this `length`, if that is known.
+    pub fn new(length: Option<Duration>) -> Self {
+        let width = Duration::from_nanos(length.map_or(1_000_000, |length| length.nanos() / 100).max(1));
         Self {
-            next_sample: Time::ZERO + width,
+            next_sample: (Time::ZERO + width).min(TIME_LIMIT),
             width,
             samples: Vec::new(),
             current: Sample::default(),
-            queues: Vec::new(),
-            queue_is_watched: vec![false; 2 * world.layout.links.len()],
         }
     }
 
-    #[inline]
-    pub fn watch_queue(&mut self, port: u32) {
-        if !std::mem::replace(&mut self.queue_is_watched[port as usize], true) {
-            self.queues.push(port);
+    #[inline(always)]
+    pub fn is_due(&self, now: Time) -> bool {
+        now >= self.next_sample
+    }
+
+    /// The end of the present interval, if it is no later than `now`.
+    pub fn due(&self, now: Time) -> Option<Time> {
+        Some(self.next_sample).filter(|&end| end <= now && end < TIME_LIMIT)
+    }
+
+    /// Closes the present interval.
+    pub fn sample(&mut self, backlog: Backlog) {
+        self.close_interval(self.next_sample, backlog);
+        if self.samples.len() == MOST_SAMPLES {
+            self.halve();
         }
+        self.next_sample = (self.next_sample + self.width).min(TIME_LIMIT);
+    }
+
+    /// The whole intervals from `began` to `stopped`.
+    pub fn between(&self, began: Time, stopped: Time) -> &[Sample] {
+        let first = self.samples.partition_point(|sample| sample.time_s < began.secs())
+            + usize::from(began > Time::ZERO);
+        let last = self.samples.partition_point(|sample| sample.time_s <= stopped.secs());
+        self.samples.get(first..last).unwrap_or_default()
+    }
+
+    /// All intervals, with a last one that ends `now`.
+    pub fn finish(mut self, now: Time, backlog: Backlog) -> Vec<Sample> {
+        self.close_interval(now, backlog);
+        self.samples
+    }
+
+    fn close_interval(&mut self, end: Time, backlog: Backlog) {
+        let (time_s, pit_entries, queued_packets) = (end.secs(), backlog.pit_entries, backlog.queued);
+        self.samples.push(Sample {
+            time_s,
+            pit_entries,
+            queued_packets,
+            ..std::mem::take(&mut self.current)
+        });
     }
 
     #[inline]
@@ -74,36 +110,5 @@ impl Series {
         };
         self.samples = self.samples.chunks_exact(2).map(merge).collect();
         self.width += self.width;
-    }
-}
-
-impl Engine<'_> {
-    /// Closes the intervals that end before the event which is about to be handled.
-    #[cold]
-    pub(crate) fn sample(&mut self, time_limit: Time) {
-        while self.measures.series.next_sample <= self.now() && self.measures.series.next_sample < time_limit
-        {
-            self.close_interval(self.measures.series.next_sample);
-            let series = &mut self.measures.series;
-            if series.samples.len() == MOST_SAMPLES {
-                series.halve();
-            }
-            series.next_sample = (series.next_sample + series.width).min(time_limit);
-        }
-    }
-
-    pub(super) fn close_interval(&mut self, end: Time) {
-        let series = &mut self.measures.series;
-        let mut sample = std::mem::take(&mut series.current);
-        sample.time_s = end.secs();
-        sample.pit_entries = self.pits.sweep(end) as u64;
-        series.queues.retain(|&port| {
-            let length = self.wired.ports[port as usize].queue_length(end);
-            sample.queued_packets += length as u64;
-            series.queue_is_watched[port as usize] = length > 0;
-            length > 0
-        });
-        sample.queued_packets += self.radio.as_ref().map_or(0, |radio| radio.waiting_offers());
-        series.samples.push(sample);
     }
 }

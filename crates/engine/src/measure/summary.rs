@@ -1,13 +1,14 @@
 //! From a run's counts to its metrics.
 
+use cachewave_node::{NodeId, Port, PortId, PortStats};
 use cachewave_results::metrics::{OUTCOMES, overall};
-use cachewave_results::{Map, MapNode, Row, Run, RunDetails};
-use cachewave_world::{Reach, World};
+use cachewave_results::{Row, Run, RunDetails};
+use cachewave_scheduler::{Duration, Time};
 
+use super::counts::{Share, UserCounts};
 use super::doubts::doubts;
-use super::{RequestCounts, Share};
+use super::{Backlog, Meter, Window};
 use crate::RunError;
-use crate::engine::Engine;
 
 /// Undefined where there is nothing to divide by.
 fn ratio(part: f64, whole: f64) -> Option<f64> {
@@ -26,7 +27,7 @@ fn bytes(bits: u128) -> Option<f64> {
     Some(bits as f64 / 8.0)
 }
 
-impl RequestCounts {
+impl UserCounts {
     /// Mean hops, latency and time to first byte.
     fn means(&self) -> [Option<f64>; 3] {
         let served = self.served as f64;
@@ -35,56 +36,21 @@ impl RequestCounts {
     }
 }
 
-/// The details that are known before the run.
-pub fn empty_details(world: &World) -> RunDetails {
-    let paths = world.medium.as_ref().map_or(&[][..], |medium| &medium.paths);
-    let node = |&node: &u32| {
-        let first_place = paths.get(node as usize).cloned().and_then(|mut path| match &path {
-            cachewave_mobility::Path::Track(track) => (track.fixes() > 0).then(|| track.fix(0)),
-            cachewave_mobility::Path::Waypoint(_) => path.position(0.0),
-        });
-        let point = first_place.or(world.layout.points.get(node as usize).copied());
-        MapNode {
-            name: world.layout.names.get(node).into_owned(),
-            place: point.map(|point| (point.x, point.y)).or(world
-                .layout
-                .drawing
-                .get(node as usize)
-                .copied()
-                .flatten()),
-            produces: world.producers.iter().any(|producers| producers.is_member[node as usize]),
-        }
-    };
-    let place = |node: u32| world.listed.binary_search(&node).ok().map(|place| place as u32);
-    let map = Map {
-        in_metres: !paths.is_empty() || !world.layout.points.is_empty(),
-        moving: world.medium.as_ref().is_some_and(|medium| matches!(medium.reach, Reach::Contacts(_))),
-        all_nodes: world.layout.names.count().into(),
-        nodes: world.listed.iter().map(node).collect(),
-        links: world
-            .layout
-            .links
-            .iter()
-            .filter_map(|link| place(link.ends[0]).zip(place(link.ends[1])))
-            .collect(),
-    };
-    RunDetails {
-        map,
-        channels: world.scenario.spectrum.as_ref().map_or(0, |given| given.channels.0 as u32),
-        ..RunDetails::default()
-    }
-}
-
-impl Engine<'_> {
-    /// The run's figures, with the observers' `extra` metrics.
-    pub(crate) fn summarise(mut self, extra: Vec<(String, f64)>) -> Result<Run, RunError> {
-        let now = self.now();
-        self.stop_issuing();
-        self.close_channels();
-        let (began, stopped) = (self.measures.began, self.measures.stopped);
+impl<const PLAIN: bool> Meter<'_, PLAIN> {
+    /// The figures of a run that has ended `now`, after so many requests were `issued` and `events` fired.
+    pub fn summarise(
+        mut self,
+        now: Time,
+        backlog: Backlog,
+        ports: &[Port],
+        issued: u64,
+        events: u64,
+    ) -> Result<Run, RunError> {
+        let defined = |(name, value): (&str, Option<f64>)| Some((name.to_owned(), value?));
         let mut metrics: Vec<(String, f64)> =
-            self.overall().into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect();
-        for (name, value) in extra.into_iter().filter(|(_, value)| value.is_finite()) {
+            self.overall(ports, events).into_iter().filter_map(defined).collect();
+        let extra = self.observers.iter().flat_map(|observer| observer.metrics());
+        for (name, value) in extra.filter(|(_, value)| value.is_finite()) {
             if overall(&name).is_some() || metrics.iter().any(|(taken, _)| *taken == name) {
                 return Err(RunError::Input(format!(
                     "an observer gives the metric `{name}`, and that name is taken"
@@ -92,34 +58,35 @@ impl Engine<'_> {
             }
             metrics.push((name, value));
         }
-        let samples = &self.measures.series.samples;
-        let first = samples
-            .iter()
-            .position(|sample| sample.time_s >= began.secs())
-            .map_or(samples.len(), |place| place + usize::from(began.nanos() > 0));
-        let last = samples.partition_point(|sample| sample.time_s <= stopped.secs());
-        let mut warnings = doubts(samples.get(first..last).unwrap_or_default());
-        warnings.append(&mut self.measures.warnings);
-        if self.measures.outcomes == [0; 8] && self.consumers.issued > 0 {
+        let Window { began, stopped, .. } = self.window;
+        let mut warnings = doubts(self.series.between(began, stopped));
+        warnings.append(&mut self.warnings);
+        if self.counts.requests.outcomes == [0; 8] && issued > 0 {
             warnings.push("no request was measured: the run ended within its warm-up".to_owned());
         }
-        self.close_interval(now);
-        let details = self.measures.details.take().map(|details| RunDetails {
-            warmup_end_s: self.measures.has_begun().then(|| began.secs()),
+        let (nodes, links) = (self.node_rows(), self.link_rows(ports));
+        let details = self.subject.details.map(|details| RunDetails {
+            warmup_end_s: self.window.has_begun().then(|| began.secs()),
             issuing_end_s: stopped.secs(),
-            series: std::mem::take(&mut self.measures.series.samples),
-            slowest: self.measures.slowest.map(|(request, latency)| (request, latency.secs())),
+            series: self.series.finish(now, backlog),
+            slowest: self.counts.requests.slowest.map(|(request, latency)| (request.0, latency.secs())),
             ..details
         });
-        let latencies = self.measures.latencies.coarse_bins();
-        Ok(Run { metrics, nodes: self.node_rows(), links: self.link_rows(), latencies, warnings, details })
+        Ok(Run {
+            metrics,
+            nodes,
+            links,
+            latencies: self.counts.requests.latencies.coarse_bins(),
+            warnings,
+            details,
+        })
     }
 
-    fn overall(&self) -> Vec<(&'static str, Option<f64>)> {
-        let (measures, scenario) = (&self.measures, &self.world.scenario);
-        let mut all = RequestCounts::default();
+    fn overall(&self, ports: &[Port], events: u64) -> Vec<(&'static str, Option<f64>)> {
+        let (totals, measures, subject) = (&self.counts, &self.counts.requests, &self.subject);
+        let mut all = UserCounts::default();
         let (mut hit_probabilities, mut caches_asked) = (0.0, 0.0);
-        for counts in self.nodes.iter().map(|node| &node.counts) {
+        for counts in self.nodes.iter() {
             all.served += counts.own.served;
             all.hops += counts.own.hops;
             all.latency_ns += counts.own.latency_ns;
@@ -134,8 +101,8 @@ impl Engine<'_> {
         let [hops, latency, first_byte] = all.means();
         let quantile = |q: f64| measures.latencies.quantile(q).map(|nanos| nanos as f64 / 1e9);
         let of = |counted: Share| share(counted.with, counted.of);
-        let window = (measures.stopped - measures.began).secs();
-        let ports = || self.wired.ports.iter().map(|port| &port.stats).filter(|_| measures.has_begun());
+        let window = self.window.seconds();
+        let ports = || ports.iter().map(|port| &port.stats).filter(|_| self.window.has_begun());
         let mut metrics = vec![("requests", count(requests))];
         metrics.extend(OUTCOMES.into_iter().zip(measures.outcomes.map(count)));
         metrics.extend([
@@ -155,59 +122,58 @@ impl Engine<'_> {
             ("latency_p99_s", quantile(0.99)),
             ("latency_max_s", measures.slowest.map(|(_, latency)| latency.secs())),
             ("first_byte_s", first_byte),
-            ("retries", count(measures.retries)),
-            ("aggregated", count(measures.aggregated)),
-            ("blocked_no_channel", count(measures.blocked[0])),
-            ("blocked_no_holder", count(measures.blocked[1])),
-            ("blocked_pit_full", count(measures.blocked[2])),
+            ("retries", count(totals.retries)),
+            ("aggregated", count(totals.aggregated)),
+            ("blocked_no_channel", count(measures.blocked_no_channel)),
+            ("blocked_no_holder", count(measures.blocked_no_holder)),
+            ("blocked_pit_full", count(measures.blocked_pit_full)),
             ("queue_drops", count(ports().map(|stats| stats.queue_drops).sum())),
             ("losses", count(ports().map(|stats| stats.losses).sum())),
         ]);
-        let spectrum = &measures.spectrum;
-        if self.radio.is_some() {
-            metrics.push(("transfers", count(spectrum.transfers)));
+        let spectrum = &totals.spectrum;
+        if subject.has_radios {
+            metrics.push(("transfers", count(totals.transfers)));
         }
-        if let Some(given) = &scenario.spectrum {
-            let utilisation = |seconds: f64| ratio(seconds, window * given.channels.0 as f64);
+        if let Some(channels) = subject.channels {
+            let utilisation = |seconds: f64| ratio(seconds, window * channels as f64);
             metrics.extend([
                 ("handoffs", count(spectrum.handoffs)),
                 (
                     "channel_blocking_probability",
-                    share(spectrum.attempts - spectrum.transfers, spectrum.attempts),
+                    share(spectrum.blocked, spectrum.blocked + totals.transfers),
                 ),
-                ("transfer_drop_probability", share(spectrum.drops, spectrum.transfers)),
-                ("pu_blocking_probability", share(spectrum.primaries_blocked, spectrum.primaries)),
-                ("channel_utilisation", utilisation(spectrum.busy[0] + spectrum.busy[1])),
-                ("channel_utilisation_pu", utilisation(spectrum.busy[0])),
-                ("channel_utilisation_su", utilisation(spectrum.busy[1])),
+                ("transfer_drop_probability", share(spectrum.drops, totals.transfers)),
+                ("pu_blocking_probability", of(spectrum.primaries_blocked)),
+                ("channel_utilisation", utilisation(spectrum.primary_seconds + spectrum.secondary_seconds)),
+                ("channel_utilisation_pu", utilisation(spectrum.primary_seconds)),
+                ("channel_utilisation_su", utilisation(spectrum.secondary_seconds)),
             ]);
         }
-        let layer_metrics = [
-            "local_hit_sq_base",
-            "local_hit_hq_base",
-            "local_hit_enh_given_local",
-            "local_hit_enh_given_d2d",
-        ];
-        metrics.extend(layer_metrics.into_iter().zip(measures.layers.map(of)));
-        if self.radio.as_ref().is_some_and(|radio| radio.reach.has_contacts()) {
-            let contacts = &measures.contacts;
+        metrics.extend([
+            ("local_hit_sq_base", of(measures.layers.base_alone)),
+            ("local_hit_hq_base", of(measures.layers.base_with_more)),
+            ("local_hit_enh_given_local", of(measures.layers.next_after_local_base)),
+            ("local_hit_enh_given_d2d", of(measures.layers.next_after_remote_base)),
+        ]);
+        if subject.has_contacts {
+            let contacts = &totals.contacts;
             metrics.extend([
                 ("contacts", count(contacts.begun)),
                 ("contact_duration_s", ratio(contacts.seconds, contacts.ended as f64)),
             ]);
         }
-        if self.radio.is_some() || scenario.cellular.is_some() {
+        if subject.can_offload {
             metrics.extend([
                 ("offloaded_bytes", bytes(measures.served_bits - measures.cellular_bits)),
                 ("cellular_bytes", bytes(measures.cellular_bits)),
-                ("pushed_bytes", bytes(measures.pushed_bits)),
+                ("pushed_bytes", bytes(totals.pushed_bits)),
             ]);
         }
         metrics.extend([
             ("nodes", count(self.nodes.len() as u64)),
             ("measured_s", Some(window)),
-            ("packets", count(measures.packets)),
-            ("events", count(self.calendar.fired())),
+            ("packets", count(totals.packets)),
+            ("events", count(events)),
         ]);
         debug_assert!(
             metrics.iter().all(|(name, _)| overall(name).is_some()),
@@ -218,8 +184,8 @@ impl Engine<'_> {
 
     /// In the order of `metrics::NODE`.
     fn node_rows(&self) -> Vec<Row<String>> {
-        let row = |&node: &u32| {
-            let counts = &self.nodes[node as usize].counts;
+        let row = |&(node, capacity): &(NodeId, f64)| {
+            let counts = &self.nodes[node];
             let (own, [hops, latency, first_byte]) = (&counts.own, counts.own.means());
             let values = vec![
                 count(own.requests),
@@ -232,24 +198,20 @@ impl Engine<'_> {
                 hops,
                 latency,
                 first_byte,
-                Some(self.world.caches.capacity_in_contents(node)),
+                Some(capacity),
             ];
-            Row(self.world.layout.names.get(node).into_owned(), values)
+            Row(self.register.names.get(node.0).into_owned(), values)
         };
-        self.world.listed.iter().map(row).collect()
+        self.subject.nodes.iter().map(row).collect()
     }
 
     /// In the order of `metrics::LINK`.
-    fn link_rows(&self) -> Vec<Row<(String, String)>> {
-        let window = (self.measures.stopped - self.measures.began).secs();
-        let row = |&(port, busy): &(u32, cachewave_scheduler::Duration)| {
-            let name =
-                |port: u32| self.world.layout.names.get(self.wired.ports[port as usize].to).into_owned();
-            let stats = if self.measures.has_begun() {
-                self.wired.ports[port as usize].stats
-            } else {
-                Default::default()
-            };
+    fn link_rows(&self, ports: &[Port]) -> Vec<Row<(String, String)>> {
+        let window = self.window.seconds();
+        let row = |(&port, busy): (&PortId, &Duration)| {
+            let name = |port: PortId| self.register.names.get(ports[port.index()].to.0).into_owned();
+            let stats =
+                if self.window.has_begun() { ports[port.index()].stats } else { PortStats::default() };
             let values = vec![
                 count(stats.packets),
                 bytes(stats.bits),
@@ -258,8 +220,8 @@ impl Engine<'_> {
                 count(stats.queue_drops),
                 count(stats.losses),
             ];
-            Row((name(port ^ 1), name(port)), values)
+            Row((name(port.opposite()), name(port)), values)
         };
-        self.measures.port_busy.iter().map(row).collect()
+        self.subject.ports.iter().zip(&self.port_busy).map(row).collect()
     }
 }

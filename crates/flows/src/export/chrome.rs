@@ -29,7 +29,7 @@ impl fmt::Display for Micros {
 /// What pairs the end of a span with its beginning.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
-    Request(u64),
+    Request(Option<u64>),
     Transfer { from: u32, to: u32, name: Name },
 }
 
@@ -142,7 +142,7 @@ impl Trace {
 
     fn add(&mut self, seen: &Seen<'_>, described: JourneyStep) -> io::Result<()> {
         let step = seen.step;
-        let request = Key::Request(step.nonce.request());
+        let request = Key::Request(step.request());
         let transfer = |from| Key::Transfer { from, to: step.node, name: step.name };
         match step.event {
             Happening::Requested { .. } => self.begin(request, seen, described),

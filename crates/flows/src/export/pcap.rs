@@ -108,7 +108,8 @@ impl Writer for Capture {
         // A capture at a node shows both directions.
         if seen.is_of_chosen_flow && filter.has_time(leaves) && (filter.has_node(from) || filter.has_node(to))
         {
-            let (name, nonce) = (seen.names.name(step.name), mix(0, step.nonce.0) as u32);
+            let (name, nonce) =
+                (seen.names.name(step.name), mix(0, step.nonce.map_or(u64::MAX, |nonce| nonce.0)) as u32);
             self.queued.insert((leaves, self.count), Frame { from, to, kind, name, nonce, bits, lifetime });
             self.count += 1;
         }

@@ -1,9 +1,8 @@
 //! What is pending for one name at one node.
 
-use cachewave_cache::Name;
-use cachewave_scheduler::Time;
+use cachewave_scheduler::{Duration, Time};
 
-use crate::{Face, Kind, Nonce, Packet, Reason, Trail};
+use crate::{AppId, Face, Key, Kind, Leg, Nonce, Packet, Reason, Trail};
 
 /// A face that waits for Data.
 #[derive(Clone, Copy, Debug)]
@@ -12,36 +11,52 @@ pub struct Waiting {
     pub face: Face,
     /// When it stops waiting.
     pub expires: Time,
+    /// The lifetime of its Interest.
+    pub lifetime: Duration,
     /// Its latest Interest's nonce.
     pub nonce: Nonce,
     /// The links that Interest had crossed.
     pub hops: u32,
     /// The caches it had passed.
     pub trail: Trail,
-    /// Its workload.
-    pub group: u8,
-    /// Whether it came on a detour, so that the answer must go back on one.
-    pub detour: bool,
+    /// The application that asked.
+    pub app: AppId,
+    /// The leg that it came on, and that the answer goes back on.
+    pub leg: Leg,
+    /// Whether it may be carried.
+    pub may_be_carried: bool,
 }
 
 impl Waiting {
     /// The wait of `interest`, which came in on `face`.
     #[inline]
     pub fn new(face: Face, interest: &Packet, expires: Time) -> Self {
-        let &Packet { nonce, hops, trail, group, name, .. } = interest;
-        Self { face, expires, nonce, hops, trail, group, detour: name.is_detour() }
+        let &Packet { nonce, hops, trail, lifetime, app, leg, may_be_carried, .. } = interest;
+        Self { face, expires, nonce, hops, trail, lifetime, app, leg, may_be_carried }
     }
 
     /// The face that its Interest must not go out on: its own, unless a detour turns back here.
     #[inline]
-    pub fn barred_face(&self, name: Name) -> Option<Face> {
-        (self.detour == name.is_detour()).then_some(self.face)
+    pub fn barred_face(&self, key: Key) -> Option<Face> {
+        (self.leg == key.leg).then_some(self.face)
     }
 
-    /// A packet of `kind` about `name` that goes back to this face.
+    /// Its Interest, to be sent on under `key`.
     #[inline]
-    pub fn answer(&self, kind: Kind, name: Name) -> Packet {
-        Packet::new(kind, name.with_detour(self.detour), self.nonce, self.group)
+    pub fn interest(&self, key: Key) -> Packet {
+        let &Self { nonce, lifetime, expires: deadline, hops, trail, app, may_be_carried, .. } = self;
+        let (Key { name, leg }, kind) = (key, Kind::Interest);
+        Packet { name, nonce, lifetime, deadline, hops, trail, kind, leg, app, may_be_carried, stored: false }
+    }
+
+    /// A packet of `kind` about `key` that goes back to this face.
+    #[inline]
+    pub fn answer(&self, kind: Kind, key: Key) -> Packet {
+        Packet {
+            leg: self.leg,
+            may_be_carried: self.may_be_carried,
+            ..Packet::new(kind, key.name, self.nonce)
+        }
     }
 }
 
@@ -67,9 +82,13 @@ pub struct Entry {
     pub waiting: Vec<Waiting>,
     /// Who was asked.
     pub sent: Vec<Sent>,
-    /// Bits of the Data that came over contacts that have ended.
-    pub received: u64,
+    /// Which entry it is.
+    pub id: EntryId,
 }
+
+/// Tells an entry from earlier ones for the same name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct EntryId(pub u64);
 
 impl Entry {
     /// Clears void records. An entry on which nobody waits is as new.
@@ -87,7 +106,6 @@ impl Entry {
     pub(super) fn clear(&mut self) {
         self.waiting.clear();
         self.sent.clear();
-        self.received = 0;
     }
 
     /// Whether an answer may yet come for a wait with this `barred` face, which cannot answer itself.

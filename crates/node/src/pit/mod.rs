@@ -8,11 +8,10 @@ mod entry;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use cachewave_cache::Name;
 use cachewave_scheduler::Time;
 
-use crate::Nonce;
-pub use entry::{Entry, Sent, Waiting};
+use crate::{Key, NodeId, Nonce};
+pub use entry::{Entry, EntryId, Sent, Waiting};
 
 /// The place of an entry that has been [detached](Pits::detach).
 #[derive(Clone, Copy, Debug)]
@@ -21,9 +20,9 @@ pub struct Detached(u32);
 const NONE: u32 = u32::MAX;
 
 struct Slot {
-    name: Name,
-    /// `NONE` while the slot is in no table.
-    node: u32,
+    key: Key,
+    node: NodeId,
+    is_in_table: bool,
     /// The next slot in the same bucket, or the next free one.
     chain: u32,
     /// The neighbours in the list of the node's entries.
@@ -48,61 +47,73 @@ pub struct Pits {
     slots: Vec<Slot>,
     free: u32,
     tables: Vec<Table>,
+    opened: u64,
     /// Only bounded tables need to know which entry expires first.
-    expiries: BinaryHeap<Reverse<(Time, u32, Name)>>,
+    expiries: BinaryHeap<Reverse<(Time, NodeId, Key)>>,
 }
 
 impl Pits {
     /// Empty tables for `nodes` nodes. With 0, entries are not listed by node, which is quicker and serves
     /// a run that never bounds, lists or clears one node's table.
-    pub fn new(nodes: u32) -> Self {
-        let tables = vec![Table { first: NONE, entries: 0 }; nodes as usize];
-        Self { buckets: vec![NONE], slots: Vec::new(), free: NONE, tables, expiries: BinaryHeap::new() }
+    pub fn new(nodes: usize) -> Self {
+        let tables = vec![Table { first: NONE, entries: 0 }; nodes];
+        Self {
+            buckets: vec![NONE],
+            slots: Vec::new(),
+            free: NONE,
+            tables,
+            opened: 0,
+            expiries: BinaryHeap::new(),
+        }
     }
 
     #[inline(always)]
-    fn bucket(&self, node: u32, name: Name) -> usize {
-        name.bucket(node, self.buckets.len())
+    fn bucket(&self, node: NodeId, key: Key) -> usize {
+        key.name.bucket(node.0, self.buckets.len())
     }
 
     #[inline(always)]
-    fn find(&self, node: u32, name: Name) -> Option<u32> {
-        let mut place = self.buckets[self.bucket(node, name)];
+    fn find(&self, node: NodeId, key: Key) -> Option<u32> {
+        let mut place = self.buckets[self.bucket(node, key)];
         loop {
             let slot = self.slots.get(place as usize)?;
-            if slot.name == name && slot.node == node {
+            if slot.key == key && slot.node == node {
                 return Some(place);
             }
             place = slot.chain;
         }
     }
 
-    /// The entry of `node` for `name`, which is empty if nobody waits on it. If someone does, void
+    /// The entry of `node` for `key`, which is empty if nobody waits on it. If someone does, void
     /// waits stay for now: a retransmission comes just as its face's last wait runs out.
     #[inline(always)]
-    pub fn entry(&mut self, node: u32, name: Name, now: Time) -> &mut Entry {
-        if let Some(place) = self.find(node, name) {
+    pub fn entry(&mut self, node: NodeId, key: Key, now: Time) -> &mut Entry {
+        if let Some(place) = self.find(node, key) {
             let entry = &mut self.slots[place as usize].entry;
             if !entry.waiting.iter().any(|waiting| now < waiting.expires) {
                 entry.clear();
+                self.opened += 1;
+                entry.id = EntryId(self.opened);
             }
             return entry;
         }
         if self.free == NONE {
             self.make_room(now);
         }
-        let (place, bucket) = (self.free, self.bucket(node, name));
+        let (place, bucket) = (self.free, self.bucket(node, key));
         if !self.tables.is_empty() {
             self.list(node, place);
+            self.opened += 1;
+            self.slots[place as usize].entry.id = EntryId(self.opened);
         }
         let slot = &mut self.slots[place as usize];
         self.free = std::mem::replace(&mut slot.chain, std::mem::replace(&mut self.buckets[bucket], place));
-        (slot.name, slot.node) = (name, node);
+        (slot.key, slot.node, slot.is_in_table) = (key, node, true);
         &mut slot.entry
     }
 
-    fn list(&mut self, node: u32, place: u32) {
-        let table = &mut self.tables[node as usize];
+    fn list(&mut self, node: NodeId, place: u32) {
+        let table = &mut self.tables[node.index()];
         let after = std::mem::replace(&mut table.first, place);
         table.entries += 1;
         (self.slots[place as usize].before, self.slots[place as usize].after) = (NONE, after);
@@ -111,9 +122,9 @@ impl Pits {
         }
     }
 
-    fn unlist(&mut self, node: u32, place: u32) {
+    fn unlist(&mut self, node: NodeId, place: u32) {
         let (Slot { before, after, .. }, table) =
-            (&self.slots[place as usize], &mut self.tables[node as usize]);
+            (&self.slots[place as usize], &mut self.tables[node.index()]);
         let (before, after) = (*before, *after);
         table.entries -= 1;
         *self.slots.get_mut(before as usize).map_or(&mut table.first, |slot| &mut slot.after) = after;
@@ -132,8 +143,9 @@ impl Pits {
         for place in count..(2 * count).max(16) {
             let chain = std::mem::replace(&mut self.free, place);
             self.slots.push(Slot {
-                name: Name::default(),
-                node: NONE,
+                key: Key::default(),
+                node: NodeId(0),
+                is_in_table: false,
                 chain,
                 before: NONE,
                 after: NONE,
@@ -142,28 +154,28 @@ impl Pits {
         }
         self.buckets = vec![NONE; (8 * self.slots.len()).max(1024)];
         for place in 0..count {
-            let Slot { node, name, .. } = self.slots[place as usize];
-            if node != NONE {
-                let bucket = self.bucket(node, name);
+            let Slot { node, key, is_in_table, .. } = self.slots[place as usize];
+            if is_in_table {
+                let bucket = self.bucket(node, key);
                 self.slots[place as usize].chain = std::mem::replace(&mut self.buckets[bucket], place);
             }
         }
     }
 
-    /// Takes the entry for `name` out of the table of `node`, void records and all. It can still be
+    /// Takes the entry for `key` out of the table of `node`, void records and all. It can still be
     /// read until it is [released](Self::release).
     #[inline(always)]
-    pub fn detach(&mut self, node: u32, name: Name) -> Option<Detached> {
-        let bucket = self.bucket(node, name);
+    pub fn detach(&mut self, node: NodeId, key: Key) -> Option<Detached> {
+        let bucket = self.bucket(node, key);
         let (mut previous, mut place) = (NONE, self.buckets[bucket]);
         let slot = loop {
             let slot = self.slots.get_mut(place as usize)?;
-            if slot.name == name && slot.node == node {
+            if slot.key == key && slot.node == node {
                 break slot;
             }
             (previous, place) = (place, slot.chain);
         };
-        slot.node = NONE;
+        slot.is_in_table = false;
         let chain = slot.chain;
         *self.slots.get_mut(previous as usize).map_or(&mut self.buckets[bucket], |slot| &mut slot.chain) =
             chain;
@@ -187,80 +199,72 @@ impl Pits {
         slot.chain = std::mem::replace(&mut self.free, entry.0);
     }
 
-    fn remove(&mut self, node: u32, name: Name) {
-        self.detach(node, name).into_iter().for_each(|entry| self.release(entry));
+    fn remove(&mut self, node: NodeId, key: Key) {
+        self.detach(node, key).into_iter().for_each(|entry| self.release(entry));
     }
 
-    /// Whether a table of at most `limit` entries can take an Interest for `name` that `expires`.
-    pub fn admits(&mut self, (node, name): (u32, Name), now: Time, expires: Time, limit: usize) -> bool {
-        while let Some(&Reverse((time, node, name))) = self.expiries.peek()
+    /// Whether a table of at most `limit` entries can take an Interest for `key` that `expires`.
+    pub fn admits(&mut self, (node, key): (NodeId, Key), now: Time, expires: Time, limit: usize) -> bool {
+        while let Some(&Reverse((time, node, key))) = self.expiries.peek()
             && time <= now
         {
             self.expiries.pop();
-            self.live(node, name, now);
+            self.live(node, key, now);
         }
         if self.expiries.len() > 4 * self.slots.len() {
             let last = |slot: &Slot| {
-                slot.entry
-                    .waiting
-                    .iter()
-                    .map(|waiting| Reverse((waiting.expires, slot.node, slot.name)))
-                    .min()
+                slot.entry.waiting.iter().map(|waiting| Reverse((waiting.expires, slot.node, slot.key))).min()
             };
-            self.expiries = self.slots.iter().filter(|slot| slot.node != NONE).filter_map(last).collect();
+            self.expiries = self.slots.iter().filter(|slot| slot.is_in_table).filter_map(last).collect();
         }
-        let admitted =
-            (self.tables[node as usize].entries as usize) < limit || self.find(node, name).is_some();
+        let admitted = (self.tables[node.index()].entries as usize) < limit || self.find(node, key).is_some();
         if admitted {
-            self.expiries.push(Reverse((expires, node, name)));
+            self.expiries.push(Reverse((expires, node, key)));
         }
         admitted
     }
 
-    /// The entry of `node` for `name`, if anyone still waits on it. Otherwise it is cleared away.
-    pub fn live(&mut self, node: u32, name: Name, now: Time) -> Option<&mut Entry> {
-        let place = self.find(node, name)? as usize;
+    /// The entry of `node` for `key`, if anyone still waits on it. Otherwise it is cleared away.
+    pub fn live(&mut self, node: NodeId, key: Key, now: Time) -> Option<&mut Entry> {
+        let place = self.find(node, key)? as usize;
         self.slots[place].entry.prune(now);
         if self.slots[place].entry.waiting.is_empty() {
-            self.remove(node, name);
+            self.remove(node, key);
             return None;
         }
         Some(&mut self.slots[place].entry)
     }
 
-    /// The bits of `name` that have come so far, for a wait that lasts at least until `now`.
-    pub fn received(&self, node: u32, name: Name, now: Time) -> u64 {
-        let entry = self.find(node, name).map(|place| &self.slots[place as usize].entry);
-        entry
-            .filter(|entry| entry.waiting.iter().any(|waiting| now <= waiting.expires))
-            .map_or(0, |entry| entry.received)
+    /// The entry of `node` for `key`, whether or not anyone still waits on it.
+    pub fn get(&self, node: NodeId, key: Key) -> Option<&Entry> {
+        self.find(node, key).map(|place| &self.slots[place as usize].entry)
     }
 
-    fn slots_of(&self, node: u32) -> impl Iterator<Item = &Slot> {
+    fn slots_of(&self, node: NodeId) -> impl Iterator<Item = &Slot> {
         let slot = |place: u32| self.slots.get(place as usize);
-        std::iter::successors(slot(self.tables[node as usize].first), move |this| slot(this.after))
+        std::iter::successors(slot(self.tables[node.index()].first), move |this| slot(this.after))
     }
 
     /// Whether the user of `node` waits for anything.
-    pub fn has_user_waiting(&self, node: u32, now: Time) -> bool {
+    pub fn has_user_waiting(&self, node: NodeId, now: Time) -> bool {
         self.slots_of(node)
             .flat_map(|slot| &slot.entry.waiting)
-            .any(|waiting| waiting.face.is_user() && now < waiting.expires)
+            .any(|waiting| waiting.face.is_app() && now < waiting.expires)
     }
 
     /// Adds the names that are waited for at `node` to `names`, oldest request first.
-    pub fn pending(&self, node: u32, now: Time, names: &mut Vec<(Nonce, Name)>) {
+    pub fn pending(&self, node: NodeId, now: Time, names: &mut Vec<(Nonce, Key)>) {
         let first = |entry: &Entry| {
             entry.waiting.iter().find(|waiting| now < waiting.expires).map(|waiting| waiting.nonce)
         };
-        names.extend(self.slots_of(node).filter_map(|slot| Some((first(&slot.entry)?, slot.name))));
+        names.extend(self.slots_of(node).filter_map(|slot| Some((first(&slot.entry)?, slot.key))));
         names.sort_unstable();
     }
 
     /// Empties the table of `node`.
-    pub fn clear(&mut self, node: u32) {
-        while let Some(slot) = self.slots.get(self.tables[node as usize].first as usize) {
-            self.remove(node, slot.name);
+    pub fn clear(&mut self, node: NodeId) {
+        while let Some(slot) = self.slots.get(self.tables[node.index()].first as usize) {
+            self.remove(node, slot.key);
         }
     }
 
@@ -269,9 +273,9 @@ impl Pits {
         let mut live = 0;
         for place in 0..self.slots.len() {
             match &self.slots[place] {
-                Slot { node: NONE, .. } => {}
+                Slot { is_in_table: false, .. } => {}
                 slot if slot.entry.waiting.iter().any(|waiting| now <= waiting.expires) => live += 1,
-                &Slot { node, name, .. } => self.remove(node, name),
+                &Slot { node, key, .. } => self.remove(node, key),
             }
         }
         live
@@ -281,15 +285,16 @@ impl Pits {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Face, Kind, Packet};
+    use crate::{Kind, Packet};
+    use cachewave_cache::Name;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
     use std::collections::BTreeMap;
 
-    fn wait(pits: &mut Pits, node: u32, name: Name, now: u64) {
-        let interest = Packet::new(Kind::Interest, name, Nonce(now), 0);
-        let waiting = Waiting::new(Face::link(0), &interest, Time::from_nanos(now + 40));
-        pits.entry(node, name, Time::from_nanos(now)).waiting.push(waiting);
+    fn wait(pits: &mut Pits, node: NodeId, key: Key, now: u64) {
+        let interest = Packet::new(Kind::Interest, key.name, Nonce(now));
+        let waiting = Waiting::new(crate::graph::tests::link(0), &interest, Time::from_nanos(now + 40));
+        pits.entry(node, key, Time::from_nanos(now)).waiting.push(waiting);
     }
 
     proptest! {
@@ -298,9 +303,9 @@ mod tests {
         #[test]
         fn behaves_as_a_bounded_map_of_expiry_times(limit in 1..20usize, steps in prop::collection::vec((0..30u8, 0..3u32, 0..30u64), 0..400)) {
             let mut pits = Pits::new(3);
-            let mut model: BTreeMap<(u32, Name), u64> = BTreeMap::new();
+            let mut model: BTreeMap<(NodeId, Key), u64> = BTreeMap::new();
             for (now, (action, node, content)) in (0..).zip(steps) {
-                let (name, time) = (Name::new(0, content, 0), Time::from_nanos(now));
+                let (node, key, time) = (NodeId(node), Key::direct(Name::new(0, content, 0)), Time::from_nanos(now));
                 model.retain(|_, expires| now < *expires);
                 match action {
                     0 => {
@@ -308,24 +313,24 @@ mod tests {
                         model.retain(|key, _| key.0 != node);
                     }
                     1..10 => {
-                        let entry = pits.detach(node, name);
+                        let entry = pits.detach(node, key);
                         let is_live = entry.is_some_and(|entry| pits.waiting(entry).iter().any(|waiting| time < waiting.expires));
-                        prop_assert_eq!(is_live, model.remove(&(node, name)).is_some());
+                        prop_assert_eq!(is_live, model.remove(&(node, key)).is_some());
                         entry.into_iter().for_each(|entry| pits.release(entry));
                     }
                     _ => {
-                        let has_room = model.contains_key(&(node, name)) || model.keys().filter(|key| key.0 == node).count() < limit;
-                        prop_assert_eq!(pits.admits((node, name), time, Time::from_nanos(now + 40), limit), has_room);
+                        let has_room = model.contains_key(&(node, key)) || model.keys().filter(|key| key.0 == node).count() < limit;
+                        prop_assert_eq!(pits.admits((node, key), time, Time::from_nanos(now + 40), limit), has_room);
                         if has_room {
-                            wait(&mut pits, node, name, now);
-                            model.insert((node, name), now + 40);
+                            wait(&mut pits, node, key, now);
+                            model.insert((node, key), now + 40);
                         }
                     }
                 }
                 let mut pending = Vec::new();
                 pits.pending(node, time, &mut pending);
-                pending.sort_by_key(|&(_, name)| name);
-                prop_assert!(pending.iter().map(|&(_, name)| (node, name)).eq(model.keys().copied().filter(|key| key.0 == node)));
+                pending.sort_by_key(|&(_, key)| key);
+                prop_assert!(pending.iter().map(|&(_, key)| (node, key)).eq(model.keys().copied().filter(|key| key.0 == node)));
             }
         }
     }
@@ -333,7 +338,7 @@ mod tests {
     #[test]
     fn unanswered_entries_do_not_pile_up() {
         let mut pits = Pits::new(1);
-        (0..10_000).for_each(|now| wait(&mut pits, 0, Name::new(0, now, 0), now));
+        (0..10_000).for_each(|now| wait(&mut pits, NodeId(0), Key::direct(Name::new(0, now, 0)), now));
         assert!(pits.slots.len() <= 128);
     }
 }

@@ -31,7 +31,7 @@ impl Strategy for HashRouting {
         if interest.is_pending {
             return;
         }
-        match self.waypoint(interest.name).filter(|_| interest.name.is_detour()) {
+        match interest.next_waypoint() {
             Some(cache) => interest.toward(cache).is_some_and(|face| interest.send(face)),
             None => interest.send_on_best_route(),
         };

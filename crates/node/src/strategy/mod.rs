@@ -10,7 +10,7 @@ mod one_hop;
 use cachewave_cache::Name;
 use cachewave_params::Registry;
 
-use crate::{Face, Nonce, Reason, Sent};
+use crate::{Face, NodeId, Nonce, Reason, Sent};
 
 /// The forwarding strategies, by name.
 pub type Strategies = Registry<StrategyInfo, Box<dyn Strategy>>;
@@ -77,7 +77,7 @@ pub trait Strategy {
 pub trait Oracle {
     fn faces(&mut self, faces: &mut Vec<Face>);
     fn toward_nearest_copy(&mut self) -> Option<Face>;
-    fn toward(&mut self, node: u32) -> Option<Face>;
+    fn toward(&mut self, node: NodeId) -> Option<Face>;
 }
 
 /// An Interest that has missed the cache, and where it can go.
@@ -90,6 +90,7 @@ pub struct Choice<'a> {
     pub next_hops: &'a [Face],
     /// Whether an Interest for this name has gone out from here and may yet be answered.
     pub is_pending: bool,
+    waypoint: Option<NodeId>,
     incoming: (Option<Face>, Nonce),
     tried: &'a [Sent],
     oracle: &'a mut dyn Oracle,
@@ -99,7 +100,7 @@ pub struct Choice<'a> {
 impl<'a> Choice<'a> {
     #[doc(hidden)]
     pub fn new(
-        (node, name): (u32, Name),
+        (node, name, waypoint): (NodeId, Name, Option<NodeId>),
         next_hops: &'a [Face],
         incoming: (Option<Face>, Nonce),
         entry: &'a crate::Entry,
@@ -107,8 +108,9 @@ impl<'a> Choice<'a> {
         chosen: &'a mut Vec<Face>,
     ) -> Self {
         Self {
-            node,
+            node: node.0,
             name,
+            waypoint,
             next_hops,
             is_pending: entry.is_pending_for(incoming.0),
             incoming,
@@ -116,6 +118,11 @@ impl<'a> Choice<'a> {
             oracle,
             chosen,
         }
+    }
+
+    /// The [waypoint](Strategy::waypoint) that the Interest has yet to visit, if any.
+    pub fn next_waypoint(&self) -> Option<u32> {
+        self.waypoint.map(|node| node.0)
     }
 
     /// Whether `face` is neither the one the Interest came in on nor one already tried.
@@ -162,6 +169,6 @@ impl<'a> Choice<'a> {
 
     /// The first face on the least-cost path to `node`.
     pub fn toward(&mut self, node: u32) -> Option<Face> {
-        self.oracle.toward(node)
+        self.oracle.toward(NodeId(node))
     }
 }

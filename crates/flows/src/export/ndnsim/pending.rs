@@ -45,7 +45,7 @@ pub struct Pending {
     expiries: BTreeSet<(Time, Key)>,
     arrival: Option<(Key, Arrival)>,
     /// The lifetime that each open request's Interests were last sent with; an arrival does not give it.
-    lifetimes: FxHashMap<u64, Duration>,
+    lifetimes: FxHashMap<Option<u64>, Duration>,
     /// Stands in for the lifetime of an Interest that outlives its request.
     last_lifetime: Duration,
     /// What has been found out, for the caller to take.
@@ -77,7 +77,7 @@ impl Pending {
     /// Takes note of a step, whose packet crosses `face`.
     pub fn step(&mut self, seen: &Seen<'_>, face: Option<Face>) {
         let (step, is_chosen) = (seen.step, seen.is_of_chosen_flow);
-        let (key, request) = ((step.node, step.name), step.nonce.request());
+        let (key, request) = ((step.node, step.name), step.request());
         match (step.event, face) {
             (Happening::Requested { .. }, _) => _ = self.lifetimes.insert(request, Duration::ZERO),
             (Happening::Ended { .. }, _) => _ = self.lifetimes.remove(&request),

@@ -1,29 +1,33 @@
 //! Filling caches before the run.
 
+use std::sync::Arc;
+
 use cachewave_cache::{Item, Name};
+use cachewave_node::{Key, NodeId};
 use cachewave_scenario::Prefill;
-use cachewave_scheduler::{Stream, Time};
+use cachewave_scheduler::{Stream, Streams, Time};
 use cachewave_workload::Demand;
-use cachewave_world::World;
+use cachewave_world::Shares;
 use rand::RngExt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::engine::Engine;
+use super::{Faces, Routing, Stores};
 
 /// Filling stops after this many draws that do not fit, with nothing stored between them.
 const MOST_MISFITS: u32 = 6;
 
 /// What has been chosen for one cache so far.
-struct Filling<'a, 'observers> {
-    engine: &'a Engine<'observers>,
-    node: u32,
+struct Filling<'a> {
+    stores: &'a Stores,
+    routing: &'a Routing,
+    node: NodeId,
     room: u64,
     misfits: u32,
     items: &'a mut Vec<Item>,
     chosen: &'a mut FxHashSet<Name>,
 }
 
-impl Filling<'_, '_> {
+impl Filling<'_> {
     fn is_done(&self) -> bool {
         self.room == 0 || self.misfits >= MOST_MISFITS
     }
@@ -31,12 +35,12 @@ impl Filling<'_, '_> {
     /// Takes the given segments of a content, if they fit and are new. One that is too large for the
     /// room left is a misfit even if it is held already, as in the program of the layered-video study.
     fn offer(&mut self, name: Name, segments: std::ops::Range<u32>) {
-        if !self.engine.may_cache(self.node, name) {
+        if !self.routing.may_cache(self.node, Key::direct(name)) {
             return;
         }
         let (first, before, mut weight) = (name.with_segment(segments.start), self.items.len(), 0);
         for segment in segments {
-            weight += self.items.push_mut(self.engine.item(self.node, name.with_segment(segment))).weight;
+            weight += self.items.push_mut(self.stores.item(self.node, name.with_segment(segment))).weight;
         }
         if weight <= self.room && self.chosen.insert(first) {
             (self.room, self.misfits) = (self.room - weight, 0);
@@ -47,7 +51,7 @@ impl Filling<'_, '_> {
     }
 
     fn offer_whole(&mut self, catalog: u8, content: u64) {
-        let segments = self.engine.world.catalogs[usize::from(catalog)].segments(content);
+        let segments = self.stores.catalogs().all()[usize::from(catalog)].segments(content);
         self.offer(Name::new(catalog, content, 0), 0..segments);
     }
 
@@ -77,7 +81,7 @@ impl Filling<'_, '_> {
     fn most_popular(&mut self, demands: &[Demand]) {
         for rank in 0..demands.iter().map(Demand::contents).max().unwrap_or(0) {
             for demand in demands.iter().filter(|demand| rank < demand.contents()) {
-                match demand.ranked(self.node, rank) {
+                match demand.ranked(self.node.0, rank) {
                     Some(content) if !self.is_done() => self.offer_whole(demand.catalog, content),
                     _ => return,
                 }
@@ -91,8 +95,8 @@ impl Filling<'_, '_> {
         while !self.is_done() && repeats < 1000 + 100 * self.chosen.len() {
             let demand =
                 if let [only] = demands { only } else { &mut demands[rng.random_range(0..demands.len())] };
-            let (number, content) = (demand.catalog, demand.draw(self.node, Time::ZERO, rng));
-            let (catalog, before) = (&self.engine.world.catalogs[usize::from(number)], self.items.len());
+            let (number, content) = (demand.catalog, demand.draw(self.node.0, Time::ZERO, rng));
+            let (catalog, before) = (&self.stores.catalogs().all()[usize::from(number)], self.items.len());
             if catalog.is_layered() {
                 let layer = rng.random_range(0..catalog.segments(content));
                 self.offer(Name::new(number, content, 0), layer..layer + 1);
@@ -103,8 +107,8 @@ impl Filling<'_, '_> {
         }
     }
 
-    fn by_shares(&mut self, world: &World, systematic: bool, rng: &mut Stream) {
-        let Some(shares) = &world.prefill_shares[self.node as usize] else { return };
+    fn by_shares(&mut self, shares: Option<&Shares>, systematic: bool, rng: &mut Stream) {
+        let Some(shares) = shares else { return };
         if systematic {
             return shares
                 .systematic_sample(rng)
@@ -121,42 +125,47 @@ impl Filling<'_, '_> {
     }
 }
 
-impl Engine<'_> {
-    pub(crate) fn prefill(&mut self) {
-        if self.world.caches.groups.iter().all(|group| group.given.prefill == Prefill::None {}) {
+/// How the caches are filled.
+pub struct Prefilling {
+    /// The rule of each `[cache]` table.
+    pub rules: Vec<Prefill>,
+    /// Each node's optimal shares; nothing if no node needs any.
+    pub shares: Vec<Option<Arc<Shares>>>,
+    pub streams: Streams,
+}
+
+impl Prefilling {
+    pub(super) fn fill(&self, stores: &mut Stores, routing: &Routing, faces: &mut impl Faces) {
+        if self.rules.iter().all(|rule| *rule == Prefill::None {}) {
             return;
         }
-        let mut demands: Vec<Vec<Demand>> =
-            self.world.groups.iter().map(|group| group.generator.demands().to_vec()).collect();
+        let mut demands = stores.knowledge().tastes.demands.clone();
         let (mut items, mut chosen) = (Vec::new(), FxHashSet::default());
-        for node in 0..self.nodes.len() as u32 {
-            let (Some(group), Some(store)) =
-                (self.world.caches.group(node), &self.nodes[node as usize].store)
-            else {
-                continue;
-            };
-            let demands = &mut demands[usize::from(self.world.group_of[node as usize])];
-            let rng = &mut self.world.streams.indexed("prefill", node.into());
+        for node in (0..routing.graph().nodes() as u32).map(NodeId) {
+            let (Some(table), Some(store)) = (stores.table(node), stores.get(node)) else { continue };
+            let demands = &mut demands[usize::from(stores.knowledge().tastes.group_of[node])];
+            let rng = &mut self.streams.indexed("prefill", node.0.into());
+            let shares = self.shares.get(node.index()).and_then(Option::as_deref);
             chosen.clear();
+            items.clear();
             let mut filling = Filling {
-                engine: self,
+                stores,
+                routing,
                 node,
                 room: store.room(),
                 misfits: 0,
                 items: &mut items,
                 chosen: &mut chosen,
             };
-            match group.given.prefill {
+            match self.rules[table] {
                 Prefill::None {} => {}
                 Prefill::Random {} => filling.at_random(demands, rng),
                 Prefill::Popularity {} => filling.by_popularity(demands, rng),
                 Prefill::MostPopular {} => filling.most_popular(demands),
-                Prefill::Optimal { .. } => filling.by_shares(&self.world, true, rng),
-                Prefill::SelectivePush { .. } => filling.by_shares(&self.world, false, rng),
+                Prefill::Optimal { .. } => filling.by_shares(shares, true, rng),
+                Prefill::SelectivePush { .. } => filling.by_shares(shares, false, rng),
             }
-            // The first chosen counts as the most recently used.
-            self.nodes[node as usize].store.iter_mut().for_each(|store| store.reserve(items.len()));
-            items.drain(..).rev().for_each(|item| self.store_beforehand(node, &item));
+            stores.store_beforehand(node, &items, faces);
         }
     }
 }

@@ -1,0 +1,71 @@
+//! All that the consumers are handed.
+
+use cachewave_cache::Name;
+use cachewave_node::{AppId, NodeId, Nonce, Packet, WantId};
+use cachewave_scheduler::Time;
+
+use super::RequestKey;
+use crate::apps::arrivals::Asker;
+use crate::probe::Probe;
+
+/// One try for a want. Whatever comes for it after the next try has begun is too late.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Try {
+    pub nonce: Nonce,
+    pub want: WantId,
+}
+
+/// What the consumers schedule.
+#[derive(Clone, Copy, Debug)]
+pub enum ConsumerEvent {
+    /// The oldest Interest of an application may have outlived its lifetime.
+    Lifetimes(AppId),
+    /// The pause after a Nack is over.
+    Retry(Try),
+    /// A packet has been read from the own cache.
+    ReadLocally(Try),
+    /// So many bits, the rest of a packet, have come over cellular.
+    Downloaded(Try, u64),
+}
+
+/// Data or a Nack for a want.
+#[derive(Clone, Copy, Debug)]
+pub struct Answer {
+    pub want: WantId,
+    pub packet: Packet,
+    /// When its first bit reached the node, at the latest.
+    pub first_bit: Time,
+}
+
+/// The node that a consumer runs on, and its clock.
+pub trait Host {
+    fn now(&self) -> Time;
+    fn schedule(&mut self, time: Time, event: ConsumerEvent);
+    /// Sets when a request's patience runs out, or with `None` that it will not.
+    fn set_deadline(&mut self, request: RequestKey, deadline: Option<Time>);
+    fn probe(&mut self) -> &mut impl Probe;
+
+    /// Hands the node an Interest, and gives the answer if it has one at once. A later one comes
+    /// through [`Consumers::answer`](super::Consumers::answer).
+    fn express(&mut self, node: NodeId, want: WantId, interest: Packet) -> Option<Answer>;
+
+    /// Takes an Interest back, and stops what only it kept going.
+    fn withdraw(&mut self, node: NodeId, want: WantId, name: Name);
+
+    /// Offers the node's cache a packet that came over cellular.
+    fn offer(&mut self, node: NodeId, name: Name, nonce: Nonce);
+
+    /// A request that was `issued_at` is over.
+    fn ended(&mut self, node: NodeId, asker: Asker, issued_at: Time);
+
+    fn is_up(&self, node: NodeId) -> bool;
+
+    /// Whether the node's cache has a fresh copy.
+    fn holds(&self, node: NodeId, name: Name) -> bool;
+
+    /// The payload of `name` that has reached the node so far, of a packet that is not yet whole.
+    fn received(&self, node: NodeId, want: WantId, name: Name) -> u64;
+
+    /// Whether an Interest of the node can be lost without notice.
+    fn may_lose(&self, node: NodeId) -> bool;
+}

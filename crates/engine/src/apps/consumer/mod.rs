@@ -1,0 +1,204 @@
+//! The users: keeping their requests' Interests going, and ending each request exactly once.
+
+mod host;
+mod patience;
+mod requests;
+mod retries;
+
+use std::collections::VecDeque;
+
+use cachewave_cache::Name;
+use cachewave_node::{Kind, NodeId, Nonce, RequestId, WantId};
+use cachewave_scenario::Patience;
+use cachewave_scheduler::{Duration, Time};
+use cachewave_workload::{OpenWindow, Window};
+use slab::Slab;
+use slotmap::SlotMap;
+use smallvec::SmallVec;
+
+use super::arrivals::Asker;
+use crate::Outcome;
+use crate::probe::BitsBySource;
+use crate::sizes::Catalogs;
+pub use host::{Answer, ConsumerEvent, Host, Try};
+
+slotmap::new_key_type! {
+    /// A request under way.
+    pub struct RequestKey;
+}
+
+/// How the users of one workload ask.
+pub struct Habits {
+    pub window: Window,
+    pub lifetime: Duration,
+    /// `None` is no limit.
+    pub retries: Option<u32>,
+    pub retry_delay: Duration,
+    pub patience: Option<Patience>,
+    /// Whether their Interests stay pending for their patience, as they do where there are radios.
+    pub may_be_carried: bool,
+}
+
+/// The fallback.
+pub struct Cellular {
+    /// Bits a second.
+    pub rate: f64,
+    /// Whether each node has it.
+    pub nodes: Vec<bool>,
+}
+
+/// The state of all users.
+pub struct Consumers {
+    apps: Vec<App>,
+    requests: SlotMap<RequestKey, Request>,
+    wants: Slab<Want>,
+    issued: u64,
+    catalogs: Catalogs,
+    /// Whether the scenario names a producer for each catalog.
+    has_producer: Vec<bool>,
+    cellular: Option<Cellular>,
+}
+
+/// What the users of one workload share.
+struct App {
+    habits: Habits,
+    /// When each try times out. They all live equally long, so this is in order, and one calendar
+    /// event for the oldest serves them all.
+    timeouts: VecDeque<(Time, Try)>,
+    timeout_is_scheduled: bool,
+}
+
+/// A request for one content.
+struct Request {
+    id: RequestId,
+    node: NodeId,
+    name: Name,
+    asker: Asker,
+    issued_at: Time,
+    /// How many packets it wants, and how many it has.
+    segments: u32,
+    delivered: u32,
+    first_byte: Option<Time>,
+    last_byte: Time,
+    hops: u64,
+    bits: BitsBySource,
+    cellular_bits: u64,
+    /// Where its first and its second segment came from.
+    first_sources: [Option<Outcome>; 2],
+    next_segment: u32,
+    serial: u32,
+    window: OpenWindow,
+    wants: SmallVec<[WantId; 4]>,
+    deadline: Option<Time>,
+    is_out_of_patience: bool,
+    cellular_idle_at: Time,
+    /// Whether Interests are being sent for it right now, further up the stack.
+    is_filling: bool,
+}
+
+impl Request {
+    #[inline]
+    fn next_nonce(&mut self) -> Nonce {
+        let nonce = Nonce::new(self.id, self.serial);
+        self.serial = self.serial.wrapping_add(1);
+        nonce
+    }
+
+    /// The nonce that its own steps are filed under.
+    #[inline]
+    fn first_nonce(&self) -> Nonce {
+        Nonce::new(self.id, 0)
+    }
+
+    #[inline]
+    fn first_byte_arrives(&mut self, time: Time) {
+        self.first_byte = Some(self.first_byte.map_or(time, |earlier| earlier.min(time)));
+    }
+}
+
+/// One packet that a request is waiting for. It is a face of its own in the node's PIT.
+struct Want {
+    request: RequestKey,
+    name: Name,
+    /// Of its latest try.
+    nonce: Nonce,
+    tries: u32,
+    first_try: Time,
+    last_try: Time,
+    /// Its position in the request's `wants`.
+    place: u32,
+    /// Whether it is sure to come, from the own cache or over cellular.
+    is_settled: bool,
+}
+
+impl Consumers {
+    pub fn new(
+        habits: Vec<Habits>,
+        catalogs: Catalogs,
+        has_producer: Vec<bool>,
+        cellular: Option<Cellular>,
+    ) -> Self {
+        let app = |habits| App { habits, timeouts: VecDeque::new(), timeout_is_scheduled: false };
+        let apps = habits.into_iter().map(app).collect();
+        Self {
+            apps,
+            requests: SlotMap::with_key(),
+            wants: Slab::new(),
+            issued: 0,
+            catalogs,
+            has_producer,
+            cellular,
+        }
+    }
+
+    /// How many requests have been issued, warm-up included.
+    #[inline]
+    pub fn issued(&self) -> u64 {
+        self.issued
+    }
+
+    #[inline]
+    pub fn are_all_done(&self) -> bool {
+        self.requests.is_empty()
+    }
+
+    pub fn handle(&mut self, event: ConsumerEvent, host: &mut impl Host) {
+        match event {
+            ConsumerEvent::Lifetimes(app) => self.check_lifetimes(app, host),
+            ConsumerEvent::Retry(last) => self.retry_if_open(last, host),
+            ConsumerEvent::ReadLocally(done) => self.read_locally(done, host),
+            ConsumerEvent::Downloaded(done, bits) => self.downloaded(done, bits, host),
+        }
+    }
+
+    /// The node answers an Interest.
+    #[inline]
+    pub fn answer(&mut self, answer: &Answer, host: &mut impl Host) {
+        if is_open(&self.wants, Try { want: answer.want, nonce: answer.packet.nonce }) {
+            match answer.packet.kind {
+                Kind::Data(source) => self.data_arrives(answer, source, host),
+                Kind::Nack(reason) => self.nack_arrives(answer.want, reason, host),
+                Kind::Interest => unreachable!("strategies are not given the applications' faces"),
+            }
+        }
+    }
+
+    /// The first bit of what a try waits for has reached the node.
+    pub fn first_byte_arrives(&mut self, attempt: Try, now: Time) {
+        if let Some(want) = current(&self.wants, attempt) {
+            self.requests[want.request].first_byte_arrives(now);
+        }
+    }
+}
+
+/// The want of `attempt`, if that is its latest try.
+#[inline]
+fn current(wants: &Slab<Want>, attempt: Try) -> Option<&Want> {
+    wants.get(attempt.want.index()).filter(|want| want.nonce == attempt.nonce)
+}
+
+/// Whether `attempt` still waits for the network's answer.
+#[inline]
+fn is_open(wants: &Slab<Want>, attempt: Try) -> bool {
+    current(wants, attempt).is_some_and(|want| !want.is_settled)
+}

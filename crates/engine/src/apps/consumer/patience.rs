@@ -1,0 +1,77 @@
+//! Patience, and the cellular network that takes over when it runs out.
+
+use cachewave_node::{NodeId, Source, WantId};
+use cachewave_scheduler::Duration;
+
+use super::{ConsumerEvent, Consumers, Host, Request, RequestKey, Try, Want, current};
+use crate::Happening;
+use crate::probe::Probe;
+
+impl Consumers {
+    /// The tries of all Interests that may be carried, oldest first.
+    fn carried(&self) -> Vec<Try> {
+        let is_carried = |request: &&Request| self.apps[request.asker.app.index()].habits.may_be_carried;
+        let wants = self.requests.values().filter(is_carried).flat_map(|request| &request.wants);
+        let mut tries: Vec<Try> =
+            wants.map(|&want| Try { want, nonce: self.wants[want.index()].nonce }).collect();
+        tries.sort_unstable();
+        tries
+    }
+
+    /// Routing has learnt of a failure or a recovery. Carried Interests have no lifetime to run out, and
+    /// a failed node has lost its PIT, so they are expressed again.
+    pub fn ask_again(&mut self, host: &mut impl Host) {
+        for attempt in self.carried() {
+            self.retry_if_open(attempt, host);
+        }
+    }
+
+    pub fn patience_runs_out(&mut self, key: RequestKey, host: &mut impl Host) {
+        let request = &self.requests[key];
+        host.probe().step(request.node, request.name, request.first_nonce(), || Happening::PatienceRanOut);
+        self.stop_asking(key, host);
+    }
+
+    /// The bits a second that `node` can have over cellular, if any.
+    pub(super) fn cellular_rate(&self, node: NodeId, host: &impl Host) -> Option<f64> {
+        self.cellular
+            .as_ref()
+            .filter(|cellular| cellular.nodes[node.index()] && host.is_up(node))
+            .map(|cellular| cellular.rate)
+    }
+
+    /// Whatever the request still lacks comes from the own cache, over cellular, or not at all.
+    pub(super) fn stop_asking(&mut self, key: RequestKey, host: &mut impl Host) {
+        let request = &mut self.requests[key];
+        request.is_out_of_patience = true;
+        for id in request.wants.clone() {
+            if self.requests.contains_key(key) && !self.wants[id.index()].is_settled {
+                self.fall_back(id, host);
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn fall_back(&mut self, id: WantId, host: &mut impl Host) {
+        let Want { request: key, name, nonce, .. } = self.wants[id.index()];
+        let node = self.requests[key].node;
+        let Some(rate) = self.cellular_rate(node, host) else { return self.give_up(key, None, host) };
+        let bits = self.catalogs.bits(name) - host.received(node, id, name);
+        host.withdraw(node, id, name);
+        self.wants[id.index()].is_settled = true;
+        let request = &mut self.requests[key];
+        let start = request.cellular_idle_at.max(host.now());
+        request.cellular_idle_at = start + Duration::from_secs(bits as f64 / rate);
+        request.first_byte_arrives(start);
+        host.schedule(request.cellular_idle_at, ConsumerEvent::Downloaded(Try { want: id, nonce }, bits));
+        host.probe().step(node, name, nonce, || Happening::FellBack { bits });
+    }
+
+    pub(super) fn downloaded(&mut self, done: Try, bits: u64, host: &mut impl Host) {
+        let Some(want) = current(&self.wants, done) else { return };
+        let request = &mut self.requests[want.request];
+        request.cellular_bits += bits;
+        host.offer(request.node, want.name, done.nonce);
+        self.deliver(done.want, Source::Cellular, 1, host.now(), host);
+    }
+}

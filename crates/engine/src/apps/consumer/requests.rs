@@ -1,0 +1,261 @@
+//! A request from its first Interest to its end.
+
+use cachewave_node::{Kind, Packet, Reason, RequestId, Source, WantId};
+use cachewave_scenario::Patience;
+use cachewave_scheduler::{Duration, Time};
+use cachewave_workload::Ask;
+
+use super::{Answer, ConsumerEvent, Consumers, Host, Request, RequestKey, Try, Want, current};
+use crate::apps::arrivals::Asker;
+use crate::probe::{BitsBySource, Ended, Probe, Tally};
+use crate::{Happening, Outcome};
+
+impl Consumers {
+    /// Issues a request. Nothing is sent until it is [begun](Self::begin).
+    #[inline]
+    pub fn issue(&mut self, asker: Asker, ask: &Ask, host: &mut impl Host) -> RequestKey {
+        let (now, habits) = (host.now(), &self.apps[asker.app.index()].habits);
+        let deadline = habits.patience.map(|patience| match patience {
+            Patience::Fixed(patience) => now + patience,
+            Patience::Ride => now + ask.ride,
+        });
+        let request = Request {
+            id: RequestId(self.issued),
+            node: cachewave_node::NodeId(ask.node),
+            name: ask.name,
+            asker,
+            issued_at: now,
+            segments: ask.segments,
+            delivered: 0,
+            first_byte: None,
+            last_byte: now,
+            hops: 0,
+            bits: BitsBySource::default(),
+            cellular_bits: 0,
+            first_sources: [None; 2],
+            next_segment: 0,
+            serial: 0,
+            window: habits.window.open(),
+            wants: Default::default(),
+            deadline,
+            is_out_of_patience: false,
+            cellular_idle_at: now,
+            is_filling: false,
+        };
+        self.issued += 1;
+        host.probe().step(request.node, ask.name, request.first_nonce(), || Happening::Requested {
+            segments: ask.segments,
+        });
+        self.requests.insert(request)
+    }
+
+    /// Sends a request's first Interests, and starts its patience.
+    #[inline]
+    pub fn begin(&mut self, key: RequestKey, host: &mut impl Host) {
+        self.fill_window(key, host);
+        if let Some(deadline) = self.requests.get(key).and_then(|request| request.deadline)
+            && deadline < Time::NEVER
+        {
+            host.set_deadline(key, Some(deadline));
+        }
+    }
+
+    /// Asks for the next packets, as far as the window goes. Layers go one at a time.
+    #[inline]
+    fn fill_window(&mut self, key: RequestKey, host: &mut impl Host) {
+        let now = host.now();
+        while let Some(request) = self.requests.get_mut(key) {
+            let has_room = |request: &Request| {
+                let window = if self.catalogs[request.name].is_layered() { 1 } else { request.window.size() };
+                request.wants.len() < window
+            };
+            request.is_filling = request.next_segment < request.segments && has_room(request);
+            if !request.is_filling {
+                return;
+            }
+            let want = self.wants.insert(Want {
+                request: key,
+                name: request.name.with_segment(request.next_segment),
+                nonce: request.next_nonce(),
+                tries: 0,
+                first_try: now,
+                last_try: now,
+                place: request.wants.len() as u32,
+                is_settled: false,
+            });
+            request.next_segment += 1;
+            request.wants.push(WantId(want as u32));
+            self.express(WantId(want as u32), host);
+        }
+    }
+
+    /// Hands the node the Interest of a want's latest try.
+    #[inline]
+    pub(super) fn express(&mut self, id: WantId, host: &mut impl Host) {
+        let Want { request: key, name, nonce, tries, .. } = self.wants[id.index()];
+        let Request { node, asker: Asker { app, .. }, deadline, is_out_of_patience, .. } = self.requests[key];
+        if is_out_of_patience && !host.holds(node, name) {
+            return self.fall_back(id, host);
+        }
+        host.probe().step(node, name, nonce, || Happening::Expressed { tries });
+        let habits = &self.apps[app.index()].habits;
+        let (lifetime, may_be_carried, deadline) =
+            (habits.lifetime, habits.may_be_carried, deadline.unwrap_or(Time::NEVER));
+        let interest =
+            Packet { lifetime, deadline, may_be_carried, app, ..Packet::new(Kind::Interest, name, nonce) };
+        match host.express(node, id, interest) {
+            Some(answer) => self.answer(&answer, host),
+            None if host.received(node, id, name) > 0 => self.requests[key].first_byte_arrives(host.now()),
+            None => {}
+        }
+        // A carried Interest is offered anew at each contact, and needs no retry unless it can be lost.
+        if !may_be_carried || host.may_lose(node) {
+            self.watch_lifetime(app, Try { want: id, nonce }, host);
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn data_arrives(&mut self, answer: &Answer, source: Source, host: &mut impl Host) {
+        let Packet { name, nonce, hops, .. } = answer.packet;
+        if hops == 0 && source == Source::Cache {
+            let latency = self.catalogs[name].local_latency(name);
+            if latency > Duration::ZERO {
+                self.wants[answer.want.index()].is_settled = true;
+                return host.schedule(
+                    host.now() + latency,
+                    ConsumerEvent::ReadLocally(Try { want: answer.want, nonce }),
+                );
+            }
+        }
+        self.deliver(answer.want, source, hops, answer.first_bit, host);
+    }
+
+    pub(super) fn read_locally(&mut self, done: Try, host: &mut impl Host) {
+        if current(&self.wants, done).is_some() {
+            self.deliver(done.want, Source::Cache, 0, host.now(), host);
+        }
+    }
+
+    /// The packet of a want has reached its user.
+    #[inline]
+    pub(super) fn deliver(
+        &mut self,
+        id: WantId,
+        source: Source,
+        hops: u32,
+        first_bit: Time,
+        host: &mut impl Host,
+    ) {
+        let Want { request: key, name, nonce, tries, first_try, last_try, .. } = self.remove_want(id);
+        let (request, bits) = (&mut self.requests[key], self.catalogs.bits(name));
+        let (origin, sum) = match source {
+            Source::Cache if hops == 0 => (Outcome::ServedLocal, &mut request.bits.local),
+            Source::Cache => (Outcome::ServedCache, &mut request.bits.cache),
+            Source::Cellular => (Outcome::ServedCellular, &mut request.bits.cellular),
+            _ => (Outcome::ServedProducer, &mut request.bits.producer),
+        };
+        *sum += bits;
+        if let Some(first) = request.first_sources.get_mut(name.segment() as usize) {
+            *first = Some(origin);
+        }
+        request.hops += u64::from(hops);
+        request.delivered += 1;
+        request.first_byte_arrives(first_bit.max(request.issued_at));
+        request.last_byte = host.now();
+        if hops > 0 {
+            request.window.grow();
+        }
+        let delivered = || Happening::Delivered { source, hops, bits, tries, first_try, last_try };
+        host.probe().step(request.node, name, nonce, delivered);
+        if request.delivered == request.segments {
+            self.end(key, None, host);
+        } else if !request.is_filling {
+            self.fill_window(key, host);
+        }
+    }
+
+    #[inline]
+    fn remove_want(&mut self, id: WantId) -> Want {
+        let want = self.wants.remove(id.index());
+        let request = &mut self.requests[want.request];
+        request.wants.swap_remove(want.place as usize);
+        if let Some(moved) = request.wants.get(want.place as usize) {
+            self.wants[moved.index()].place = want.place;
+        }
+        want
+    }
+
+    /// Gives up a request, after a Nack for `refusal` or else for want of time.
+    #[cold]
+    pub(super) fn give_up(&mut self, key: RequestKey, refusal: Option<Reason>, host: &mut impl Host) {
+        let Request { node, name, .. } = self.requests[key];
+        let should_have_route = self.has_producer[usize::from(name.catalog())] || !host.is_up(node);
+        let outcome = match refusal {
+            None => Outcome::TimedOut,
+            Some(Reason::Preempted) => Outcome::Dropped,
+            Some(Reason::NoRoute | Reason::Duplicate) if should_have_route => Outcome::Unreachable,
+            Some(_) => Outcome::Blocked,
+        };
+        while let Some(&id) = self.requests[key].wants.last() {
+            host.withdraw(node, id, self.remove_want(id).name);
+        }
+        self.end(key, Some((outcome, refusal)), host);
+    }
+
+    /// The one place where a request ends.
+    #[inline]
+    fn end(&mut self, key: RequestKey, failure: Option<(Outcome, Option<Reason>)>, host: &mut impl Host) {
+        let Some(request) = self.requests.remove(key) else { return };
+        if request.deadline.is_some() {
+            host.set_deadline(key, None);
+        }
+        let Request {
+            node,
+            name,
+            issued_at,
+            segments,
+            delivered,
+            hops,
+            bits,
+            cellular_bits,
+            first_sources,
+            ..
+        } = request;
+        // With layers the base layer decides; with chunks, the source of most bytes.
+        let outcome = match (first_sources[0], failure) {
+            (Some(base), _) if segments == 1 || self.catalogs[name].is_layered() => base,
+            (_, Some((outcome, _))) => outcome,
+            (_, None) => main_source(&bits),
+        };
+        let latency = if outcome.is_served() { request.last_byte } else { host.now() } - issued_at;
+        host.probe().count(Tally::Request(&Ended {
+            request: request.id,
+            node,
+            name,
+            issued_at,
+            outcome,
+            refusal: failure.and_then(|(_, refusal)| refusal),
+            latency,
+            first_byte: request.first_byte.unwrap_or(issued_at),
+            segments,
+            delivered,
+            hops,
+            bits,
+            cellular_bits,
+            first_sources,
+        }));
+        host.probe().step(node, name, request.first_nonce(), || Happening::Ended { outcome, latency });
+        host.ended(node, request.asker, issued_at);
+    }
+}
+
+/// Where most bits came from; among equals, the nearest to the user.
+fn main_source(bits: &BitsBySource) -> Outcome {
+    let sources = [
+        (Outcome::ServedCellular, bits.cellular),
+        (Outcome::ServedProducer, bits.producer),
+        (Outcome::ServedCache, bits.cache),
+        (Outcome::ServedLocal, bits.local),
+    ];
+    sources.into_iter().max_by_key(|&(_, bits)| bits).map_or(Outcome::ServedLocal, |(source, _)| source)
+}

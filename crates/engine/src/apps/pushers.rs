@@ -1,0 +1,188 @@
+//! Access points that send contents unasked to nodes that have no request.
+
+use std::sync::Arc;
+
+use cachewave_cache::{ContentStore, Name};
+use cachewave_node::{NodeId, PerNode};
+use cachewave_scenario::Push;
+use cachewave_scheduler::Stream;
+use cachewave_world::Shares;
+use num_integer::gcd;
+use rand::RngExt;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::popular::{BySize, Popular};
+use crate::sizes::Catalogs;
+
+/// All that the access points are handed.
+pub trait PushHost {
+    /// The cache of `node`, if it has one.
+    fn store(&self, node: NodeId) -> Option<&ContentStore>;
+
+    /// How much of that cache the whole content of `name` would take.
+    fn weight(&self, node: NodeId, name: Name) -> u64;
+
+    /// Whether that cache has a fresh copy.
+    fn holds(&self, node: NodeId, name: Name) -> bool;
+
+    /// The accepted neighbours of `node`, which are all among `candidates`.
+    fn in_reach(
+        &mut self,
+        node: NodeId,
+        candidates: &[NodeId],
+        accept: impl Fn(NodeId) -> bool,
+    ) -> SmallVec<[NodeId; 4]>;
+
+    fn can_talk(&self, a: NodeId, b: NodeId) -> bool;
+
+    /// Whether `node` receives or waits for anything.
+    fn is_busy(&self, node: NodeId) -> bool;
+
+    /// Whether the medium could take one more transfer.
+    fn has_room(&self) -> bool;
+
+    fn push(&mut self, from: NodeId, to: NodeId, name: Name);
+}
+
+/// The access points' counts, and how far each has got with each node in reach.
+pub struct Pushers {
+    policy: Push,
+    /// The most contents that an access point pushes from.
+    most: usize,
+    access_points: Vec<NodeId>,
+    heard: FxHashMap<NodeId, Popular>,
+    rounds: PerNode<SmallVec<[Round; 1]>>,
+    /// Each node's optimal shares, under selective pushing.
+    shares: Vec<Option<Arc<Shares>>>,
+    catalogs: Catalogs,
+    rng: Stream,
+}
+
+/// One pass of an access point through its contents, for one node. A pass offers each content once,
+/// so it ends even when pushing takes no time and each push evicts the last.
+struct Round {
+    access_point: NodeId,
+    walk: Option<Walk>,
+    last: Option<BySize>,
+}
+
+/// A random order of `0..length`: from a random start, in steps that share no factor with it.
+struct Walk {
+    next: usize,
+    step: usize,
+    length: usize,
+    left: usize,
+}
+
+impl Walk {
+    fn new(length: usize, rng: &mut Stream) -> Self {
+        let mut draw = || rng.random_range(0..length.max(1));
+        let step =
+            std::iter::repeat_with(|| draw() + 1).find(|&step| gcd(step, length.max(1)) == 1).unwrap_or(1);
+        Self { next: draw(), step, length, left: length }
+    }
+}
+
+impl Iterator for Walk {
+    type Item = usize;
+
+    fn next(&mut self) -> Option<usize> {
+        self.left = self.left.checked_sub(1)?;
+        self.next = (self.next + self.step) % self.length;
+        Some(self.next)
+    }
+}
+
+impl Pushers {
+    /// `popular` is the share of all contents that an access point pushes from.
+    pub fn new(
+        (policy, popular): (Push, f64),
+        (access_points, nodes): (Vec<NodeId>, usize),
+        shares: Vec<Option<Arc<Shares>>>,
+        catalogs: Catalogs,
+        rng: Stream,
+    ) -> Self {
+        let contents: f64 = catalogs.all().iter().map(|catalog| catalog.contents as f64).sum();
+        Self {
+            policy,
+            most: (popular * contents + 1e-6) as usize,
+            heard: access_points.iter().map(|&node| (node, Popular::default())).collect(),
+            access_points,
+            rounds: PerNode::new(nodes, |_| SmallVec::new()),
+            shares,
+            catalogs,
+            rng,
+        }
+    }
+
+    /// `node` has answered an Interest for `name` as a producer.
+    pub fn hear(&mut self, node: NodeId, name: Name) {
+        if let Some(popular) = self.heard.get_mut(&node).filter(|_| name.segment() == 0) {
+            popular.hear(name, self.most, |name| self.catalogs.content_bits(name));
+        }
+    }
+
+    /// How many requests for `name` an access point has heard.
+    pub fn count(&self, access_point: NodeId, name: Name) -> u32 {
+        self.heard.get(&access_point).map_or(0, |popular| popular.count(name))
+    }
+
+    /// Begins a pass for `node`, if `peer` is an access point.
+    pub fn meet(&mut self, node: NodeId, peer: NodeId, host: &mut impl PushHost) {
+        if self.heard.contains_key(&peer) && host.store(node).is_some() {
+            self.rounds[node].push(Round { access_point: peer, walk: None, last: None });
+            self.push_next(node, host);
+        }
+    }
+
+    pub fn part(&mut self, node: NodeId, peer: NodeId) {
+        self.rounds[node].retain(|round| round.access_point != peer);
+    }
+
+    /// The access points in reach of `node` begin afresh.
+    pub fn begin_again(&mut self, node: NodeId, host: &mut impl PushHost) {
+        self.rounds[node].clear();
+        for peer in host.in_reach(node, &self.access_points, |peer| self.heard.contains_key(&peer)) {
+            self.meet(node, peer, host);
+        }
+    }
+
+    /// Starts the next push to `node`, if it is free for one.
+    pub fn push_next(&mut self, node: NodeId, host: &mut impl PushHost) {
+        while let Some(&Round { access_point, .. }) = self.rounds[node].first() {
+            if host.is_busy(node) || !host.has_room() {
+                return;
+            }
+            let next = if host.can_talk(node, access_point) { self.next_to_push(node, host) } else { None };
+            match next {
+                Some(name) => host.push(access_point, node, name),
+                None => self.part(node, access_point),
+            }
+        }
+    }
+
+    fn next_to_push(&mut self, node: NodeId, host: &impl PushHost) -> Option<Name> {
+        let (store, round, rng) = (host.store(node)?, self.rounds[node].first_mut()?, &mut self.rng);
+        let is_wanted = |name: Name| !host.holds(node, name) && host.weight(node, name) <= store.capacity();
+        let popular = self.heard.get(&round.access_point)?;
+        match self.policy {
+            Push::None {} => None,
+            Push::Random {} => {
+                let walk = round.walk.get_or_insert_with(|| Walk::new(popular.pushable(), rng));
+                walk.map(|place| popular.at(place)).find(|&name| is_wanted(name))
+            }
+            Push::Bulky {} => {
+                round.last = Some(popular.smaller_than(round.last).find(|&(.., name)| is_wanted(name))?);
+                round.last.map(|(.., name)| name)
+            }
+            Push::Selective { .. } => {
+                let shares = self.shares[node.index()].as_ref().filter(|_| store.room() > 0)?;
+                round.walk.get_or_insert_with(|| Walk::new(shares.capacity() as usize, rng)).next()?;
+                let name = |content| Name::new(shares.catalog, content, 0);
+                let drawn = shares.draw(rng, |content| is_wanted(name(content))).map(name);
+                drawn.filter(|&name| host.weight(node, name) <= store.room())
+            }
+        }
+    }
+}

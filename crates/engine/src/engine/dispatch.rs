@@ -1,0 +1,315 @@
+//! The event loop. It holds no rule of forwarding, of a medium or of an application.
+
+use cachewave_node::{Face, NodeId};
+use cachewave_results::Run;
+use cachewave_scheduler::{Due, Duration, Time};
+use cachewave_world::{Change, Target};
+
+use super::RunError;
+use super::events::{Event, Message, Timer};
+use super::failures::{FailureEvent, Failures};
+use super::network::Network;
+use super::stop::StopRule;
+use crate::apps::arrivals::{Arrivals, Asker};
+use crate::apps::consumer::{Consumers, Try};
+use crate::apps::pushers::Pushers;
+use crate::forwarder::Input;
+use crate::measure::{Backlog, TIME_LIMIT};
+use crate::media::radio::{Notice, Radio};
+use crate::probe::{Probe, Tally};
+
+/// The parts of a run.
+pub struct Dispatcher<'a, const PLAIN: bool> {
+    pub network: Network<'a, PLAIN>,
+    pub arrivals: Arrivals,
+    pub consumers: Consumers,
+    pub pushers: Option<Pushers>,
+    pub failures: Failures,
+    pub stop: StopRule,
+    pub is_over: bool,
+}
+
+impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
+    /// Schedules the first events. At equal times, measuring begins first and requests come last.
+    pub fn start(&mut self) {
+        match self.stop.warmup_end() {
+            Some(Time::ZERO) => self.begin_measuring(),
+            Some(time) => self.network.wiring.calendar.schedule(time, Event::BeginMeasuring),
+            None => {}
+        }
+        if let Some(due) = self.stop.due() {
+            self.network.wiring.calendar.schedule(due, Event::StopIssuing);
+        }
+        self.failures.start(&mut self.network.wiring.calendar);
+        if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
+            radio.start(&mut air);
+        }
+        if let Some(pushers) = &mut self.pushers {
+            for node in (0..self.failures.graph.nodes() as u32).map(NodeId) {
+                pushers.begin_again(node, &mut self.network);
+            }
+        }
+        self.arrivals.start(&mut self.network.wiring.calendar);
+        self.stop_if_dry();
+    }
+
+    pub fn run(mut self, heartbeat: &mut dyn FnMut(Option<f64>)) -> Result<Run, RunError> {
+        while !self.advance(1 << 18)? {
+            heartbeat(self.stop.progress(self.now(), self.consumers.issued()));
+        }
+        self.stop_issuing();
+        let (now, backlog) = (self.now(), self.backlog(self.now()));
+        let Network { wiring, mut meter, .. } = self.network;
+        for used in wiring.radio().into_iter().flat_map(|radio| radio.unfinished_uses(now)) {
+            meter.count(Tally::ChannelUsed(used));
+        }
+        meter.summarise(now, backlog, wiring.links.ports(), self.consumers.issued(), wiring.calendar.fired())
+    }
+
+    pub fn replay(mut self, events: u64) -> Result<bool, RunError> {
+        while self.network.wiring.calendar.fired() < events {
+            if self.advance(1 << 10)? || self.network.meter.has_seen_enough() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Handles up to `events` events, and says whether the run is over.
+    #[inline(never)]
+    fn advance(&mut self, events: u32) -> Result<bool, RunError> {
+        for _ in 0..events {
+            if self.is_over {
+                break;
+            }
+            match self.network.wiring.calendar.pop() {
+                Some(Due::Event(&Event::Link(arrival))) => {
+                    self.tick()?;
+                    if let Some((node, port)) =
+                        self.network.wiring.links.arrive(&arrival, &mut self.network.meter)
+                    {
+                        self.network.forward_inline(node, Input::Packet(Face::link(port), arrival.packet));
+                    }
+                }
+                Some(Due::Event(&event)) => self.handle(event)?,
+                Some(Due::Timer(timer)) => self.expire(timer)?,
+                None => self.is_over = true,
+            }
+            if !self.network.wiring.inbox.is_empty() {
+                self.empty_inbox();
+            }
+        }
+        Ok(self.is_over)
+    }
+
+    #[inline(always)]
+    fn now(&self) -> Time {
+        self.network.wiring.calendar.now()
+    }
+
+    /// Tells the meter the time, before an event is handled.
+    #[inline(always)]
+    fn tick(&mut self) -> Result<(), RunError> {
+        if self.network.meter.tick(self.now()) { self.sample() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn sample(&mut self) -> Result<(), RunError> {
+        if self.now() > TIME_LIMIT {
+            return Err(RunError::TimeLimit);
+        }
+        while let Some(time) = self.network.meter.sample_due(self.now()) {
+            let backlog = self.backlog(time);
+            self.network.meter.sample(backlog);
+        }
+        Ok(())
+    }
+
+    fn backlog(&mut self, time: Time) -> Backlog {
+        let Network { forwarder, wiring, .. } = &mut self.network;
+        let queued = wiring.links.queued(time) + wiring.radio().map_or(0, Radio::queued);
+        Backlog { pit_entries: forwarder.sweep(time) as u64, queued }
+    }
+
+    #[inline(never)]
+    fn handle(&mut self, event: Event) -> Result<(), RunError> {
+        self.tick()?;
+        match event {
+            Event::Link(_) => unreachable!("the loop handles the commonest event itself"),
+            Event::Ask(asker) => self.ask(asker)?,
+            Event::Consumer(event) => self.consumers.handle(event, &mut self.network),
+            Event::Radio(event) => {
+                if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
+                    radio.handle(event, &mut air);
+                }
+            }
+            Event::Failure(FailureEvent::Happens(target, change)) => self.fail_or_recover(target, change),
+            Event::Failure(FailureEvent::Reroute(target, change)) => self.reroute(target, change),
+            Event::BeginMeasuring => self.begin_measuring(),
+            Event::StopIssuing => self.stop_issuing(),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn expire(&mut self, timer: Timer) -> Result<(), RunError> {
+        self.tick()?;
+        match timer {
+            Timer::Patience(request) => self.consumers.patience_runs_out(request, &mut self.network),
+            Timer::Transfer(transfer) => {
+                if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
+                    radio.complete(transfer, &mut air);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Delivers the messages in the order they were posted. What one of them sets off is delivered
+    /// before the next, as if it had been a call.
+    #[inline(never)]
+    fn empty_inbox(&mut self) {
+        let mut ordered = 0;
+        loop {
+            let inbox = &mut self.network.wiring.inbox;
+            if inbox.len() > ordered + 1 {
+                inbox[ordered..].reverse();
+            }
+            let Some(message) = inbox.pop() else { return };
+            ordered = inbox.len();
+            match message {
+                Message::Answer(answer) => self.consumers.answer(&answer, &mut self.network),
+                Message::Ended { node, asker, issued_at } => self.request_ended(node, asker, issued_at),
+                Message::Stored(node, name) => self.network.forward(node, Input::Stored(name)),
+                Message::Produced(node, name) => self.with_pushers(|pushers, _| pushers.hear(node, name)),
+                Message::Radio(notice) => self.hear(notice),
+            }
+        }
+    }
+
+    fn hear(&mut self, notice: Notice) {
+        match notice {
+            Notice::Input(node, input) => self.network.forward(node, input),
+            Notice::Met { node, peer } => {
+                self.network.forward(node, Input::FaceUp(Face::radio(peer)));
+                self.with_pushers(|pushers, host| pushers.meet(node, peer, host));
+            }
+            Notice::Parted { node, peer } => self.with_pushers(|pushers, _| pushers.part(node, peer)),
+            Notice::Arriving(node, key) => {
+                let now = self.now();
+                for (want, nonce) in self.network.forwarder.wants(node, key, now) {
+                    self.consumers.first_byte_arrives(Try { want, nonce }, now);
+                }
+            }
+            Notice::Pushed { from, to, name } => {
+                let requests = self.pushers.as_ref().map_or(0, |pushers| pushers.count(from, name));
+                self.network.forward(to, Input::Pushed { name, requests });
+            }
+            Notice::Idle(node) => self.with_pushers(|pushers, host| pushers.push_next(node, host)),
+            Notice::Resume(task) => {
+                let Network { forwarder, wiring, meter } = &mut self.network;
+                if let Some((radio, mut air)) = wiring.on_air(meter) {
+                    radio.resume(task, forwarder, &mut air);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn with_pushers(&mut self, act: impl FnOnce(&mut Pushers, &mut Network<'_, PLAIN>)) {
+        if let Some(pushers) = self.pushers.as_mut().filter(|_| !PLAIN) {
+            act(pushers, &mut self.network);
+        }
+    }
+
+    fn ask(&mut self, asker: Asker) -> Result<(), RunError> {
+        if self.stop.is_warm_after(self.consumers.issued()) {
+            self.begin_measuring();
+        }
+        if self.stop.has_stopped() || self.stop.is_time_up(self.now()) {
+            self.stop_issuing();
+            return Ok(());
+        }
+        let ask = self.arrivals.draw(self.now(), asker).map_err(RunError::Input)?;
+        let request = self.consumers.issue(asker, &ask, &mut self.network);
+        if self.stop.has_enough(self.consumers.issued()) {
+            self.stop_issuing();
+        } else {
+            self.arrivals.issued(asker, &mut self.network.wiring.calendar);
+            self.stop_if_dry();
+        }
+        self.consumers.begin(request, &mut self.network);
+        Ok(())
+    }
+
+    #[inline]
+    fn request_ended(&mut self, node: NodeId, asker: Asker, issued_at: Time) {
+        if self.stop.has_stopped() {
+            self.is_over |= self.consumers.are_all_done();
+        } else {
+            let Network { wiring, meter, .. } = &mut self.network;
+            self.arrivals.ended(asker, issued_at, self.stop.is_counting(), &mut wiring.calendar, meter);
+            self.stop_if_dry();
+        }
+        self.with_pushers(|pushers, host| pushers.begin_again(node, host));
+        self.network.listen(node);
+    }
+
+    fn fail_or_recover(&mut self, target: Target, change: Change) {
+        let now = self.now();
+        for link in self.failures.links(target) {
+            self.network.wiring.links.change(now, link, change);
+        }
+        if let Target::Node(node) = target {
+            self.network
+                .forward(node, if change == Change::Fails { Input::Failed } else { Input::Recovered });
+            if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
+                radio.change(node, change, &mut air);
+            }
+            self.empty_inbox();
+        }
+        match self.failures.reroute_delay {
+            Duration::ZERO => self.reroute(target, change),
+            delay => self
+                .network
+                .wiring
+                .calendar
+                .schedule(now + delay, FailureEvent::Reroute(target, change).into()),
+        }
+    }
+
+    fn reroute(&mut self, target: Target, change: Change) {
+        self.network.forwarder.reroute(target, change);
+        self.consumers.ask_again(&mut self.network);
+    }
+
+    fn begin_measuring(&mut self) {
+        if !self.stop.is_warming_up() {
+            return;
+        }
+        let (now, issued) = (self.now(), self.consumers.issued());
+        let Network { wiring, meter, .. } = &mut self.network;
+        if issued > 0 || now > Time::ZERO {
+            wiring.links.reset_stats();
+        }
+        meter.begin(now, issued, wiring.links.ports());
+        if let Some(due) = self.stop.begin(now, issued) {
+            wiring.calendar.schedule(due, Event::StopIssuing);
+        }
+    }
+
+    #[inline]
+    fn stop_if_dry(&mut self) {
+        if self.arrivals.is_dry() && self.stop.stops_when_dry() {
+            self.stop_issuing();
+        }
+    }
+
+    fn stop_issuing(&mut self) {
+        if !self.stop.has_stopped() {
+            self.stop.stop(self.consumers.issued());
+            self.network.meter.stop(self.now(), self.network.wiring.links.ports());
+        }
+        self.is_over |= self.consumers.are_all_done();
+    }
+}

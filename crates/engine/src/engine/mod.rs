@@ -1,0 +1,65 @@
+//! One run: the calendar, failures and the stop rule, and handing each event to the part it is for.
+
+mod dispatch;
+mod events;
+mod failures;
+mod network;
+mod setup;
+mod stop;
+mod wiring;
+
+use cachewave_results::Run;
+use cachewave_world::World;
+
+use crate::Observer;
+use dispatch::Dispatcher;
+
+/// Why a run stopped before its end.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum RunError {
+    /// An event lay beyond the simulated time that the clock can hold.
+    #[error(
+        "the run needs more simulated time than the limit of 250 years; raise a rate or lower run.requests"
+    )]
+    TimeLimit,
+    /// Something in the scenario or its files showed only while running.
+    #[error("{0}")]
+    Input(String),
+}
+
+/// One run.
+pub struct Engine<'a>(Compiled<'a>);
+
+/// Every part is compiled twice from the same source, once for [plain](setup::is_plain) runs.
+enum Compiled<'a> {
+    Plain(Box<Dispatcher<'a, true>>),
+    General(Box<Dispatcher<'a, false>>),
+}
+
+impl<'a> Engine<'a> {
+    /// Sets up a run. With `details`, it keeps the map and the channel history too.
+    pub fn new(world: World, details: bool, observers: Vec<&'a mut dyn Observer>) -> Result<Self, RunError> {
+        Ok(Self(if observers.is_empty() && setup::is_plain(&world) {
+            Compiled::Plain(Box::new(setup::assemble(world, details, observers)?))
+        } else {
+            Compiled::General(Box::new(setup::assemble(world, details, observers)?))
+        }))
+    }
+
+    /// Runs to the end, calling `heartbeat` now and then with the share that is done, where that is known.
+    pub fn run(self, heartbeat: &mut dyn FnMut(Option<f64>)) -> Result<Run, RunError> {
+        match self.0 {
+            Compiled::Plain(dispatcher) => dispatcher.run(heartbeat),
+            Compiled::General(dispatcher) => dispatcher.run(heartbeat),
+        }
+    }
+
+    /// Runs until the observers have seen enough or `events` have fired, and says whether it got
+    /// that far or to the end before the events ran out.
+    pub fn replay(self, events: u64) -> Result<bool, RunError> {
+        match self.0 {
+            Compiled::Plain(dispatcher) => dispatcher.replay(events),
+            Compiled::General(dispatcher) => dispatcher.replay(events),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The network as the applications and the radios see it: only through their own traits.
+
+use cachewave_cache::{ContentStore, Name};
+use cachewave_node::{EntryId, Face, Key, NodeId, Nonce, Packet, WantId};
+use cachewave_scheduler::Time;
+use smallvec::SmallVec;
+
+use super::events::{Event, Message, Timer};
+use super::wiring::Wiring;
+use crate::apps::arrivals::Asker;
+use crate::apps::consumer::{Answer, ConsumerEvent, Host, RequestKey};
+use crate::apps::pushers::PushHost;
+use crate::forwarder::{Forwarder, Input};
+use crate::measure::Meter;
+use crate::media::radio::{Notice, Radio, Task, Wishes};
+use crate::probe::Probe;
+
+/// Everything below the applications.
+pub struct Network<'a, const PLAIN: bool> {
+    pub forwarder: Forwarder,
+    pub wiring: Wiring<PLAIN>,
+    pub meter: Meter<'a, PLAIN>,
+}
+
+impl<const PLAIN: bool> Network<'_, PLAIN> {
+    /// Hands the forwarder an input. Each call inlines the pipelines, so only the busiest callers use it.
+    #[inline(always)]
+    pub fn forward_inline(&mut self, at: NodeId, input: Input) {
+        self.forwarder.handle(self.wiring.calendar.now(), at, input, &mut self.wiring, &mut self.meter);
+    }
+
+    /// The same, for all other callers.
+    #[inline(never)]
+    pub fn forward(&mut self, at: NodeId, input: Input) {
+        self.forward_inline(at, input);
+    }
+
+    /// Lets the radio of `node`, if there is one, take up what it has been offered.
+    #[inline]
+    pub fn listen(&mut self, node: NodeId) {
+        if self.wiring.radio().is_some() {
+            self.wiring.inbox.push(Notice::Resume(Task::Receive(node)).into());
+        }
+    }
+}
+
+impl Wishes for Forwarder {
+    fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId> {
+        self.awaited(node, key, now)
+    }
+}
+
+impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
+    #[inline(always)]
+    fn now(&self) -> Time {
+        self.wiring.calendar.now()
+    }
+
+    fn schedule(&mut self, time: Time, event: ConsumerEvent) {
+        self.wiring.calendar.schedule(time, Event::Consumer(event));
+    }
+
+    fn set_deadline(&mut self, request: RequestKey, deadline: Option<Time>) {
+        match deadline {
+            Some(time) => self.wiring.calendar.set_timer(time, Timer::Patience(request)),
+            None => self.wiring.calendar.cancel(&Timer::Patience(request)),
+        }
+    }
+
+    #[inline(always)]
+    fn probe(&mut self) -> &mut impl Probe {
+        &mut self.meter
+    }
+
+    #[inline(always)]
+    fn express(&mut self, node: NodeId, want: WantId, interest: Packet) -> Option<Answer> {
+        self.forward_inline(node, Input::Packet(Face::app(want), interest));
+        match self.wiring.inbox.last() {
+            Some(&Message::Answer(answer)) if answer.packet.nonce == interest.nonce => {
+                self.wiring.inbox.pop();
+                Some(answer)
+            }
+            _ => None,
+        }
+    }
+
+    fn withdraw(&mut self, node: NodeId, want: WantId, name: Name) {
+        self.forward(node, Input::Withdrawn(Face::app(want), name));
+        self.listen(node);
+    }
+
+    fn offer(&mut self, node: NodeId, name: Name, nonce: Nonce) {
+        if self.forwarder.offer(self.now(), node, (name, nonce), &mut self.wiring, &mut self.meter) {
+            self.wiring.inbox.push(Message::Stored(node, name));
+        }
+    }
+
+    #[inline(always)]
+    fn ended(&mut self, node: NodeId, asker: Asker, issued_at: Time) {
+        self.wiring.inbox.push(Message::Ended { node, asker, issued_at });
+    }
+
+    fn is_up(&self, node: NodeId) -> bool {
+        self.forwarder.is_up(node)
+    }
+
+    fn holds(&self, node: NodeId, name: Name) -> bool {
+        self.forwarder.stores().holds(node, name, self.now())
+    }
+
+    #[inline(always)]
+    fn received(&self, node: NodeId, want: WantId, name: Name) -> u64 {
+        let Some(radio) = self.wiring.radio() else { return 0 };
+        radio.received(self.now(), node, name, self.forwarder.entry_of(node, want, name))
+    }
+
+    fn may_lose(&self, _node: NodeId) -> bool {
+        !self.wiring.links.ports().is_empty()
+    }
+}
+
+impl<const PLAIN: bool> PushHost for Network<'_, PLAIN> {
+    fn store(&self, node: NodeId) -> Option<&ContentStore> {
+        self.forwarder.stores().get(node)
+    }
+
+    fn weight(&self, node: NodeId, name: Name) -> u64 {
+        self.forwarder.stores().content_weight(node, name)
+    }
+
+    fn holds(&self, node: NodeId, name: Name) -> bool {
+        Host::holds(self, node, name)
+    }
+
+    fn in_reach(
+        &mut self,
+        node: NodeId,
+        candidates: &[NodeId],
+        accept: impl Fn(NodeId) -> bool,
+    ) -> SmallVec<[NodeId; 4]> {
+        self.wiring.radio().map(|radio| radio.reach().among(node, candidates, accept)).unwrap_or_default()
+    }
+
+    fn can_talk(&self, a: NodeId, b: NodeId) -> bool {
+        self.wiring.radio().is_some_and(|radio| radio.can_talk(a, b))
+    }
+
+    fn is_busy(&self, node: NodeId) -> bool {
+        self.wiring.radio().is_some_and(|radio| radio.is_receiving(node))
+            || self.forwarder.has_app_waiting(node, self.now())
+    }
+
+    fn has_room(&self) -> bool {
+        self.wiring.radio().is_some_and(Radio::has_room)
+    }
+
+    fn push(&mut self, from: NodeId, to: NodeId, name: Name) {
+        if let Some((radio, mut air)) = self.wiring.on_air(&mut self.meter) {
+            radio.push(from, to, name, &mut air);
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Dealing a world out to the parts. Each takes what it needs, and the world is gone when the run begins.
+
+use std::rc::Rc;
+
+use cachewave_node::{NodeBits, NodeId, PerNode, Replicas};
+use cachewave_scenario::{Push, Scenario, Signalling};
+use cachewave_scheduler::Streams;
+use cachewave_world::{Caches, Medium, World};
+
+use super::RunError;
+use super::dispatch::Dispatcher;
+use super::events::Calendar;
+use super::failures::Failures;
+use super::network::Network;
+use super::stop::StopRule;
+use super::wiring::Wiring;
+use crate::Observer;
+use crate::apps::arrivals::{Arrivals, Workload};
+use crate::apps::consumer::{Cellular, Consumers, Habits};
+use crate::apps::pushers::Pushers;
+use crate::forwarder::{
+    CachePolicy, Demands, Forwarder, Knowledge, Limits, NodeCache, Prefilling, Routing, Stores, Tastes,
+};
+use crate::measure::{Meter, Subject};
+use crate::media::links::Links;
+use crate::media::radio::{Channels, Radio, Rates};
+use crate::sizes::{Catalogs, WireSizes};
+
+/// Best routes on a fixed graph cannot loop, and only a Nack makes them visit a node twice.
+fn is_direct(world: &World) -> bool {
+    world.strategy.is_best_route()
+        && world.medium.is_none()
+        && world.outages.is_empty()
+        && world.scenario.forwarding.pit_size.is_none()
+}
+
+/// Whether a run has only in-band links that never lose or fail, best routes with no limit on hops or
+/// PIT entries, and no policy that needs to know where copies are or what is to come.
+pub fn is_plain(world: &World) -> bool {
+    is_direct(world)
+        && !needs_replicas(world)
+        && !world.caches.groups.iter().any(|group| group.needs_future)
+        && world.scenario.forwarding.hop_limit.is_none()
+        && world.scenario.links.signalling == Signalling::InBand
+        && world.layout.links.iter().all(|link| link.loss == 0.0)
+}
+
+fn needs_replicas(world: &World) -> bool {
+    world.strategy.needs_replicas() || world.caches.groups.iter().any(|group| group.radius.is_some())
+}
+
+/// The parts of a run, with its caches filled and its first events scheduled.
+pub fn assemble<'a, const PLAIN: bool>(
+    world: World,
+    details: bool,
+    observers: Vec<&'a mut dyn Observer>,
+) -> Result<Dispatcher<'a, PLAIN>, RunError> {
+    let demands = match is_direct(&world) {
+        _ if PLAIN => Demands::Plain,
+        true => Demands::Direct,
+        false => Demands::General,
+    };
+    let replicas = needs_replicas(&world).then(Replicas::default);
+    let habits = habits(&world);
+    let has_producer =
+        (0..world.catalogs.len()).map(|catalog| world.producers_of(catalog as u8).any_named).collect();
+    let subject = Subject::of(&world, details);
+    let World { scenario, streams, layout, caches, .. } = world;
+    let (nodes, graph, catalogs) =
+        (world.graph.nodes(), Rc::new(world.graph), Catalogs::from(world.catalogs));
+
+    let sizes =
+        WireSizes::new(catalogs.clone(), scenario.packets.interest_size.0, scenario.packets.data_header.0);
+    let pushing =
+        scenario.access_points.as_ref().filter(|given| given.push != Push::None {} && world.medium.is_some());
+    let mut wiring = Wiring {
+        calendar: Calendar::default(),
+        links: Links::new(&layout.links, sizes.clone(), scenario.links.signalling, streams.stream("losses")),
+        radio: world.medium.map(|medium| Box::new(radio(medium, nodes, &scenario, &streams, sizes))),
+        inbox: Vec::new(),
+        has_pushers: pushing.is_some(),
+    };
+
+    let knowledge = Knowledge {
+        graph: Rc::clone(&graph),
+        points: layout.points,
+        tastes: Tastes {
+            demands: world.groups.iter().map(|group| group.generator.demands().to_vec()).collect(),
+            group_of: world.group_of.into(),
+        },
+        radii: (0..nodes as u32)
+            .filter(|_| replicas.is_some())
+            .map(|node| caches.group(node)?.radius)
+            .collect(),
+        replicas,
+        future: world.future,
+        nearby: NodeBits::default(),
+    };
+    let rules = caches.groups.iter().map(|group| group.given.prefill.clone()).collect();
+    let stores = stores(caches, catalogs.clone(), knowledge, &streams)?;
+    let reach = wiring.radio().map(Radio::reach);
+    let routing =
+        Routing::new(Rc::clone(&graph), (world.producers, &world.fib_entries), world.strategy, reach);
+    let mut forwarder = Forwarder::new(routing, stores, limits(&scenario), demands);
+    forwarder.prefill(&Prefilling { rules, shares: world.prefill_shares, streams }, &mut wiring);
+
+    let workloads = world.groups.into_iter().map(|group| Workload::new(group.generator, group.is_scripted));
+    let arrivals = Arrivals::new(workloads.collect(), catalogs.clone());
+    let cellular =
+        scenario.cellular.as_ref().map(|given| Cellular { rate: given.rate.0, nodes: world.cellular });
+    let pushers = pushing.map(|given| {
+        let access_points = world.access_points.into_iter().map(NodeId).collect();
+        let policy = (given.push.clone(), given.popular.0);
+        Pushers::new(
+            policy,
+            (access_points, nodes),
+            world.push_shares,
+            catalogs.clone(),
+            streams.stream("pushes"),
+        )
+    });
+
+    let meter = Meter::new(subject, layout.names, world.traces, catalogs.clone(), observers);
+    let mut dispatcher = Dispatcher {
+        network: Network { forwarder, wiring, meter },
+        stop: StopRule::new(&scenario.run, world.trace_end, arrivals.is_scripted()),
+        arrivals,
+        consumers: Consumers::new(habits, catalogs, has_producer, cellular),
+        pushers,
+        failures: Failures {
+            outages: world.outages,
+            graph,
+            reroute_delay: scenario.forwarding.reroute_delay,
+        },
+        is_over: false,
+    };
+    dispatcher.start();
+    Ok(dispatcher)
+}
+
+fn radio(medium: Medium, nodes: usize, scenario: &Scenario, streams: &Streams, sizes: WireSizes) -> Radio {
+    let model = scenario.radio.as_ref().map(|radio| radio.rate.0.clone());
+    let channels = scenario.spectrum.as_ref().map(|given| Channels::new(given, model, streams));
+    let rates = Rates::new(medium.rate.clone(), streams);
+    Radio::new(medium, nodes, rates, channels, sizes)
+}
+
+fn stores(
+    caches: Caches,
+    catalogs: Catalogs,
+    knowledge: Knowledge,
+    streams: &Streams,
+) -> Result<Stores, RunError> {
+    let mut nodes = PerNode::new(caches.of_node.len(), |_| NodeCache::default());
+    for node in caches.nodes() {
+        let (Some(group), Some(store)) = (caches.group(node), caches.store(node).map_err(RunError::Input)?)
+        else {
+            continue;
+        };
+        let (policy, _) = caches.of_node[node as usize];
+        let betweenness = caches.betweenness.get(node as usize).copied().unwrap_or(0.0);
+        let kind = (policy, group.unit, group.insertion.constant());
+        nodes[NodeId(node)] = NodeCache::new(store, kind, caches.capacity_in_contents(node), betweenness);
+    }
+    let policies = caches.groups.into_iter().map(|group| CachePolicy {
+        insertion: group.insertion,
+        unit: group.unit,
+        refresh: group.given.refresh,
+    });
+    Ok(Stores::new(nodes, policies.collect(), catalogs, knowledge, streams.stream("insertion")))
+}
+
+fn limits(scenario: &Scenario) -> Limits {
+    let given = &scenario.forwarding;
+    Limits {
+        hop_limit: given.hop_limit.map(|limit| limit.0 as u32),
+        pit_size: given.pit_size.map(|limit| limit.0 as usize),
+        hold_off: given.hold_off,
+    }
+}
+
+fn habits(world: &World) -> Vec<Habits> {
+    let habits = |given: &cachewave_scenario::Workload| Habits {
+        window: given.window.clone(),
+        lifetime: given.lifetime,
+        retries: given.patience.is_none().then_some(given.retries.0 as u32),
+        retry_delay: given.retry_delay,
+        patience: given.patience,
+        may_be_carried: given.patience.is_some() && world.medium.is_some(),
+    };
+    world.scenario.workload.0.iter().map(habits).collect()
+}

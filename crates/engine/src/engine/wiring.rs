@@ -1,0 +1,98 @@
+//! What is behind the forwarder's faces: each face's medium, or the inbox for an application's.
+
+use cachewave_cache::Name;
+use cachewave_node::{Behind, Face, Key, NodeId, Packet, WantId};
+use cachewave_scheduler::Time;
+
+use super::events::{Calendar, Message};
+use crate::apps::consumer::Answer;
+use crate::forwarder::{FaceKind, Faces};
+use crate::media::links::Links;
+use crate::media::radio::{Air, Handed, Radio, Reach};
+use crate::probe::Probe;
+
+pub struct Wiring<const PLAIN: bool> {
+    pub calendar: Calendar,
+    pub links: Links<PLAIN>,
+    pub radio: Option<Box<Radio>>,
+    pub inbox: Vec<Message>,
+    /// Whether an application listens to what producers are asked for.
+    pub has_pushers: bool,
+}
+
+impl<const PLAIN: bool> Wiring<PLAIN> {
+    /// The radios, if there are any.
+    #[inline(always)]
+    pub fn radio(&self) -> Option<&Radio> {
+        if PLAIN { None } else { self.radio.as_deref() }
+    }
+
+    /// The same, with what they are handed.
+    #[inline(always)]
+    pub fn on_air<'a, P: Probe>(
+        &'a mut self,
+        probe: &'a mut P,
+    ) -> Option<(&'a mut Radio, impl Air + use<'a, P, PLAIN>)> {
+        let radio = self.radio.as_deref_mut().filter(|_| !PLAIN)?;
+        Some((radio, Handed { clock: &mut self.calendar, inbox: &mut self.inbox, probe }))
+    }
+}
+
+impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
+    const PLAIN: bool = PLAIN;
+
+    type Vicinity = Reach;
+
+    fn kind(&self, face: Face) -> FaceKind {
+        if let Behind::Link(_) = face.behind() { FaceKind::Lossy } else { FaceKind::Instant }
+    }
+
+    fn peer(&self, face: Face) -> NodeId {
+        match face.behind() {
+            Behind::Link(port) => self.links.peer(port),
+            Behind::Radio(neighbour) => neighbour,
+            Behind::App(_) => unreachable!("an application's face leads to no neighbour"),
+        }
+    }
+
+    #[inline(always)]
+    fn send(&mut self, at: NodeId, face: Face, packet: Packet, probe: &mut impl Probe) {
+        match face.behind() {
+            Behind::Link(port) => self.links.send(at, port, packet, &mut self.calendar, probe),
+            Behind::Radio(neighbour) => {
+                let (radio, mut air) = self.on_air(probe).expect("only a run with radios has radio faces");
+                radio.send(at, neighbour, packet, &mut air);
+            }
+            Behind::App(_) => unreachable!("strategies are not given the applications' faces"),
+        }
+    }
+
+    #[inline(always)]
+    fn deliver(&mut self, want: WantId, packet: Packet, arrived_on: Option<Face>) {
+        let mut first_bit = self.calendar.now();
+        if let Some(Behind::Link(port)) = arrived_on.map(Face::behind) {
+            first_bit = Time::from_nanos(
+                first_bit.nanos().saturating_sub(self.links.serialisation(port, &packet).nanos()),
+            );
+        }
+        self.inbox.push(Message::Answer(Answer { want, packet, first_bit }));
+    }
+
+    fn cancel(&mut self, at: NodeId, key: Key, probe: &mut impl Probe) {
+        if let Some((radio, mut air)) = self.on_air(probe) {
+            radio.cancel(at, key, &mut air);
+        }
+    }
+
+    #[inline(always)]
+    fn produced(&mut self, at: NodeId, name: Name) {
+        if !PLAIN && self.has_pushers {
+            self.inbox.push(Message::Produced(at, name));
+        }
+    }
+
+    #[inline(always)]
+    fn vicinity(&mut self) -> Option<&mut Reach> {
+        self.radio.as_deref_mut().filter(|_| !PLAIN).map(Radio::reach_mut)
+    }
+}

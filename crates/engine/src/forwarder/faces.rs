@@ -1,0 +1,95 @@
+//! The forwarder's whole world: its faces, and whoever is within reach of them.
+
+use cachewave_cache::Name;
+use cachewave_node::{Face, Key, NodeId, Packet, WantId};
+use cachewave_scheduler::Time;
+
+use crate::probe::Probe;
+
+/// What the forwarder may know about a face that leads to a neighbour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaceKind {
+    /// Packets take time, and may be lost without notice.
+    Lossy,
+    /// Interests and Nacks cross at once and for certain, for as long as the face is up.
+    Instant,
+}
+
+/// The ways out of every node. None of its methods calls the forwarder back.
+pub trait Faces {
+    /// A promise that the run is plain (see `engine::setup::is_plain`). The pipelines are compiled
+    /// twice from the same source, and with this the compiler drops the tests for what cannot happen.
+    const PLAIN: bool = false;
+
+    type Vicinity: Vicinity;
+
+    fn kind(&self, face: Face) -> FaceKind;
+
+    /// The node at the other end of a face that leads to a neighbour.
+    fn peer(&self, face: Face) -> NodeId;
+
+    /// Sends `packet` to a neighbour.
+    fn send(&mut self, at: NodeId, face: Face, packet: Packet, probe: &mut impl Probe);
+
+    /// Hands Data or a Nack to an application. It came in on `arrived_on`, or else from the node itself.
+    fn deliver(&mut self, want: WantId, packet: Packet, arrived_on: Option<Face>);
+
+    /// Nobody at the node waits for `key` any more, so what is on its way may stop.
+    fn cancel(&mut self, _at: NodeId, _key: Key, _probe: &mut impl Probe) {}
+
+    /// The node has answered a new Interest as a producer.
+    fn produced(&mut self, _at: NodeId, _name: Name) {}
+
+    /// Who is within reach, where that is more than the routing graph says.
+    fn vicinity(&mut self) -> Option<&mut Self::Vicinity>;
+}
+
+/// The neighbours that nodes have by being near each other.
+pub trait Vicinity {
+    /// Whether they are all edges of the routing graph.
+    fn is_routed(&self) -> bool;
+
+    /// The face from `node` to `peer`, if that is within reach.
+    fn face_to(&self, node: NodeId, peer: NodeId) -> Option<Face>;
+
+    /// Visits the neighbours of `node` that the routing graph does not list.
+    fn visit_unrouted(&self, node: NodeId, visit: impl FnMut(NodeId, Face));
+
+    /// The nearest neighbour that is accepted.
+    fn nearest(&mut self, node: NodeId, now: Time, accept: impl Fn(NodeId) -> bool) -> Option<Face>;
+
+    /// Adds the faces to the accepted neighbours, which are all among `candidates`, the nearest first.
+    fn nearest_first(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        candidates: &[NodeId],
+        accept: impl Fn(NodeId) -> bool,
+        faces: &mut Vec<Face>,
+    );
+
+    /// Whether it knows where nodes are.
+    fn has_places(&self) -> bool;
+
+    /// Visits the nodes within `metres` of `node`, perhaps itself among them.
+    fn visit_within(&mut self, node: NodeId, metres: f64, now: Time, visit: impl FnMut(NodeId));
+}
+
+/// One turn of the forwarder: when and where it acts, and what it acts on.
+pub(super) struct Turn<'a, F, P> {
+    pub now: Time,
+    pub at: NodeId,
+    pub faces: &'a mut F,
+    pub probe: &'a mut P,
+}
+
+impl<F: Faces, P: Probe> Turn<'_, F, P> {
+    /// Sends Data or a Nack back to whoever asked on `face`.
+    #[inline(always)]
+    pub fn answer(&mut self, face: Face, packet: Packet, arrived_on: Option<Face>) {
+        match face.want() {
+            Some(want) => self.faces.deliver(want, packet, arrived_on),
+            None => self.faces.send(self.at, face, packet, self.probe),
+        }
+    }
+}

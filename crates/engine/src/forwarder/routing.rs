@@ -1,0 +1,173 @@
+//! The FIB, the failures that it knows of, and the strategy that chooses among its routes.
+
+use std::rc::Rc;
+
+use cachewave_cache::Name;
+use cachewave_node::{
+    Choice, Entry, Face, FirstStep, Graph, Key, Leg, NodeId, Outages, Packet, Routes, Strategy, Waiting,
+};
+use cachewave_world::{Change, Producers, Target};
+
+use super::oracle::{Paths, View};
+use super::{Faces, Stores, Turn, Vicinity};
+use crate::probe::Probe;
+
+/// Where Interests can go.
+pub struct Routing {
+    graph: Rc<Graph>,
+    /// The distinct sets of producers, and which of them serves each catalog.
+    producers: Vec<Producers>,
+    fib_entries: [u8; Name::MAX_CATALOGS],
+    strategy: Box<dyn Strategy>,
+    /// Whether a new PIT entry can go straight to the first next hop, without asking the strategy.
+    takes_first_hop: bool,
+    relays: bool,
+    has_waypoints: bool,
+    outages: Outages,
+    paths: Paths,
+    chosen: Vec<Face>,
+    next_hops: Vec<Face>,
+}
+
+impl Routing {
+    pub fn new(
+        graph: Rc<Graph>,
+        (producers, fib_entries): (Vec<Producers>, &[u8]),
+        strategy: Box<dyn Strategy>,
+        vicinity: Option<&impl Vicinity>,
+    ) -> Self {
+        Self {
+            graph,
+            producers,
+            fib_entries: std::array::from_fn(|catalog| fib_entries.get(catalog).copied().unwrap_or(0)),
+            takes_first_hop: strategy.is_best_route() && vicinity.is_none_or(Vicinity::is_routed),
+            relays: strategy.relays(),
+            has_waypoints: strategy.waypoint(Name::default()).is_some(),
+            strategy,
+            outages: Outages::default(),
+            paths: Paths::default(),
+            chosen: Vec::new(),
+            next_hops: Vec::new(),
+        }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn takes_first_hop(&self) -> bool {
+        self.takes_first_hop
+    }
+
+    pub fn relays(&self) -> bool {
+        self.relays
+    }
+
+    #[inline(always)]
+    fn fib_entry(&self, name: Name) -> usize {
+        self.fib_entries[usize::from(name.catalog())].into()
+    }
+
+    #[inline(always)]
+    pub fn first_step(&self, node: NodeId, name: Name) -> FirstStep {
+        self.producers[self.fib_entry(name)].routes.first_step(node)
+    }
+
+    /// The node that Interests for `name` must visit first, which is then the only one to cache it.
+    #[inline(always)]
+    pub fn waypoint(&self, name: Name) -> Option<NodeId> {
+        if self.has_waypoints { self.strategy.waypoint(name).map(NodeId) } else { None }
+    }
+
+    /// Whether the strategy lets `node` look for `key` in its cache, and store it.
+    #[inline(always)]
+    pub fn may_cache(&self, node: NodeId, key: Key) -> bool {
+        key.leg == Leg::Direct && self.waypoint(key.name).is_none_or(|waypoint| waypoint == node)
+    }
+
+    /// The leg on which an Interest that came in on `face` goes on from `node`.
+    pub fn onward_leg(&self, node: NodeId, face: Face, interest: &Packet) -> Leg {
+        let may_detour = if face.is_app() {
+            self.first_step(node, interest.name) != FirstStep::Produce
+        } else {
+            interest.leg == Leg::ToWaypoint
+        };
+        if may_detour && self.waypoint(interest.name).is_some_and(|waypoint| waypoint != node) {
+            Leg::ToWaypoint
+        } else {
+            Leg::Direct
+        }
+    }
+
+    /// The faces on which the strategy sends the Interest of `waiting`. [Recycle](Self::recycle) the list.
+    pub(super) fn choose(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        key: Key,
+        waiting: &Waiting,
+        entry: &Entry,
+        stores: &Stores,
+    ) -> Vec<Face> {
+        let (now, node) = (turn.now, turn.at);
+        let waypoint = if key.leg == Leg::ToWaypoint { self.waypoint(key.name) } else { None };
+        let (producers, outages) = (&self.producers[self.fib_entry(key.name)], &self.outages);
+        let mut vicinity = turn.faces.vicinity();
+        let mut next_hops = producers.routes.next_hops(node);
+        if let Some(vicinity) = &mut vicinity
+            && !vicinity.is_routed()
+            && !producers.nodes.is_empty()
+        {
+            let produces = |other: NodeId| producers.is_member[other.index()] && !outages.has_node(other);
+            self.next_hops.clear();
+            vicinity.nearest_first(node, now, &producers.nodes, produces, &mut self.next_hops);
+            self.next_hops.extend(next_hops);
+            next_hops = &self.next_hops;
+        }
+        let (graph, paths) = (&*self.graph, &mut self.paths);
+        let mut view = View {
+            node,
+            name: key.name,
+            nonce: waiting.nonce,
+            now,
+            graph,
+            outages,
+            producers,
+            stores,
+            vicinity,
+            paths,
+        };
+        let mut chosen = std::mem::take(&mut self.chosen);
+        let incoming = (waiting.barred_face(key), waiting.nonce);
+        self.strategy.forward(&mut Choice::new(
+            (node, key.name, waypoint),
+            next_hops,
+            incoming,
+            entry,
+            &mut view,
+            &mut chosen,
+        ));
+        chosen
+    }
+
+    /// Keeps the list's memory for the next choice.
+    pub(super) fn recycle(&mut self, mut chosen: Vec<Face>) {
+        chosen.clear();
+        self.chosen = chosen;
+    }
+
+    /// Works out the routes again, after a failure or a recovery.
+    pub fn learn(&mut self, target: Target, change: Change) {
+        let count = match target {
+            Target::Link(link) => self.outages.of_link(link),
+            Target::Node(node) => self.outages.of_node(node),
+        };
+        match change {
+            Change::Fails => *count += 1,
+            Change::Recovers => *count -= 1,
+        }
+        for producers in &mut self.producers {
+            producers.routes = Routes::toward(&self.graph, &producers.nodes, &self.outages);
+        }
+        self.paths.forget();
+    }
+}

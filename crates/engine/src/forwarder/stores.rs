@@ -1,0 +1,292 @@
+//! Every node's Content Store, with the policies that say what enters it.
+
+use cachewave_cache::{ContentStore, Insertion, Item, Lookup, Name, Passing};
+use cachewave_node::{Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Source, Trail, Waiting};
+use cachewave_scenario::Refresh;
+use cachewave_scheduler::{Duration, Stream, Time};
+use cachewave_world::Unit;
+use rand::RngExt;
+
+use super::repeats::Novelty;
+use super::{Faces, Knowledge, Turn};
+use crate::Happening;
+use crate::probe::{Probe, Tally};
+use crate::sizes::Catalogs;
+
+/// What the caches of one `[cache]` table share.
+pub struct CachePolicy {
+    pub insertion: Box<dyn Insertion>,
+    pub unit: Unit,
+    pub refresh: Refresh,
+}
+
+/// One node's cache, or its lack of one.
+#[derive(Default)]
+pub struct NodeCache {
+    store: Option<ContentStore>,
+    /// What it adds to a passing packet's trail.
+    trail: Trail,
+    policy: u8,
+    /// Its insertion policy's answer to all passing Data, if it has but one.
+    constant_insertion: Option<bool>,
+    /// Whether every item has weight 1 and is of layer 0.
+    has_plain_items: bool,
+}
+
+impl NodeCache {
+    /// A cache of `capacity` contents under policy number `policy`, which has this unit and perhaps a
+    /// constant answer.
+    pub fn new(
+        store: ContentStore,
+        (policy, unit, constant_insertion): (u8, Unit, Option<bool>),
+        capacity: f64,
+        betweenness: f64,
+    ) -> Self {
+        Self {
+            store: Some(store),
+            trail: Trail { caches: 1, capacity: capacity as f32, betweenness: betweenness as f32 },
+            policy,
+            constant_insertion,
+            has_plain_items: unit == Unit::Contents(1),
+        }
+    }
+}
+
+/// The way of Data through a node.
+#[derive(Clone, Copy)]
+pub struct Passage<'a> {
+    pub from: Face,
+    pub to: &'a [Waiting],
+}
+
+/// The caches.
+pub struct Stores {
+    nodes: PerNode<NodeCache>,
+    policies: Vec<CachePolicy>,
+    catalogs: Catalogs,
+    /// How long each catalog's copies stay fresh.
+    freshness: [Duration; Name::MAX_CATALOGS],
+    knowledge: Knowledge,
+    coins: Stream,
+    evicted: Vec<Name>,
+}
+
+impl Stores {
+    pub fn new(
+        nodes: PerNode<NodeCache>,
+        policies: Vec<CachePolicy>,
+        catalogs: Catalogs,
+        knowledge: Knowledge,
+        coins: Stream,
+    ) -> Self {
+        let freshness = std::array::from_fn(|index| {
+            catalogs.all().get(index).map_or(Duration::ZERO, |catalog| catalog.freshness)
+        });
+        Self { nodes, policies, catalogs, freshness, knowledge, coins, evicted: Vec::new() }
+    }
+
+    pub fn catalogs(&self) -> &Catalogs {
+        &self.catalogs
+    }
+
+    pub fn knowledge(&self) -> &Knowledge {
+        &self.knowledge
+    }
+
+    /// The cache of `node`, if it has one.
+    pub fn get(&self, node: NodeId) -> Option<&ContentStore> {
+        self.nodes[node].store.as_ref()
+    }
+
+    /// The number of the `[cache]` table of `node`, if it has a cache.
+    pub fn table(&self, node: NodeId) -> Option<usize> {
+        self.get(node).map(|_| self.nodes[node].policy.into())
+    }
+
+    #[inline(always)]
+    pub fn trail(&self, node: NodeId) -> Trail {
+        self.nodes[node].trail
+    }
+
+    /// Whether `node` has a fresh copy of `name`. This is no use of it.
+    pub fn holds(&self, node: NodeId, name: Name, now: Time) -> bool {
+        self.get(node).is_some_and(|store| store.peek(name, now))
+    }
+
+    /// The nodes that hold `name`, fresh or stale.
+    pub fn holders(&self, name: Name) -> Option<&NodeBits> {
+        self.knowledge.replicas.as_ref()?.holders(name)
+    }
+
+    pub fn stays_fresh(&self, name: Name) -> bool {
+        self.freshness[usize::from(name.catalog())] == Duration::FOREVER
+    }
+
+    /// `name` as an item for the cache of `node`.
+    #[inline(always)]
+    pub fn item(&self, node: NodeId, name: Name) -> Item {
+        let cache = &self.nodes[node];
+        if cache.has_plain_items {
+            return Item::new(name, 1);
+        }
+        self.policies[usize::from(cache.policy)].unit.item(name, &self.catalogs[name])
+    }
+
+    /// How much of the cache of `node` the whole content of `name` would take.
+    pub fn content_weight(&self, node: NodeId, name: Name) -> u64 {
+        self.catalogs.segments(name).map(|segment| self.item(node, segment).weight).sum()
+    }
+
+    /// Whether the cache can answer an Interest that came in on `face`.
+    #[inline(always)]
+    pub(super) fn look_up<F: Faces>(
+        &mut self,
+        turn: &mut Turn<'_, F, impl Probe>,
+        face: Face,
+        &Packet { name, nonce, .. }: &Packet,
+        novelty: Novelty,
+    ) -> bool {
+        let (now, at) = (turn.now, turn.at);
+        let NodeCache { store: Some(store), policy, .. } = &mut self.nodes[at] else { return false };
+        if novelty.is_new_lookup {
+            turn.probe.count(Tally::Lookup(at, nonce));
+        }
+        if !F::PLAIN {
+            self.knowledge.asked(at, name, nonce.request());
+        }
+        let found = store.lookup(name, now);
+        let Lookup::Hit(slot) = found else {
+            if !F::PLAIN
+                && found == Lookup::Stale
+                && let Some(replicas) = &mut self.knowledge.replicas
+            {
+                replicas.remove(name, at);
+            }
+            if novelty.is_new_lookup {
+                turn.probe.step(at, name, nonce, || Happening::Miss);
+            }
+            return false;
+        };
+        if novelty.is_new_use {
+            turn.probe.count(Tally::Hit(at, nonce));
+            let policy = &self.policies[usize::from(*policy)];
+            if face.is_app() || policy.refresh == Refresh::All {
+                store.touch(slot, &mut self.knowledge.around(turn));
+            }
+        }
+        turn.probe.step(at, name, nonce, || Happening::Hit);
+        true
+    }
+
+    /// Asks the insertion policy of a node that has a cache about `data`, and stores it if so. Data
+    /// with no `passage` was fetched by the node's own application.
+    #[inline(always)]
+    pub(super) fn offer(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        data: &Packet,
+        passage: Option<Passage<'_>>,
+    ) -> bool {
+        let is_admitted = match self.nodes[turn.at].constant_insertion {
+            Some(answer) => answer,
+            None => self.ask_insertion(turn, *data, passage),
+        };
+        if !is_admitted {
+            return false;
+        }
+        let mut item = self.item(turn.at, data.name);
+        item.hops = data.hops;
+        self.store(turn, &item, Some(data.nonce))
+    }
+
+    #[inline(never)]
+    fn ask_insertion(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        data: Packet,
+        passage: Option<Passage<'_>>,
+    ) -> bool {
+        let (now, cache, catalog) = (turn.now, &self.nodes[turn.at], &self.catalogs[data.name]);
+        let live = || passage.iter().flat_map(|passage| passage.to).filter(|waiting| now < waiting.expires);
+        let below = live().map(|waiting| waiting.trail).min_by_key(|trail| trail.caches).unwrap_or_default();
+        let above = passage.map(|passage| self.trail(turn.faces.peer(passage.from))).unwrap_or_default();
+        let policy = &mut self.policies[usize::from(cache.policy)].insertion;
+        let mut passing = Passing::default();
+        passing.node = turn.at.0;
+        passing.name = data.name;
+        passing.bits = catalog.bits(data.name);
+        passing.requested_here = passage.is_none() || live().any(|waiting| waiting.face.is_app());
+        passing.hops = data.hops;
+        passing.served_by_cache = data.kind == Kind::Data(Source::Cache);
+        passing.stored_above = data.stored;
+        (passing.caches_above, passing.caches_below) = (data.trail.caches, below.caches);
+        (passing.capacity, passing.capacity_below) = (cache.trail.capacity.into(), below.capacity.into());
+        passing.capacity_one_above = above.capacity.into();
+        passing.betweenness = cache.trail.betweenness;
+        (passing.betweenness_above, passing.betweenness_below) = (data.trail.betweenness, below.betweenness);
+        passing.catalog_contents = catalog.contents;
+        passing.coin = self.coins.random();
+        if policy.needs_social_space() {
+            passing.social_distance =
+                self.knowledge.tastes.social_distance(turn.at, data.name).unwrap_or(0.5);
+        }
+        policy.admit(&passing)
+    }
+
+    /// Puts `item` into the node's cache, whatever its insertion policy, for the Interest with `nonce`.
+    #[inline(always)]
+    pub(super) fn store<F: Faces>(
+        &mut self,
+        turn: &mut Turn<'_, F, impl Probe>,
+        item: &Item,
+        nonce: Option<Nonce>,
+    ) -> bool {
+        let stale_at = turn.now + self.freshness[usize::from(item.name.catalog())];
+        let Some(store) = &mut self.nodes[turn.at].store else { return false };
+        self.evicted.clear();
+        let stored = store.insert(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);
+        if !F::PLAIN && stored && (self.knowledge.replicas.is_some() || turn.probe.is_watched()) {
+            self.announce_stored(turn.at, item.name, nonce, turn.probe);
+        }
+        stored
+    }
+
+    #[inline(never)]
+    fn announce_stored(&mut self, node: NodeId, name: Name, nonce: Option<Nonce>, probe: &mut impl Probe) {
+        if let Some(replicas) = &mut self.knowledge.replicas {
+            for &victim in &self.evicted {
+                replicas.remove(victim, node);
+            }
+            replicas.add(name, node);
+        }
+        for &victim in &self.evicted {
+            probe.step(node, name, nonce, || Happening::Evicted { victim });
+        }
+        probe.step(node, name, nonce, || Happening::Stored);
+    }
+
+    /// Stores `items` before the run, the first as the most recently used. One that a segmented policy
+    /// would keep on probation is promoted, or they could fill only that segment.
+    pub(super) fn store_beforehand(&mut self, node: NodeId, items: &[Item], faces: &mut impl Faces) {
+        let turn = &mut Turn { now: Time::ZERO, at: node, faces, probe: &mut () };
+        if let Some(store) = &mut self.nodes[node].store {
+            store.reserve(items.len());
+        }
+        for item in items.iter().rev() {
+            self.store(turn, item, None);
+            if let Some(store) = self.nodes[node].store.as_mut().filter(|store| store.has_narrow_entrance())
+                && let Lookup::Hit(slot) = store.lookup(item.name, turn.now)
+            {
+                store.touch(slot, &mut self.knowledge.around(turn));
+            }
+        }
+    }
+
+    pub(super) fn empty(&mut self, node: NodeId) {
+        let Some(store) = &mut self.nodes[node].store else { return };
+        if let Some(replicas) = &mut self.knowledge.replicas {
+            store.names().for_each(|name| replicas.remove(name, node));
+        }
+        store.clear();
+    }
+}

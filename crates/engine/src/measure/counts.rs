@@ -1,0 +1,161 @@
+//! The counters.
+
+use cachewave_analysis::histogram::Histogram;
+use cachewave_node::{Reason, RequestId};
+use cachewave_scheduler::Duration;
+use cachewave_workload::Catalog;
+
+use crate::Outcome;
+use crate::probe::Ended;
+
+/// Of some things, how many there were and how many had a property.
+#[derive(Clone, Copy, Default)]
+pub struct Share {
+    pub of: u64,
+    pub with: u64,
+}
+
+impl Share {
+    pub fn add(&mut self, has_it: bool) {
+        self.of += 1;
+        self.with += u64::from(has_it);
+    }
+}
+
+/// The counts of the whole network.
+#[derive(Default)]
+pub struct Counts {
+    pub packets: u64,
+    pub retries: u64,
+    pub aggregated: u64,
+    pub transfers: u64,
+    pub pushed_bits: u128,
+    pub requests: RequestCounts,
+    pub spectrum: SpectrumCounts,
+    pub contacts: ContactCounts,
+}
+
+#[derive(Default)]
+pub struct SpectrumCounts {
+    pub blocked: u64,
+    pub handoffs: u64,
+    pub drops: u64,
+    pub primaries_blocked: Share,
+    /// Channel time held.
+    pub primary_seconds: f64,
+    pub secondary_seconds: f64,
+}
+
+#[derive(Default)]
+pub struct ContactCounts {
+    pub begun: u64,
+    pub ended: u64,
+    pub seconds: f64,
+}
+
+/// The counts of one node.
+#[derive(Default)]
+pub struct NodeCounts {
+    pub lookups: u64,
+    pub hits: u64,
+    pub produced: u64,
+    pub own: UserCounts,
+}
+
+/// The requests of one node's users. Hops and times are sums over the served ones.
+#[derive(Default)]
+pub struct UserCounts {
+    pub requests: u64,
+    pub hits: u64,
+    pub served: u64,
+    pub hops: f64,
+    pub latency_ns: f64,
+    pub first_byte_ns: f64,
+}
+
+impl UserCounts {
+    #[inline]
+    pub fn add(&mut self, ended: &Ended) {
+        self.requests += 1;
+        if ended.outcome.is_served() {
+            self.served += 1;
+            self.hits += u64::from(ended.outcome.is_hit());
+            // Through i64, which the processor converts in one step.
+            self.hops += ended.hops as i64 as f64 / f64::from(ended.delivered);
+            self.latency_ns += ended.latency.nanos() as i64 as f64;
+            self.first_byte_ns += (ended.first_byte - ended.issued_at).nanos() as i64 as f64;
+        }
+    }
+}
+
+/// All requests.
+#[derive(Default)]
+pub struct RequestCounts {
+    /// In the order of [`Outcome`].
+    pub outcomes: [u64; 8],
+    pub blocked_no_channel: u64,
+    pub blocked_no_holder: u64,
+    pub blocked_pit_full: u64,
+    pub requested_bits: u128,
+    pub hit_bits: u128,
+    pub served_bits: u128,
+    pub cellular_bits: u128,
+    pub latencies: Histogram,
+    pub slowest: Option<(RequestId, Duration)>,
+    pub without_cellular: Share,
+    pub layers: LayerCounts,
+}
+
+/// Local hits of layered contents.
+#[derive(Default)]
+pub struct LayerCounts {
+    pub base_alone: Share,
+    pub base_with_more: Share,
+    pub next_after_local_base: Share,
+    pub next_after_remote_base: Share,
+}
+
+impl RequestCounts {
+    #[inline]
+    pub fn add(&mut self, ended: &Ended, catalog: &Catalog) {
+        self.outcomes[ended.outcome as usize] += 1;
+        self.requested_bits += u128::from(catalog.content_bits(ended.name.content(), ended.segments));
+        if ended.outcome.is_served() {
+            let bits = &ended.bits;
+            self.hit_bits += u128::from(bits.local + bits.cache);
+            self.served_bits += u128::from(bits.local + bits.cache + bits.producer + bits.cellular);
+            self.cellular_bits += u128::from(ended.cellular_bits);
+            self.latencies.record(ended.latency.nanos());
+            if self.slowest.is_none_or(|(_, slowest)| ended.latency > slowest) {
+                self.slowest = Some((ended.request, ended.latency));
+            }
+        } else if ended.outcome == Outcome::Blocked {
+            match ended.refusal {
+                Some(Reason::NoChannel) => self.blocked_no_channel += 1,
+                Some(Reason::Congestion) => self.blocked_pit_full += 1,
+                _ => self.blocked_no_holder += 1,
+            }
+        }
+        if catalog.is_layered() {
+            self.layers.add(ended);
+        }
+    }
+}
+
+impl LayerCounts {
+    fn add(&mut self, ended: &Ended) {
+        let [base, next] = ended.first_sources;
+        let is_local = |source| source == Some(Outcome::ServedLocal);
+        if ended.segments == 1 {
+            return self.base_alone.add(is_local(base));
+        }
+        self.base_with_more.add(is_local(base));
+        match base {
+            Some(Outcome::ServedLocal) => self.next_after_local_base.add(is_local(next)),
+            Some(Outcome::ServedCache | Outcome::ServedProducer) => {
+                self.next_after_remote_base.add(is_local(next))
+            }
+            _ => {}
+        }
+    }
+}

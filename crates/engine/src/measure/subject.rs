@@ -1,0 +1,94 @@
+//! What is known of a run before it begins, as far as its figures need it.
+
+use cachewave_node::{LinkId, NodeId, PortId};
+use cachewave_results::{Map, MapNode, RunDetails};
+use cachewave_scenario::CountOr;
+use cachewave_scheduler::Duration;
+use cachewave_world::{Connectivity, World};
+
+/// The run that is measured.
+pub struct Subject {
+    /// The nodes that get figures of their own, each with its capacity in contents.
+    pub(super) nodes: Vec<(NodeId, f64)>,
+    /// The ports of the links between them.
+    pub(super) ports: Vec<PortId>,
+    /// Whether each node has cellular; nothing if there is none.
+    pub(super) has_cellular: Vec<bool>,
+    pub(super) has_radios: bool,
+    pub(super) has_contacts: bool,
+    /// Whether bytes can come in more than one way.
+    pub(super) can_offload: bool,
+    pub(super) channels: Option<u64>,
+    /// How long it issues requests, if that is known.
+    pub(super) length: Option<Duration>,
+    pub(super) details: Option<RunDetails>,
+}
+
+impl Subject {
+    /// With `details`, the map and the channel history are kept too.
+    pub fn of(world: &World, details: bool) -> Self {
+        let (scenario, run) = (&world.scenario, &world.scenario.run);
+        let is_listed = |node: &u32| world.listed.binary_search(node).is_ok();
+        let links = (0..).zip(&world.layout.links).filter(|(_, link)| link.ends.iter().all(is_listed));
+        let warmup = if let CountOr::Amount(time) = run.warmup { time } else { Duration::ZERO };
+        Self {
+            nodes: world
+                .listed
+                .iter()
+                .map(|&node| (NodeId(node), world.caches.capacity_in_contents(node)))
+                .collect(),
+            ports: links.flat_map(|(link, _)| LinkId(link).ports()).collect(),
+            has_cellular: world.cellular.clone(),
+            has_radios: world.medium.is_some(),
+            has_contacts: has_contacts(world),
+            can_offload: world.medium.is_some() || scenario.cellular.is_some(),
+            channels: scenario.spectrum.as_ref().map(|given| given.channels.0),
+            length: run.duration.filter(|_| run.requests.is_none()).map(|duration| warmup + duration),
+            details: details.then(|| empty_details(world)),
+        }
+    }
+}
+
+fn has_contacts(world: &World) -> bool {
+    world.medium.as_ref().is_some_and(|medium| matches!(medium.reach, Connectivity::Contacts(_)))
+}
+
+/// The details that are known before the run.
+fn empty_details(world: &World) -> RunDetails {
+    let paths = world.medium.as_ref().map_or(&[][..], |medium| &medium.paths);
+    let node = |&node: &u32| {
+        let first_place = paths.get(node as usize).cloned().and_then(|mut path| match &path {
+            cachewave_mobility::Path::Track(track) => (track.fixes() > 0).then(|| track.fix(0)),
+            cachewave_mobility::Path::Waypoint(_) => path.position(0.0),
+        });
+        let point = first_place.or(world.layout.points.get(node as usize).copied());
+        MapNode {
+            name: world.layout.names.get(node).into_owned(),
+            place: point.map(|point| (point.x, point.y)).or(world
+                .layout
+                .drawing
+                .get(node as usize)
+                .copied()
+                .flatten()),
+            produces: world.producers.iter().any(|producers| producers.is_member[node as usize]),
+        }
+    };
+    let place = |node: u32| world.listed.binary_search(&node).ok().map(|place| place as u32);
+    let map = Map {
+        in_metres: !paths.is_empty() || !world.layout.points.is_empty(),
+        moving: has_contacts(world),
+        all_nodes: world.layout.names.count().into(),
+        nodes: world.listed.iter().map(node).collect(),
+        links: world
+            .layout
+            .links
+            .iter()
+            .filter_map(|link| place(link.ends[0]).zip(place(link.ends[1])))
+            .collect(),
+    };
+    RunDetails {
+        map,
+        channels: world.scenario.spectrum.as_ref().map_or(0, |given| given.channels.0 as u32),
+        ..RunDetails::default()
+    }
+}

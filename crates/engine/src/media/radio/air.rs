@@ -1,0 +1,99 @@
+//! All that the radios are handed: a clock for their own events, an inbox and a probe.
+
+use cachewave_cache::Name;
+use cachewave_node::{EntryId, Key, NodeId};
+use cachewave_scheduler::Time;
+
+use super::TransferKey;
+use crate::clock::{Clock, Timers};
+use crate::forwarder::Input;
+use crate::probe::Probe;
+
+/// What the radios schedule.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum RadioEvent {
+    /// The oldest Interest or Nack on the control channel arrives.
+    #[default]
+    Signal,
+    /// Contacts begin or end.
+    Contacts,
+    PrimaryArrives,
+    PrimaryLeaves {
+        channel: u32,
+    },
+}
+
+/// What the radios tell the nodes. Each is dealt with in full before the next.
+#[derive(Clone, Copy, Debug)]
+pub enum Notice {
+    /// For the forwarder.
+    Input(NodeId, Input),
+    /// `node` has a new neighbour.
+    Met { node: NodeId, peer: NodeId },
+    /// It has lost one.
+    Parted { node: NodeId, peer: NodeId },
+    /// The first bit of some Data has reached a node.
+    Arriving(NodeId, Key),
+    /// A push has reached its node.
+    Pushed { from: NodeId, to: NodeId, name: Name },
+    /// A node has taken up all the offers that it can.
+    Idle(NodeId),
+    /// Hand this back to [`Radio::resume`](super::Radio::resume).
+    Resume(Task),
+}
+
+/// Something that the radios do once the nodes have heard what went before.
+#[derive(Clone, Copy, Debug)]
+pub enum Task {
+    Receive(NodeId),
+    Contacts,
+    LoseNeighbour { node: NodeId, peer: NodeId },
+}
+
+/// The one question that a radio may ask its node before it takes Data.
+pub trait Wishes {
+    /// Whether `node` still waits for `key`. Bits that came for another wait are no use to this one.
+    fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId>;
+}
+
+/// The radios' whole world.
+pub trait Air {
+    fn now(&self) -> Time;
+    fn schedule(&mut self, time: Time, event: RadioEvent);
+    /// Sets when a transfer completes, or with `None` that it will not.
+    fn set_due(&mut self, transfer: TransferKey, due: Option<Time>);
+    fn post(&mut self, notice: Notice);
+    fn probe(&mut self) -> &mut impl Probe;
+}
+
+/// An [`Air`] made of its three parts.
+pub struct Handed<'a, C, M, P> {
+    pub clock: &'a mut C,
+    pub inbox: &'a mut Vec<M>,
+    pub probe: &'a mut P,
+}
+
+impl<C: Clock<RadioEvent> + Timers<TransferKey>, M: From<Notice>, P: Probe> Air for Handed<'_, C, M, P> {
+    fn now(&self) -> Time {
+        self.clock.now()
+    }
+
+    fn schedule(&mut self, time: Time, event: RadioEvent) {
+        self.clock.schedule(time, event);
+    }
+
+    fn set_due(&mut self, transfer: TransferKey, due: Option<Time>) {
+        match due {
+            Some(time) => self.clock.set_timer(time, transfer),
+            None => self.clock.cancel_timer(transfer),
+        }
+    }
+
+    fn post(&mut self, notice: Notice) {
+        self.inbox.push(notice.into());
+    }
+
+    fn probe(&mut self) -> &mut impl Probe {
+        self.probe
+    }
+}

@@ -1,0 +1,156 @@
+//! The ideal radio as a medium.
+//!
+//! Interests and Nacks use a free control channel and take no time. Data is *offered* by its sender
+//! and moved by a *transfer*, which may wait for the receiver, needs a channel where there is a
+//! spectrum, and is cut when the contact ends.
+
+mod air;
+mod contacts;
+mod rates;
+mod reach;
+mod receiver;
+mod spectrum;
+mod transfers;
+
+use std::collections::VecDeque;
+
+use cachewave_node::{Face, Kind, NodeId, Packet, PerNode};
+use cachewave_world::{Change, Medium};
+use slotmap::SlotMap;
+
+use crate::forwarder::Input;
+use crate::probe::Probe;
+use crate::sizes::WireSizes;
+use crate::{Cause, Happening};
+pub use air::{Air, Handed, Notice, RadioEvent, Task, Wishes};
+use contacts::Feed;
+pub use rates::Rates;
+pub use reach::Reach;
+use receiver::Receiver;
+pub use spectrum::Channels;
+use transfers::Transfer;
+pub use transfers::TransferKey;
+
+/// Every radio.
+pub struct Radio {
+    reach: Reach,
+    feed: Option<Feed>,
+    rates: Rates,
+    sizes: WireSizes,
+    /// Interests and Nacks on their way, with their sender and receiver.
+    signals: VecDeque<([NodeId; 2], Packet)>,
+    receivers: PerNode<Receiver>,
+    transfers: SlotMap<TransferKey, Transfer>,
+    channels: Option<Channels>,
+    /// How many failures hold each node down.
+    outages: PerNode<u16>,
+}
+
+impl Radio {
+    pub fn new(
+        medium: Medium,
+        nodes: usize,
+        rates: Rates,
+        channels: Option<Channels>,
+        sizes: WireSizes,
+    ) -> Self {
+        let (reach, feed) = Reach::new(medium, nodes);
+        Self {
+            reach,
+            feed: feed.map(Feed::new),
+            rates,
+            sizes,
+            signals: VecDeque::new(),
+            receivers: PerNode::new(nodes, |_| Receiver::default()),
+            transfers: SlotMap::with_key(),
+            channels,
+            outages: PerNode::new(nodes, |_| 0),
+        }
+    }
+
+    /// Schedules the first primary user and the first contact.
+    pub fn start(&mut self, air: &mut impl Air) {
+        self.schedule_primary(air);
+        self.schedule_contacts(air);
+    }
+
+    pub fn reach(&self) -> &Reach {
+        &self.reach
+    }
+
+    pub fn reach_mut(&mut self) -> &mut Reach {
+        &mut self.reach
+    }
+
+    pub fn handle(&mut self, event: RadioEvent, air: &mut impl Air) {
+        match event {
+            RadioEvent::Signal => self.signal_arrives(air),
+            RadioEvent::Contacts => self.contacts_change(air),
+            RadioEvent::PrimaryArrives => self.primary_arrives(air),
+            RadioEvent::PrimaryLeaves { channel } => self.primary_leaves(channel, air),
+        }
+    }
+
+    /// Goes on with what had to wait until the nodes had heard the notices before it.
+    pub fn resume(&mut self, task: Task, wishes: &impl Wishes, air: &mut impl Air) {
+        match task {
+            Task::Receive(node) => self.receive_next(node, wishes, air),
+            Task::Contacts => self.contacts_change(air),
+            Task::LoseNeighbour { node, peer } => {
+                self.cut_transfers(node, peer, wishes, air);
+                air.post(Notice::Input(node, Input::FaceDown(Face::radio(peer))));
+                air.post(Notice::Resume(Task::Receive(node)));
+            }
+        }
+    }
+
+    /// Signals an Interest or a Nack, or offers Data.
+    #[inline(never)]
+    pub fn send(&mut self, from: NodeId, to: NodeId, packet: Packet, air: &mut impl Air) {
+        if !self.can_talk(from, to) {
+            return air.probe().lost(from, &packet, Cause::OutOfReach);
+        }
+        if !matches!(packet.kind, Kind::Data(_)) {
+            return self.signal(from, to, packet, air);
+        }
+        self.receivers[to].add_offer(from, packet);
+        air.probe().step(to, packet.name, packet.nonce, || Happening::Offered { from: from.0 });
+        air.post(Notice::Resume(Task::Receive(to)));
+    }
+
+    pub fn can_talk(&self, a: NodeId, b: NodeId) -> bool {
+        self.outages[a] == 0 && self.outages[b] == 0 && self.reach.connects(a, b)
+    }
+
+    /// A failed node neither sends nor receives.
+    pub fn change(&mut self, node: NodeId, change: Change, air: &mut impl Air) {
+        if change == Change::Recovers {
+            self.outages[node] -= 1;
+            return;
+        }
+        self.outages[node] += 1;
+        for transfer in
+            self.transfers.values().filter(|transfer| transfer.from == node || transfer.to == node)
+        {
+            air.post(Notice::Resume(Task::LoseNeighbour { node: transfer.to, peer: transfer.from }));
+        }
+    }
+
+    /// How many Data packets wait for their receiver to be free.
+    pub fn queued(&self) -> u64 {
+        self.receivers.iter().map(|receiver| receiver.names_offered() as u64).sum()
+    }
+
+    fn signal(&mut self, from: NodeId, to: NodeId, packet: Packet, air: &mut impl Air) {
+        let now = air.now();
+        air.probe().sent(now, [from, to], &packet, self.sizes.of(&packet), None);
+        self.signals.push_back(([from, to], Packet { hops: packet.hops + 1, ..packet }));
+        air.schedule(now, RadioEvent::Signal);
+    }
+
+    fn signal_arrives(&mut self, air: &mut impl Air) {
+        let Some(([from, to], packet)) = self.signals.pop_front() else { return };
+        air.probe().received([from, to], &packet, self.sizes.of(&packet));
+        air.post(Notice::Input(to, Input::Packet(Face::radio(from), packet)));
+    }
+}

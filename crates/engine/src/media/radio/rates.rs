@@ -1,0 +1,49 @@
+//! How fast a transfer is.
+
+use cachewave_channel::Band;
+use cachewave_node::NodeId;
+use cachewave_scenario::RateModel;
+use cachewave_scheduler::{Stream, Streams, Time, mix};
+
+use super::Reach;
+
+/// The radios' rate model, with its random draws.
+pub struct Rates {
+    /// `None` if an encounter carries whole files at once.
+    model: Option<RateModel>,
+    fading: Stream,
+    shadowing_key: u64,
+}
+
+impl Rates {
+    pub fn new(model: Option<RateModel>, streams: &Streams) -> Self {
+        Self { model, fading: streams.stream("fading"), shadowing_key: streams.key("shadowing") }
+    }
+
+    pub fn is_instant(&self) -> bool {
+        self.model.is_none()
+    }
+
+    /// The bits a second of a transfer that starts now, on a `borrowed` band or else the radios' own.
+    pub(super) fn draw(
+        &mut self,
+        now: Time,
+        [from, to]: [NodeId; 2],
+        borrowed: Option<Band>,
+        reach: &mut Reach,
+    ) -> f64 {
+        match &self.model {
+            None => f64::INFINITY,
+            Some(RateModel::Fixed { rate }) => rate.0,
+            Some(RateModel::Shannon(shannon)) => {
+                let own_band =
+                    || Some(Band { frequency: shannon.frequency?.0, bandwidth: shannon.bandwidth?.0 });
+                let band = borrowed.or_else(own_band).expect("the scenario was checked for a band");
+                let assumed = shannon.distance.map(|distance| distance.0);
+                let distance = reach.distance_in_contact(from, to, now).or(assumed).unwrap_or(f64::INFINITY);
+                let pair = mix(mix(self.shadowing_key, from.min(to).0.into()), from.max(to).0.into());
+                shannon.rate(distance, band, pair, &mut self.fading)
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! How the parts tell of what they do. Nothing that they tell can come back to them.
+
+use cachewave_cache::Name;
+use cachewave_channel::Ending;
+use cachewave_node::{Kind, NodeId, Nonce, Packet, Reason, RequestId};
+use cachewave_scheduler::{Duration, Time};
+
+use crate::{Cause, Happening, Outcome};
+
+/// Hears counts, and steps if anyone watches. `()` hears nothing and costs nothing.
+pub trait Probe {
+    /// Whether steps are wanted.
+    #[inline(always)]
+    fn is_watched(&self) -> bool {
+        false
+    }
+
+    /// A step, at a node unless it is a primary user's, and of a request if it has a nonce.
+    fn record(&mut self, _at: Option<NodeId>, _name: Name, _nonce: Option<Nonce>, _event: Happening) {}
+
+    #[inline(always)]
+    fn count(&mut self, _tally: Tally<'_>) {}
+
+    /// The run works, but perhaps not as meant.
+    fn warn(&mut self, _warning: &str) {}
+
+    /// Records a step at a node, if steps are wanted.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        at: NodeId,
+        name: Name,
+        nonce: impl Into<Option<Nonce>>,
+        event: impl FnOnce() -> Happening,
+    ) {
+        if self.is_watched() {
+            self.record(Some(at), name, nonce.into(), event());
+        }
+    }
+
+    /// `packet`, of `bits`, leaves for a neighbour. `link` gives its times on a link.
+    #[inline(always)]
+    fn sent(
+        &mut self,
+        now: Time,
+        [at, to]: [NodeId; 2],
+        packet: &Packet,
+        bits: u64,
+        link: Option<[Time; 3]>,
+    ) {
+        self.count(Tally::Packet);
+        self.step(at, packet.name, packet.nonce, || {
+            let lifetime =
+                if packet.kind == Kind::Interest { packet.expires(now) - now } else { Duration::ZERO };
+            Happening::Sent { packet: packet.kind.into(), to: to.0, bits, hops: packet.hops, link, lifetime }
+        });
+    }
+
+    #[inline(always)]
+    fn received(&mut self, [from, at]: [NodeId; 2], packet: &Packet, bits: u64) {
+        let event = || Happening::Received { packet: packet.kind.into(), from: from.0, bits };
+        self.step(at, packet.name, packet.nonce, event);
+    }
+
+    #[inline(always)]
+    fn lost(&mut self, at: NodeId, packet: &Packet, cause: Cause) {
+        self.step(at, packet.name, packet.nonce, || Happening::Lost { packet: packet.kind.into(), cause });
+    }
+}
+
+impl Probe for () {}
+
+/// Something to count. What has no nonce belongs to no request.
+pub enum Tally<'a> {
+    /// A packet was put on a medium.
+    Packet,
+    Lookup(NodeId, Nonce),
+    Hit(NodeId, Nonce),
+    Produced(NodeId, Nonce),
+    Joined(Nonce),
+    Retry(Nonce),
+    Request(&'a Ended),
+    TransferStarted(Option<Nonce>),
+    /// A transfer found no idle channel.
+    TransferBlocked(Nonce),
+    TransferHandedOff(Option<Nonce>),
+    TransferDropped(Option<Nonce>),
+    Pushed {
+        bits: u64,
+    },
+    Primary {
+        blocked: bool,
+    },
+    ChannelUsed(ChannelUse),
+    ContactBegan,
+    ContactEnded {
+        length: Duration,
+    },
+}
+
+/// One use of a channel, now over.
+pub struct ChannelUse {
+    pub channel: u32,
+    pub since: Time,
+    pub until: Time,
+    /// The sender and the receiver, unless it was a primary user's.
+    pub nodes: Option<[NodeId; 2]>,
+    pub request: Option<RequestId>,
+    pub ending: Ending,
+}
+
+/// Payload bits by where they came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BitsBySource {
+    pub local: u64,
+    pub cache: u64,
+    pub producer: u64,
+    pub cellular: u64,
+}
+
+/// A request that has ended.
+pub struct Ended {
+    pub request: RequestId,
+    pub node: NodeId,
+    pub name: Name,
+    pub issued_at: Time,
+    pub outcome: Outcome,
+    /// The Nack that it was given up for.
+    pub refusal: Option<Reason>,
+    pub latency: Duration,
+    pub first_byte: Time,
+    /// How many packets it wanted, and how many it got over how many links in all.
+    pub segments: u32,
+    pub delivered: u32,
+    pub hops: u64,
+    pub bits: BitsBySource,
+    pub cellular_bits: u64,
+    /// Where its first and its second packet came from.
+    pub first_sources: [Option<Outcome>; 2],
+}

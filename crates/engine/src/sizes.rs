@@ -1,0 +1,88 @@
+//! The sizes of packets.
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use cachewave_cache::Name;
+use cachewave_node::{Kind, Packet};
+use cachewave_workload::{Catalog, Pieces, Sizes};
+
+/// The catalogs of a run, indexed by any name in them. Clones share them.
+#[derive(Clone)]
+pub struct Catalogs(Rc<[Catalog]>);
+
+impl Catalogs {
+    pub fn all(&self) -> &[Catalog] {
+        &self.0
+    }
+
+    /// The payload of the packet `name`.
+    #[inline(always)]
+    pub fn bits(&self, name: Name) -> u64 {
+        self[name].bits(name)
+    }
+
+    /// The size of the content that `name` is part of, with all its layers.
+    pub fn content_bits(&self, name: Name) -> u64 {
+        self[name].content_bits(name.content(), u32::MAX)
+    }
+
+    /// Every packet of the content that `name` is part of.
+    pub fn segments(&self, name: Name) -> impl Iterator<Item = Name> + use<> {
+        (0..self[name].segments(name.content())).map(move |segment| name.with_segment(segment))
+    }
+}
+
+impl From<Vec<Catalog>> for Catalogs {
+    fn from(catalogs: Vec<Catalog>) -> Self {
+        Self(catalogs.into())
+    }
+}
+
+impl Index<Name> for Catalogs {
+    type Output = Catalog;
+
+    #[inline(always)]
+    fn index(&self, name: Name) -> &Catalog {
+        &self.0[usize::from(name.catalog())]
+    }
+}
+
+/// How large packets are on a medium.
+#[derive(Clone)]
+pub struct WireSizes {
+    catalogs: Catalogs,
+    interest_bits: u64,
+    header_bits: u64,
+    /// The size of each catalog's Data packets, if they are all the same.
+    data_bits: [Option<u64>; Name::MAX_CATALOGS],
+}
+
+impl WireSizes {
+    pub fn new(catalogs: Catalogs, interest_bits: u64, header_bits: u64) -> Self {
+        let data_bits = std::array::from_fn(|catalog| match catalogs.all().get(catalog)?.pieces {
+            Pieces::Whole(Sizes::Constant(bits)) => Some(bits + header_bits),
+            _ => None,
+        });
+        Self { catalogs, interest_bits, header_bits, data_bits }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, packet: &Packet) -> u64 {
+        match packet.kind {
+            Kind::Data(_) => self.data_bits[usize::from(packet.name.catalog())]
+                .unwrap_or_else(|| self.catalogs.bits(packet.name) + self.header_bits),
+            Kind::Interest | Kind::Nack(_) => self.interest_bits,
+        }
+    }
+
+    /// The whole content that `name` is part of, as one packet.
+    pub fn of_content(&self, name: Name) -> u64 {
+        self.catalogs.content_bits(name) + self.header_bits
+    }
+
+    /// The payload among the first `bits` of a Data packet.
+    pub fn payload_in(&self, bits: u64) -> u64 {
+        bits.saturating_sub(self.header_bits)
+    }
+}
