@@ -35,22 +35,23 @@ fn certain() -> Probability {
 pub enum Sizes {
     /// All the same.
     Constant(u64),
-    /// One for each content.
+    /// One for each content. Those that shot noise adds take them again in turn.
     Listed(Arc<[u64]>),
-    /// Drawn whenever needed, from a generator seeded by a key and the content.
-    Drawn(Distribution<Bits>, u64),
+    /// Drawn whenever needed, from a generator seeded by a key and the content. The first may be listed.
+    Drawn(Distribution<Bits>, u64, Arc<[u64]>),
 }
 
 impl Sizes {
     /// Sizes from `law` for `contents` contents. `key` fixes the draws.
     pub fn draw(law: &Distribution<Bits>, contents: u64, key: u64) -> Self {
-        let drawn = Self::Drawn(law.clone(), key);
+        let listed = if contents <= 1 << 20 { 0..contents } else { 0..0 };
         match law.as_constant() {
             Some(size) => Self::Constant(size.0.max(1)),
-            None if contents <= 1 << 20 => {
-                Self::Listed((0..contents).map(|content| drawn.of(content)).collect())
-            }
-            None => drawn,
+            None => Self::Drawn(
+                law.clone(),
+                key,
+                listed.map(|content| Self::drawn(law, mix(key, content))).collect(),
+            ),
         }
     }
 
@@ -58,8 +59,12 @@ impl Sizes {
     fn of(&self, content: u64) -> u64 {
         match self {
             Self::Constant(bits) => *bits,
-            Self::Listed(sizes) => sizes[content as usize],
-            Self::Drawn(law, key) => Self::drawn(law, mix(*key, content)),
+            Self::Listed(sizes) => {
+                sizes.get(content as usize).copied().unwrap_or_else(|| sizes[content as usize % sizes.len()])
+            }
+            Self::Drawn(law, key, listed) => {
+                listed.get(content as usize).copied().unwrap_or_else(|| Self::drawn(law, mix(*key, content)))
+            }
         }
     }
 
@@ -154,11 +159,12 @@ impl Catalog {
         }
     }
 
-    /// Draws how many packets of `content` a request wants.
+    /// Draws how many packets of `content` a request wants, from the request's own `seed`.
     #[inline]
-    pub fn wanted_segments(&self, content: u64, rng: &mut Stream) -> u32 {
+    pub fn wanted_segments(&self, content: u64, seed: impl FnOnce() -> u64) -> u32 {
         match &self.pieces {
             Pieces::Layers(layers) => {
+                let mut rng = Stream::seed_from_u64(seed());
                 1 + layers[1..].iter().take_while(|(layer, _)| rng.random_bool(layer.probability.0)).count()
                     as u32
             }

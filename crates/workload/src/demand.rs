@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cachewave_scheduler::{Stream, Streams, Time};
+use cachewave_scheduler::{Stream, Streams, Time, mix};
 use rand::RngExt;
 
 use crate::ranks::{Curve, Ranks};
@@ -77,22 +77,22 @@ impl Demand {
                 Model::Social(ranks(Curve::zipf(alpha.0)), Arc::new(space))
             }
             Popularity::ShotNoise { lifetime, births, shape } => {
-                let most = contents as f64 / LIFETIMES_KEPT;
-                let births = births.map_or(most / 2.0, |rate| rate.0 * lifetime.secs());
+                let births =
+                    births.map_or(contents as f64 / LIFETIMES_KEPT / 2.0, |rate| rate.0 * lifetime.secs());
                 if lifetime.nanos() == 0 || births == 0.0 || shape.0 < 0.5 {
                     return Err(
                         "shot noise needs a lifetime and births above 0, and a shape of 0.5 or more".into()
                     );
                 }
-                if births > most.min(1e6) {
+                if births > 1e6 {
                     let live = births * LIFETIMES_KEPT;
                     return Err(format!(
                         "{live:.0} contents would be live at once (10 × births × lifetime), which is more than \
-                         the catalog's {contents} or the limit of 10,000,000"
+                         the limit of 10,000,000"
                     ));
                 }
-                let rng = streams.indexed("shot noise", catalog.into());
-                Model::ShotNoise(Box::new(ShotNoise::new(contents, lifetime.secs(), births, shape.0, rng)))
+                let key = mix(streams.key("shot noise"), catalog.into());
+                Model::ShotNoise(Box::new(ShotNoise::new(contents, lifetime.secs(), births, shape.0, key)))
             }
         };
         Ok(Self { catalog, contents, model })
@@ -112,9 +112,21 @@ impl Demand {
         }
     }
 
-    /// How many contents the catalog has.
+    /// How many contents can be asked for at present.
     pub fn contents(&self) -> u64 {
-        self.contents
+        if let Model::ShotNoise(model) = &self.model { model.live() } else { self.contents }
+    }
+
+    /// The one at `index` among them.
+    pub fn content_at(&self, index: u64) -> u64 {
+        if let Model::ShotNoise(model) = &self.model { model.content_at(index) } else { index }
+    }
+
+    /// Brings a popularity that changes with time up to `now`.
+    pub fn advance(&mut self, now: Time) {
+        if let Model::ShotNoise(model) = &mut self.model {
+            model.advance(now);
+        }
     }
 
     /// Draws a content for the user of `node`.
@@ -136,14 +148,28 @@ impl Demand {
     /// How much the user of `node` wants `content`, relative to the catalog's others.
     pub fn weight(&self, node: u32, content: u64) -> f64 {
         match &self.model {
+            Model::ShotNoise(model) => model.weight(content),
+            _ if content >= self.contents => 0.0,
             Model::Uniform => 1.0,
             Model::Ranked(ranks) => ranks.weight(content),
             Model::TwoClass { popular, share } if content < *popular => share / *popular as f64,
             Model::TwoClass { popular, share } => (1.0 - share) / (self.contents - popular) as f64,
             Model::Social(ranks, space) => ranks.weight(space.rank(node, content)),
             Model::Observed { counts, .. } => counts[content as usize] as f64,
-            Model::ShotNoise(model) => model.weight(content),
         }
+    }
+
+    /// The chance that the user of `node` asks for `content`.
+    pub fn probability(&self, node: u32, content: u64) -> f64 {
+        let total = match &self.model {
+            Model::Uniform => self.contents as f64,
+            Model::TwoClass { .. } => 1.0,
+            Model::Ranked(ranks) | Model::Social(ranks, _) | Model::Observed { ranks, .. } => {
+                ranks.total_weight()
+            }
+            Model::ShotNoise(model) => model.total_weight(),
+        };
+        if total > 0.0 { self.weight(node, content) / total } else { 0.0 }
     }
 
     /// The content that the user of `node` ranks at `rank`, from 0. `None` if ranks change over time.

@@ -69,8 +69,8 @@ pub enum Pacing {
     Pickups(Vec<Pickup>),
 }
 
-/// Makes the requests of one group. Times, users and contents each have their own stream, so
-/// changing the rate does not change what is asked for.
+/// Makes the requests of one group. Times, users, catalogs, contents and layers each have their own
+/// draws, so changing one of them changes none of the others.
 pub struct Generator {
     pacing: Pacing,
     consumers: Vec<u32>,
@@ -85,6 +85,9 @@ pub struct Generator {
     /// In a closed loop each user has its own sequence, whatever order they come in.
     loop_key: u64,
     loop_counts: Vec<u64>,
+    /// These seed the draws that few runs need, anew for each request.
+    catalogs_key: u64,
+    layers_key: u64,
 }
 
 impl Generator {
@@ -101,6 +104,8 @@ impl Generator {
         Self {
             loop_counts: vec![0; if closed { consumers.len() } else { 0 }],
             loop_key: mix(streams.key("closed loop"), group),
+            catalogs_key: mix(streams.key("request catalogs"), group),
+            layers_key: mix(streams.key("request layers"), group),
             pacing,
             consumers,
             demands,
@@ -187,7 +192,7 @@ impl Generator {
     pub fn draw(&mut self, now: Time, user: u32, catalogs: &[Catalog]) -> Result<Ask, String> {
         let scripted = self.script.as_mut().and_then(Iterator::next).transpose()?;
         let turn = || (self.issued % self.consumers.len() as u64) as usize;
-        let mut ride = Duration::ZERO;
+        let (mut ride, mut serial) = (Duration::ZERO, self.issued);
         let node = match (&self.pacing, scripted.and_then(|row| row.node)) {
             (_, Some(node)) => node,
             (Pacing::Pickups(pickups), None) => {
@@ -197,7 +202,8 @@ impl Generator {
             (Pacing::ClosedLoop(_), None) => {
                 let count = &mut self.loop_counts[user as usize];
                 *count += 1;
-                self.contents = Stream::seed_from_u64(mix(mix(self.loop_key, user.into()), *count));
+                serial = mix(mix(self.loop_key, user.into()), *count);
+                self.contents = Stream::seed_from_u64(serial);
                 self.consumers[user as usize]
             }
             (Pacing::Constant { .. }, None) => self.consumers[turn()],
@@ -213,10 +219,11 @@ impl Generator {
         self.issued += 1;
         let demand = match &mut self.demands[..] {
             [only] => only,
-            several => &mut several[self.contents.random_range(0..several.len() as u32) as usize],
+            several => &mut several[(mix(self.catalogs_key, serial) % several.len() as u64) as usize],
         };
         let content = scripted.map_or_else(|| demand.draw(node, now, &mut self.contents), |row| row.content);
-        let segments = catalogs[usize::from(demand.catalog)].wanted_segments(content, &mut self.contents);
+        let segments =
+            catalogs[usize::from(demand.catalog)].wanted_segments(content, || mix(self.layers_key, serial));
         if segments > Name::MAX_SEGMENTS {
             return Err(format!("a content has {segments} chunks, over the limit of {}", Name::MAX_SEGMENTS));
         }

@@ -42,6 +42,7 @@ pub struct Ranks {
     buckets: WeightedAliasIndex<f64>,
     singles: Vec<f64>,
     wide: Vec<Bucket>,
+    total_weight: f64,
 }
 
 #[derive(Clone)]
@@ -72,7 +73,14 @@ impl Ranks {
             singles.iter().copied().chain(wide.iter().map(|bucket| bucket.highest * bucket.width as f64));
         let buckets =
             WeightedAliasIndex::new(masses.collect()).expect("the first rank has a positive weight");
-        Self { curve, buckets, singles, wide }
+        let wide_weight = |bucket: &Bucket| (bucket.highest + bucket.lowest) / 2.0 * bucket.width as f64;
+        let total_weight = singles.iter().copied().chain(wide.iter().map(wide_weight)).sum();
+        Self { curve, buckets, singles, wide, total_weight }
+    }
+
+    /// The sum of all weights, with those of a wide bucket taken as a straight line.
+    pub fn total_weight(&self) -> f64 {
+        self.total_weight
     }
 
     pub fn weight(&self, rank: u64) -> f64 {
