@@ -180,6 +180,11 @@ impl Ranking {
         self.queue.push(slot, Reverse((rank, self.clock)));
     }
 
+    /// The lowest slot, with its rank.
+    pub fn lowest(&self) -> Option<(Slot, u64)> {
+        self.queue.peek().map(|(&slot, &Reverse((rank, _)))| (slot, rank))
+    }
+
     /// Takes out the lowest slot, which the caller knows to exist, and gives its rank.
     pub fn pop_lowest(&mut self) -> (Slot, u64) {
         let (slot, Reverse((rank, _))) = self.queue.pop().expect("a full cache holds something");

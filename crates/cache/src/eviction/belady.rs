@@ -18,7 +18,9 @@ pub fn build(_: &Params, _: &CacheInfo) -> Built {
 
 #[derive(Default)]
 struct Belady {
-    ranking: Ranking,
+    /// The items by their next use, each way round.
+    furthest: Ranking,
+    soonest: Ranking,
     names: Vec<Name>,
 }
 
@@ -30,15 +32,25 @@ impl Eviction for Belady {
 
     fn hit(&mut self, slot: Slot, around: &mut dyn Surroundings) {
         let next_use = around.next_use(self.names[slot.index()]).unwrap_or(u64::MAX);
-        self.ranking.set(slot, u64::MAX - next_use);
+        self.furthest.set(slot, u64::MAX - next_use);
+        self.soonest.set(slot, next_use);
     }
 
-    fn evict(&mut self, _: &Item, _: &mut dyn Surroundings) -> Slot {
-        self.ranking.pop_lowest().0
+    fn evict(&mut self, _: &Item, around: &mut dyn Surroundings) -> Slot {
+        // A use may have passed without a hit: its Interest was lost or joined another, or a hit did not count.
+        while let Some((slot, next_use)) = self.soonest.lowest()
+            && next_use < around.next_use(self.names[slot.index()]).unwrap_or(u64::MAX)
+        {
+            self.hit(slot, around);
+        }
+        let (victim, _) = self.furthest.pop_lowest();
+        self.soonest.remove(victim);
+        victim
     }
 
     fn removed(&mut self, slot: Slot) {
-        self.ranking.remove(slot);
+        self.furthest.remove(slot);
+        self.soonest.remove(slot);
     }
 
     fn needs_future(&self) -> bool {
