@@ -240,8 +240,10 @@ impl Directory<'_> {
     pub fn content(&self, name: Name) -> String {
         let prefix = self.0.catalogs[name].prefix.trim_end_matches('/');
         match &self.0.traces[usize::from(name.catalog())] {
-            Some(trace) => format!("{prefix}/{}", trace.content_name(name.content() as u32)),
-            None => format!("{prefix}/{}", name.content()),
+            Some(trace) if name.content() < trace.counts.len() as u64 => {
+                format!("{prefix}/{}", trace.content_name(name.content() as u32))
+            }
+            _ => format!("{prefix}/{}", name.content()),
         }
     }
 

@@ -1,5 +1,7 @@
 //! How the parts tell of what they do. Nothing that they tell can come back to them.
 
+use std::ops::AddAssign;
+
 use cachewave_cache::Name;
 use cachewave_channel::Ending;
 use cachewave_node::{Kind, NodeId, Nonce, Packet, Reason, RequestId};
@@ -118,6 +120,23 @@ pub struct BitsBySource {
     pub cellular: u64,
 }
 
+impl BitsBySource {
+    #[inline]
+    pub fn total(&self) -> u64 {
+        self.local + self.cache + self.producer + self.cellular
+    }
+}
+
+impl AddAssign for BitsBySource {
+    #[inline]
+    fn add_assign(&mut self, more: Self) {
+        self.local += more.local;
+        self.cache += more.cache;
+        self.producer += more.producer;
+        self.cellular += more.cellular;
+    }
+}
+
 /// A request that has ended.
 pub struct Ended {
     pub request: RequestId,
@@ -134,7 +153,6 @@ pub struct Ended {
     pub delivered: u32,
     pub hops: u64,
     pub bits: BitsBySource,
-    pub cellular_bits: u64,
     /// Where its first and its second packet came from.
     pub first_sources: [Option<Outcome>; 2],
 }

@@ -62,22 +62,31 @@ impl Grid {
         }
     }
 
-    /// The nearest point at most `radius_m` from `center` that `accept` agrees to. Ties go to the
-    /// lower index. `accept` is asked only about points that would beat the best so far.
-    pub fn nearest(&self, center: Point, radius_m: f64, mut accept: impl FnMut(u32) -> bool) -> Option<u32> {
+    /// The nearest point at most `radius_m` from `center` that `rank` gives a rank, and of those equally
+    /// near the one of least rank. `rank` is told the distance, and asked about no point that is further
+    /// than the best so far.
+    pub fn nearest<R: PartialOrd>(
+        &self,
+        center: Point,
+        radius_m: f64,
+        mut rank: impl FnMut(u32, f64) -> Option<R>,
+    ) -> Option<u32> {
         let (column, row) = (self.column(center.x), self.row(center.y));
-        let mut best = (radius_m, u32::MAX);
+        let (mut within_m, mut best): (f64, Option<(R, u32)>) = (radius_m, None);
         let last_ring = column.max(self.columns - 1 - column).max(row).max(self.rows - 1 - row);
         for ring in 0..=last_ring {
             // Whole cells of the inner rings lie between the centre and this ring.
-            if (ring as f64 - 1.0 - SLACK) * self.cell_m > best.0 {
+            if (ring as f64 - 1.0 - SLACK) * self.cell_m > within_m {
                 break;
             }
             let mut search = |row, left, right| {
                 for &(point, index) in self.cells(row, left, right) {
-                    let candidate = (point.distance(center), index);
-                    if candidate < best && accept(index) {
-                        best = candidate;
+                    let distance = point.distance(center);
+                    if distance <= within_m
+                        && let Some(rank) = rank(index, distance)
+                        && (distance < within_m || best.as_ref().is_none_or(|(least, _)| rank < *least))
+                    {
+                        (within_m, best) = (distance, Some((rank, index)));
                     }
                 }
             };
@@ -94,7 +103,7 @@ impl Grid {
                 }
             }
         }
-        (best.1 != u32::MAX).then_some(best.1)
+        best.map(|(_, index)| index)
     }
 
     fn column(&self, x: f64) -> usize {

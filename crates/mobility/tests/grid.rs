@@ -31,7 +31,10 @@ fn queries_match_a_scan_at_any_scale() {
                 let accept = |index: u32| (index + 1).is_multiple_of(every);
                 let accepted = expected.iter().copied().filter(|&index| accept(index));
                 let nearest = accepted.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-                assert_eq!(grid.nearest(center, radius_m, accept), nearest);
+                assert_eq!(
+                    grid.nearest(center, radius_m, |index, _| accept(index).then_some(index)),
+                    nearest
+                );
             }
         }
     }
@@ -43,9 +46,9 @@ fn nearest_asks_about_few_points_when_many_are_accepted() {
         (0..10_000).map(|i| Point { x: f64::from(i % 100), y: f64::from(i / 100) }).collect();
     let mut asked = 0;
     let nearest =
-        Grid::new(&points, f64::INFINITY).nearest(Point { x: 70.2, y: 80.1 }, f64::INFINITY, |_| {
+        Grid::new(&points, f64::INFINITY).nearest(Point { x: 70.2, y: 80.1 }, f64::INFINITY, |index, _| {
             asked += 1;
-            true
+            Some(index)
         });
     assert_eq!(nearest, Some(8_070));
     assert!(asked < 30, "{asked}");

@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use crate::{Edge, Face, Graph, NodeId, Outages};
+use smallvec::SmallVec;
+
+use crate::{Edge, Face, Graph, NodeId, Outages, PerNode};
 
 /// Every node's FIB entry for one set of producers, from a single search.
 ///
@@ -26,6 +28,16 @@ pub enum FirstStep {
     Forward(Face),
     /// It has no route.
     None,
+}
+
+/// Each node's next hops when it last had a route.
+pub struct LastRoutes(PerNode<SmallVec<[Face; 2]>>);
+
+impl LastRoutes {
+    /// Those of `routes`, before anything has failed.
+    pub fn new(routes: &Routes) -> Self {
+        Self(PerNode::new(routes.costs.len(), |node| routes.next_hops(node).into()))
+    }
 }
 
 const UNREACHABLE: u64 = u64::MAX;
@@ -58,6 +70,30 @@ impl Routes {
         let mut first_steps: Vec<FirstStep> = starts.windows(2).map(best).collect();
         producers.iter().for_each(|&node| first_steps[node.index()] = FirstStep::Produce);
         Self { costs, starts, next_hops, first_steps }
+    }
+
+    /// These routes, except that a node which has none keeps its `last` ones as far as they work, so that
+    /// the caches on the way still answer. `last` is brought up to date.
+    #[must_use]
+    pub fn or_last(mut self, last: &mut LastRoutes, graph: &Graph, outages: &Outages) -> Self {
+        let (mut starts, mut next_hops) = (Vec::with_capacity(self.starts.len()), Vec::new());
+        for node in last.0.ids() {
+            starts.push(next_hops.len() as u32);
+            if self.cost(node).is_some() {
+                last.0[node] = self.next_hops(node).into();
+                next_hops.extend_from_slice(self.next_hops(node));
+                continue;
+            }
+            let works =
+                |face: &Face| graph.edges(node).iter().any(|edge| edge.face == *face && outages.allows(edge));
+            let first = next_hops.len();
+            next_hops.extend(last.0[node].iter().copied().filter(works));
+            if let Some(&best) = next_hops.get(first) {
+                self.first_steps[node.index()] = FirstStep::Forward(best);
+            }
+        }
+        starts.push(next_hops.len() as u32);
+        Self { starts, next_hops, ..self }
     }
 
     /// What `node` does first.

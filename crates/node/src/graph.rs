@@ -1,6 +1,6 @@
 //! The lasting faces of every node, for route searches.
 
-use crate::{Behind, Face, LinkId, NodeId};
+use crate::{Behind, Face, LinkId, NodeId, PerNode};
 
 /// A face that leads to a neighbour.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +47,26 @@ impl Graph {
     #[inline]
     pub fn edges(&self, node: NodeId) -> &[Edge] {
         &self.edges[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
+    }
+
+    /// For each node, one node of those that it can reach around known failures. A failed node reaches none.
+    pub fn parts(&self, outages: &Outages) -> PerNode<NodeId> {
+        let mut parts = PerNode::new(self.nodes(), |node| node);
+        for first in parts.ids() {
+            let mut ahead = Vec::new();
+            if parts[first] == first && !outages.has_node(first) {
+                ahead.push(first);
+            }
+            while let Some(node) = ahead.pop() {
+                for edge in self.edges(node) {
+                    if parts[edge.peer] != first && outages.allows(edge) {
+                        parts[edge.peer] = first;
+                        ahead.push(edge.peer);
+                    }
+                }
+            }
+        }
+        parts
     }
 
     /// Every edge, once each way.

@@ -19,13 +19,13 @@ pub mod strategy;
 
 pub use betweenness::betweenness;
 pub use face::{Behind, Face};
-pub use fib::{FirstStep, Routes};
+pub use fib::{FirstStep, LastRoutes, Routes};
 pub use graph::{Edge, Graph, Outages};
 pub use ids::{AppId, LinkId, NodeId, PerNode, PortId, RequestId, WantId};
 pub use link::{Departure, Port, PortStats, QueueLimit};
 pub use nonces::SeenNonces;
 pub use packet::{Key, Kind, Leg, Nonce, Packet, Reason, Source, Trail};
-pub use pit::{Detached, Entry, EntryId, Pits, Sent, Waiting};
+pub use pit::{Asked, Detached, Entry, EntryId, Joining, Pits, Scope, Sent, Verdict, Waiting};
 pub use prefix::{Prefix, longest_match};
 pub use replicas::{NodeBits, Replicas};
 pub use search::Search;

@@ -30,7 +30,7 @@ impl Nonce {
     }
 }
 
-/// Why an Interest was refused. Where faces give different reasons, the greatest is passed on.
+/// Why an Interest was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Reason {
@@ -161,6 +161,9 @@ pub struct Packet {
     pub lifetime: Duration,
     /// Until when an Interest that may be carried stays pending.
     pub deadline: Time,
+    /// Of Data that was resumed, the payload that came from the other kind of source: from caches if a
+    /// producer finished it, and the other way round.
+    pub bits_from_other: u64,
     /// Links crossed: by an Interest since its user, by Data since the node that served it.
     pub hops: u32,
     /// The caches passed in those hops.
@@ -186,6 +189,7 @@ impl Packet {
             nonce,
             lifetime: Duration::ZERO,
             deadline: Time::ZERO,
+            bits_from_other: 0,
             hops: 0,
             trail: Trail::default(),
             kind,

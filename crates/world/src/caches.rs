@@ -179,7 +179,9 @@ impl Caches {
 /// A weight that every content's number of packets divides, or so large that the rest is negligible.
 fn content_weight(catalogs: &[Catalog]) -> u64 {
     let packets = |catalog: &Catalog| match catalog.pieces {
-        Pieces::Chunks(..) => catalog.constant_bits().map(|_| catalog.segments(0)),
+        Pieces::Chunks(_, chunk) if catalog.largest_bits() > chunk => {
+            catalog.constant_bits().map(|_| catalog.segments(0))
+        }
         _ => Some(catalog.segments(0)),
     };
     let common =

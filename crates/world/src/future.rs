@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use cachewave_cache::{Lookup, Name, Surroundings};
-use cachewave_node::{NodeId, RequestId};
+use cachewave_node::{Behind, NodeId, RequestId};
 use cachewave_scenario::{CountOr, Prefill, Refresh};
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::{Generator, Pacing, Pieces};
@@ -17,28 +17,39 @@ use crate::World;
 
 const MOST_REQUESTS: usize = 100_000_000;
 
-/// Requests by number, with what they ask for.
-type Asks = Vec<(u32, Name)>;
+/// Requests by when they reach a cache and by number, with what they ask for.
+type Asks = Vec<(Time, u32, Name)>;
 
-/// The numbers of the requests that will ask each cache for each content.
+/// When each cache will be asked for each content.
+///
+/// Requests from further away take longer, so they may not come in the order of their numbers. A cache's
+/// *turns* are the numbers of its requests, dealt out again in the order they would arrive on idle links.
 #[derive(Default)]
 pub struct Future {
     uses: FxHashMap<(u32, Name), Vec<u32>>,
-    /// For each node, the number after that of the last request to reach it; nothing if there are no uses.
+    /// The turn of a request at a cache, where that is not its number.
+    turns: FxHashMap<(u32, u32), u32>,
+    /// For each node, the turn after the last that has come; nothing if the future is unknown.
     reached: Vec<u64>,
 }
 
 impl Future {
-    /// The next request that will ask `node` for `name`.
+    /// Whether it has been worked out.
+    pub fn is_known(&self) -> bool {
+        !self.reached.is_empty()
+    }
+
+    /// The next turn that will ask `node` for `name`.
     pub fn next_use(&self, node: NodeId, name: Name) -> Option<u64> {
         self.use_from(node.0, name, *self.reached.get(node.index())?)
     }
 
-    /// `request` has asked `node` for `name`.
+    /// `request` has reached `node`.
     #[inline]
-    pub fn pass(&mut self, node: NodeId, _name: Name, request: RequestId) {
+    pub fn pass(&mut self, node: NodeId, request: RequestId) {
         if let Some(reached) = self.reached.get_mut(node.index()) {
-            *reached = (request.0 + 1).max(*reached);
+            let turn = self.turns.get(&(node.0, request.0 as u32)).map_or(request.0, |&turn| turn.into());
+            *reached = (turn + 1).max(*reached);
         }
     }
 
@@ -58,7 +69,7 @@ impl Future {
         };
         // Caches furthest from the producers first, so that their misses can go on to the next.
         let mut waiting: BTreeMap<(Reverse<u64>, u32), Asks> = BTreeMap::new();
-        let mut firsts: FxHashMap<(u32, u8), Option<u32>> = FxHashMap::default();
+        let mut firsts: FxHashMap<(u32, u8), Option<(u32, Duration)>> = FxHashMap::default();
         let place = |cache: u32| (Reverse(world.producers[0].routes.cost(NodeId(cache)).unwrap_or(0)), cache);
         let (mut number, mut measured) = (0, 0);
         while !requests.is_spent() && run.requests.is_none_or(|limit| measured < limit.0) {
@@ -74,18 +85,18 @@ impl Future {
             }
             let ask = requests.draw(time, 0, &world.catalogs)?;
             let catalog = ask.name.catalog();
-            let first = firsts
-                .entry((ask.node, catalog))
-                .or_insert_with(|| caches_on_route(world, ask.node, catalog).next());
-            if let Some(cache) = *first {
-                waiting.entry(place(cache)).or_default().push((number, ask.name));
+            let first =
+                firsts.entry((ask.node, catalog)).or_insert_with(|| first_cache(world, ask.node, catalog));
+            if let Some((cache, travel)) = *first {
+                let arrival = if one_at_a_time { Time::ZERO } else { time + travel };
+                waiting.entry(place(cache)).or_default().push((arrival, number, ask.name));
             }
             measured += u64::from(time >= begin);
             number += 1;
         }
         let foresees = |cache: u32| world.caches.group(cache).is_some_and(|group| group.needs_future);
         let in_series = firsts.iter().any(|(&(_, catalog), first)| {
-            first.is_some_and(|first| caches_on_route(world, first, catalog).skip(1).any(foresees))
+            first.is_some_and(|(first, _)| caches_on_route(world, first, catalog).skip(1).any(foresees))
         });
         if in_series && !(one_at_a_time && misses_are_predictable(world)) {
             return Err("a cache behind another sees only its misses. Those are known only with sequential or rounds \
@@ -96,8 +107,14 @@ impl Future {
         let mut future = Self { reached: vec![0; world.graph.nodes()], ..Self::default() };
         while let Some(((_, cache), mut asks)) = waiting.pop_first() {
             asks.sort_unstable();
-            asks.iter()
-                .for_each(|&(number, name)| future.uses.entry((cache, name)).or_default().push(number));
+            let mut turns: Vec<u32> = asks.iter().map(|&(_, number, _)| number).collect();
+            turns.sort_unstable();
+            for (&(_, number, name), turn) in asks.iter().zip(turns) {
+                future.uses.entry((cache, name)).or_default().push(turn);
+                if turn != number {
+                    future.turns.insert((cache, number), turn);
+                }
+            }
             if in_series && let Some(next) = caches_on_route(world, cache, 0).nth(1) {
                 waiting.entry(place(next)).or_default().extend(future.misses(world, cache, asks)?);
             }
@@ -109,7 +126,7 @@ impl Future {
         let (Some(group), Some(mut store)) = (world.caches.group(node), world.caches.store(node)?) else {
             return Ok(asks);
         };
-        asks.retain(|&(number, name)| {
+        asks.retain(|&(_, number, name)| {
             let ahead = &mut Ahead { future: self, node, from: u64::from(number) + 1 };
             if let Lookup::Hit(slot) = store.lookup(name, Time::ZERO) {
                 store.touch(slot, ahead);
@@ -153,6 +170,23 @@ fn misses_are_predictable(world: &World) -> bool {
     matches!(catalog.pieces, Pieces::Whole(_))
         && catalog.freshness == Duration::FOREVER
         && world.caches.groups.iter().all(plain)
+}
+
+/// The first cache on the route from `node`, and how long an Interest takes to get there on idle links.
+fn first_cache(world: &World, mut node: u32, catalog: u8) -> Option<(u32, Duration)> {
+    let cache = caches_on_route(world, node, catalog).next()?;
+    let mut travel = Duration::ZERO;
+    while node != cache {
+        let edge = world.next_edge(node, catalog)?;
+        if let Behind::Link(port) = edge.face.behind() {
+            let link = &world.layout.links[port.link().index()];
+            travel = travel
+                + link.delay
+                + Duration::from_secs(world.scenario.packets.interest_size.0 as f64 / link.rate);
+        }
+        node = edge.peer.0;
+    }
+    Some((cache, travel))
 }
 
 /// The caches that an Interest from `node` passes, its own first.

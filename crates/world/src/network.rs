@@ -12,7 +12,9 @@ use crate::{Layout, Link, Medium};
 /// The links, and the pairs of fixed radios at `points` that are in range.
 pub fn graph(scenario: &Scenario, layout: &Layout, points: &[Point]) -> Result<Graph, Problem> {
     let radios = Medium::fixed_range(scenario).map_or(Ok(Pairs::new()), |range| in_range(points, range));
-    let radios = radios.map_err(|cause| Problem::new("radio.range", cause))?;
+    let mut radios = radios.map_err(|cause| Problem::new("radio.range", cause))?;
+    // Ties between routes go to the edge that comes first, so among radios to the nearest.
+    radios.sort_by_cached_key(|&(a, b)| points[a as usize].distance(points[b as usize]).to_bits());
     // Costs are whole millionths, so that sums are exact and equal routes tie.
     let dearest = layout.links.iter().map(|link| link.cost).fold(1.0, f64::max);
     let scale = 10f64.powf((12.0 - dearest.log10().ceil()).min(6.0));

@@ -1,7 +1,7 @@
 //! What is worth saying before a run: it will work, but perhaps not as meant.
 
 use cachewave_node::{Behind, NodeId};
-use cachewave_scenario::{Mobility, RateModel};
+use cachewave_scenario::{CountOr, Mobility, RateModel};
 use cachewave_scheduler::Duration;
 
 use crate::{Connectivity, Group, Unit, World};
@@ -49,8 +49,8 @@ impl World {
         if let Some(sources) = self.caches.betweenness_sources {
             warnings.push(format!("the graph is large, so betweenness is estimated from {sources} sources"));
         }
-        if self.scenario.mobility.is_some() && self.strategy.is_best_route() {
-            warnings.push("between moving nodes, best-route reaches only a producer in direct contact; one-hop or flood asks other nodes".into());
+        if self.scenario.mobility.is_some() && self.strategy.needs_routes() {
+            warnings.push("moving nodes have no routes, so this strategy reaches only a producer in direct contact; one-hop or flood asks other nodes".into());
         }
         if matches!(self.scenario.mobility, Some(Mobility::PoissonContacts { duration: None, .. }))
             && self.groups.iter().any(|group| group.given.patience.is_none())
@@ -59,13 +59,22 @@ impl World {
                 "encounters take no time, so a request with no `workload.patience` meets nobody".to_owned(),
             );
         }
-        if let (Some(end), Some(duration)) = (self.trace_end, self.scenario.run.duration)
-            && duration.nanos() > end.nanos()
-        {
-            warnings.push(format!("the mobility trace ends at {:.0} s, before run.duration", end.secs()));
+        if let Some(end) = self.trace_end.filter(|_| self.outlasts_trace()) {
+            warnings.push(format!(
+                "the mobility trace ends at {:.0} s, before run.warmup and run.duration are over",
+                end.secs()
+            ));
         }
         warnings.dedup();
         warnings
+    }
+
+    /// Whether it is known beforehand that requests will be issued after the mobility trace has ended.
+    pub fn outlasts_trace(&self) -> bool {
+        let run = &self.scenario.run;
+        let warmup = if let CountOr::Amount(time) = run.warmup { time } else { Duration::ZERO };
+        let length = warmup + run.duration.unwrap_or(Duration::ZERO);
+        self.trace_end.is_some_and(|end| length.nanos() > end.nanos())
     }
 
     /// Warns of consumers with no route, and of paths that take longer than an Interest lives.

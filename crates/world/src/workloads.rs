@@ -25,6 +25,8 @@ pub struct Group {
     pub consumers: Vec<u32>,
     /// Its requests.
     pub generator: Generator,
+    /// How many there are a second, as far as that is known beforehand.
+    pub rate: f64,
     /// Whether they come from a list, which ends.
     pub is_scripted: bool,
     /// What is worth saying about its trace's clock.
@@ -81,6 +83,25 @@ pub fn read_traces(plan: &Plan, inputs: &Inputs) -> Built<Vec<Option<Arc<Trace>>
         }
     }
     Ok(traces)
+}
+
+/// Where requests wait for each other with no pause, their rate depends on the run, and counts as one a
+/// second for each that is under way.
+fn rate_of(pacing: &Pacing, consumers: usize, trace: Option<&Trace>) -> f64 {
+    let over = |requests: f64, seconds: f64| if seconds > 0.0 { requests / seconds } else { requests };
+    match pacing {
+        _ if consumers == 0 => 0.0,
+        Pacing::Poisson(rate) => *rate,
+        Pacing::Constant { rate, together } => rate * *together as f64,
+        Pacing::ClosedLoop(think) => over(consumers as f64, think.secs()),
+        Pacing::Sequential | Pacing::Rounds => 1.0,
+        Pacing::Recorded => {
+            trace.map_or(0.0, |trace| over(trace.counts.iter().sum::<u64>() as f64, trace.span_s))
+        }
+        Pacing::Pickups(pickups) => {
+            pickups.last().map_or(0.0, |last| over(pickups.len() as f64, last.time.secs()))
+        }
+    }
 }
 
 /// What the groups are made from.
@@ -151,12 +172,13 @@ impl Setting<'_> {
         if given.patience == Some(Patience::Ride) && !matches!(pacing, Pacing::Pickups(_)) {
             return refuse(key("patience"), "\"ride\" needs arrivals = \"pickups\"");
         }
-        let is_scripted = script.is_some();
+        let (is_scripted, rate) =
+            (script.is_some(), rate_of(&pacing, consumers.len(), trace.map(Arc::as_ref)));
         let generator =
             Generator::new(pacing, consumers.clone(), demands, script, index as u64, self.streams);
         let is_recorded = matches!(generator.pacing(), Pacing::Recorded);
         let note = trace.filter(|_| is_recorded).and_then(|trace| self.start_of(trace).1);
-        Ok(Group { given: given.clone(), consumers, generator, is_scripted, note })
+        Ok(Group { given: given.clone(), consumers, generator, rate, is_scripted, note })
     }
 
     /// `timed` says whether the request trace, if there is one, has times.

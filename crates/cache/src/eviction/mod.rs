@@ -127,7 +127,8 @@ pub trait Surroundings {
     /// How much `name` is asked for, relative to other names.
     fn popularity(&mut self, name: Name) -> f64;
 
-    /// The number of the next request that will ask this cache for `name`, if there is one.
+    /// The number of the next request that will ask this cache for `name`, if there is one. Where requests
+    /// overtake each other on the way, they are numbered in the order they arrive.
     fn next_use(&mut self, name: Name) -> Option<u64>;
 }
 

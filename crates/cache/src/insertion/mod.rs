@@ -39,6 +39,9 @@ type Built = Result<Box<dyn Insertion>, String>;
 
 /// Data passing a cache on its way from the node that served it (*above*) to the requester
 /// (*below*). If several requests wait for it, *below* is the way with the fewest caches.
+///
+/// Only caches that may store this Data are counted: none whose insertion is `none`, and under hash
+/// routing only the responsible one.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Passing {
@@ -72,7 +75,7 @@ pub struct Passing {
     pub betweenness_above: f32,
     /// The highest betweenness of the caches below; 0 if there is none.
     pub betweenness_below: f32,
-    /// The distance on the social circle from this node's user, if [`Insertion::needs_social_space`].
+    /// The distance on the social circle from this node's user; 0.5 if there is no such circle.
     pub social_distance: f64,
     /// How many contents its catalog has.
     pub catalog_contents: u64,
@@ -95,7 +98,7 @@ pub trait Insertion {
         false
     }
 
-    /// Whether the policy reads [`Passing::social_distance`].
+    /// Whether to refuse a scenario in which [`Passing::social_distance`] means nothing.
     fn needs_social_space(&self) -> bool {
         false
     }

@@ -1,9 +1,10 @@
 //! Access points that send contents unasked to nodes that have no request.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use cachewave_cache::{ContentStore, Name};
-use cachewave_node::{NodeId, PerNode};
+use cachewave_node::{NodeBits, NodeId, PerNode};
 use cachewave_scenario::Push;
 use cachewave_scheduler::Stream;
 use cachewave_world::Shares;
@@ -43,6 +44,12 @@ pub trait PushHost {
     fn has_room(&self) -> bool;
 
     fn push(&mut self, from: NodeId, to: NodeId, name: Name);
+
+    /// Asks for [`Pushers::push_next`] at this instant, once `node` has taken what it asked for.
+    fn call_when_idle(&mut self, node: NodeId);
+
+    /// Asks for [`Pushers::resume`] when the medium has room.
+    fn call_when_room(&mut self);
 }
 
 /// The access points' counts, and how far each has got with each node in reach.
@@ -53,6 +60,9 @@ pub struct Pushers {
     access_points: Vec<NodeId>,
     heard: FxHashMap<NodeId, Popular>,
     rounds: PerNode<SmallVec<[Round; 1]>>,
+    /// The nodes whose next push has found no room, in turn and as a set.
+    stalled: VecDeque<NodeId>,
+    is_stalled: NodeBits,
     /// Each node's optimal shares, under selective pushing.
     shares: Vec<Option<Arc<Shares>>>,
     catalogs: Catalogs,
@@ -110,6 +120,8 @@ impl Pushers {
             heard: access_points.iter().map(|&node| (node, Popular::default())).collect(),
             access_points,
             rounds: PerNode::new(nodes, |_| SmallVec::new()),
+            stalled: VecDeque::new(),
+            is_stalled: NodeBits::default(),
             shares,
             catalogs,
             rng,
@@ -132,7 +144,7 @@ impl Pushers {
     pub fn meet(&mut self, node: NodeId, peer: NodeId, host: &mut impl PushHost) {
         if self.heard.contains_key(&peer) && host.store(node).is_some() {
             self.rounds[node].push(Round { access_point: peer, walk: None, last: None });
-            self.push_next(node, host);
+            host.call_when_idle(node);
         }
     }
 
@@ -148,11 +160,43 @@ impl Pushers {
         }
     }
 
+    /// `node` works again, after a failure that emptied its cache and ended its passes.
+    pub fn recovered(&mut self, node: NodeId, host: &mut impl PushHost) {
+        self.begin_again(node, host);
+        if self.heard.contains_key(&node) {
+            for other in self.rounds.ids().filter(|&other| other != node) {
+                if host.can_talk(other, node) {
+                    self.part(other, node);
+                    self.meet(other, node, host);
+                }
+            }
+        }
+    }
+
+    /// The medium has room again: the pushes that found none go on, in turn.
+    pub fn resume(&mut self, host: &mut impl PushHost) {
+        while host.has_room()
+            && let Some(node) = self.stalled.pop_front()
+        {
+            self.is_stalled.remove(node);
+            self.push_next(node, host);
+        }
+        if !self.stalled.is_empty() {
+            host.call_when_room();
+        }
+    }
+
     /// Starts the next push to `node`, if it is free for one.
     pub fn push_next(&mut self, node: NodeId, host: &mut impl PushHost) {
         while let Some(&Round { access_point, .. }) = self.rounds[node].first() {
-            if host.is_busy(node) || !host.has_room() {
+            if host.is_busy(node) {
                 return;
+            }
+            if !host.has_room() {
+                if self.is_stalled.insert(node) {
+                    self.stalled.push_back(node);
+                }
+                return host.call_when_room();
             }
             let next = if host.can_talk(node, access_point) { self.next_to_push(node, host) } else { None };
             match next {

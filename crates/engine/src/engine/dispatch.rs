@@ -140,7 +140,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             Event::Consumer(event) => self.consumers.handle(event, &mut self.network),
             Event::Radio(event) => {
                 if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
-                    radio.handle(event, &mut air);
+                    radio.handle(event, &self.network.forwarder, &mut air);
                 }
             }
             Event::Failure(FailureEvent::Happens(target, change)) => self.fail_or_recover(target, change),
@@ -156,6 +156,10 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         self.tick()?;
         match timer {
             Timer::Patience(request) => self.consumers.patience_runs_out(request, &mut self.network),
+            Timer::Review => {
+                let Network { forwarder, wiring, meter } = &mut self.network;
+                forwarder.review(wiring.calendar.now(), wiring, meter);
+            }
             Timer::Transfer(transfer) => {
                 if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
                     radio.complete(transfer, &mut air);
@@ -194,7 +198,10 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 self.network.forward(node, Input::FaceUp(Face::radio(peer)));
                 self.with_pushers(|pushers, host| pushers.meet(node, peer, host));
             }
-            Notice::Parted { node, peer } => self.with_pushers(|pushers, _| pushers.part(node, peer)),
+            Notice::Parted { node, peer } => {
+                self.network.forward(node, Input::FaceDown(Face::radio(peer)));
+                self.with_pushers(|pushers, _| pushers.part(node, peer));
+            }
             Notice::Arriving(node, key) => {
                 let now = self.now();
                 for (want, nonce) in self.network.forwarder.wants(node, key, now) {
@@ -206,12 +213,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 self.network.forward(to, Input::Pushed { name, requests });
             }
             Notice::Idle(node) => self.with_pushers(|pushers, host| pushers.push_next(node, host)),
-            Notice::Resume(task) => {
-                let Network { forwarder, wiring, meter } = &mut self.network;
-                if let Some((radio, mut air)) = wiring.on_air(meter) {
-                    radio.resume(task, forwarder, &mut air);
-                }
-            }
+            Notice::Room => self.with_pushers(|pushers, host| pushers.resume(host)),
         }
     }
 
@@ -252,7 +254,6 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             self.stop_if_dry();
         }
         self.with_pushers(|pushers, host| pushers.begin_again(node, host));
-        self.network.listen(node);
     }
 
     fn fail_or_recover(&mut self, target: Target, change: Change) {
@@ -264,7 +265,10 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             self.network
                 .forward(node, if change == Change::Fails { Input::Failed } else { Input::Recovered });
             if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
-                radio.change(node, change, &mut air);
+                radio.change(node, change, &self.network.forwarder, &mut air);
+            }
+            if change == Change::Recovers {
+                self.with_pushers(|pushers, host| pushers.recovered(node, host));
             }
             self.empty_inbox();
         }
@@ -279,8 +283,14 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     }
 
     fn reroute(&mut self, target: Target, change: Change) {
-        self.network.forwarder.reroute(target, change);
-        self.consumers.ask_again(&mut self.network);
+        let Network { forwarder, wiring, meter } = &mut self.network;
+        let ends = match target {
+            Target::Node(node) => [node; 2],
+            Target::Link(link) => link.ports().map(|port| wiring.links.peer(port)),
+        };
+        let concerned = forwarder.reroute(wiring.calendar.now(), (target, change), &ends, wiring, meter);
+        self.empty_inbox();
+        self.consumers.ask_again(&concerned, &mut self.network);
     }
 
     fn begin_measuring(&mut self) {

@@ -31,6 +31,8 @@ pub enum Event {
 pub enum Timer {
     Patience(RequestKey),
     Transfer(TransferKey),
+    /// The forwarder's next review.
+    Review,
 }
 
 /// What one part has to tell another that it cannot call, since that may be its caller.

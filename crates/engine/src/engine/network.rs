@@ -12,8 +12,8 @@ use crate::apps::consumer::{Answer, ConsumerEvent, Host, RequestKey};
 use crate::apps::pushers::PushHost;
 use crate::forwarder::{Forwarder, Input};
 use crate::measure::Meter;
-use crate::media::radio::{Notice, Radio, Task, Wishes};
-use crate::probe::Probe;
+use crate::media::radio::{Radio, Received, Wishes};
+use crate::probe::{BitsBySource, Probe};
 
 /// Everything below the applications.
 pub struct Network<'a, const PLAIN: bool> {
@@ -33,14 +33,6 @@ impl<const PLAIN: bool> Network<'_, PLAIN> {
     #[inline(never)]
     pub fn forward(&mut self, at: NodeId, input: Input) {
         self.forward_inline(at, input);
-    }
-
-    /// Lets the radio of `node`, if there is one, take up what it has been offered.
-    #[inline]
-    pub fn listen(&mut self, node: NodeId) {
-        if self.wiring.radio().is_some() {
-            self.wiring.inbox.push(Notice::Resume(Task::Receive(node)).into());
-        }
     }
 }
 
@@ -86,7 +78,6 @@ impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
 
     fn withdraw(&mut self, node: NodeId, want: WantId, name: Name) {
         self.forward(node, Input::Withdrawn(Face::app(want), name));
-        self.listen(node);
     }
 
     fn offer(&mut self, node: NodeId, name: Name, nonce: Nonce) {
@@ -109,13 +100,15 @@ impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
     }
 
     #[inline(always)]
-    fn received(&self, node: NodeId, want: WantId, name: Name) -> u64 {
-        let Some(radio) = self.wiring.radio() else { return 0 };
-        radio.received(self.now(), node, name, self.forwarder.entry_of(node, want, name))
+    fn received(&self, node: NodeId, name: Name) -> BitsBySource {
+        let Some(radio) = self.wiring.radio() else { return BitsBySource::default() };
+        let Received { from_caches, from_producers } =
+            radio.received(self.now(), node, name, &self.forwarder);
+        BitsBySource { cache: from_caches, producer: from_producers, ..BitsBySource::default() }
     }
 
-    fn may_lose(&self, _node: NodeId) -> bool {
-        !self.wiring.links.ports().is_empty()
+    fn may_lose(&self, node: NodeId) -> bool {
+        !self.wiring.links.ports().is_empty() && self.forwarder.may_lose(node, &self.wiring)
     }
 }
 
@@ -152,6 +145,18 @@ impl<const PLAIN: bool> PushHost for Network<'_, PLAIN> {
 
     fn has_room(&self) -> bool {
         self.wiring.radio().is_some_and(Radio::has_room)
+    }
+
+    fn call_when_idle(&mut self, node: NodeId) {
+        if let Some((radio, mut air)) = self.wiring.on_air(&mut self.meter) {
+            radio.report_idle(node, &mut air);
+        }
+    }
+
+    fn call_when_room(&mut self) {
+        if let Some(radio) = &mut self.wiring.radio {
+            radio.report_room();
+        }
     }
 
     fn push(&mut self, from: NodeId, to: NodeId, name: Name) {

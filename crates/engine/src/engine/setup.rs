@@ -5,7 +5,7 @@ use std::rc::Rc;
 use cachewave_node::{NodeBits, NodeId, PerNode, Replicas};
 use cachewave_scenario::{Push, Scenario, Signalling};
 use cachewave_scheduler::Streams;
-use cachewave_world::{Caches, Medium, World};
+use cachewave_world::{Caches, Group, Medium, World};
 
 use super::RunError;
 use super::dispatch::Dispatcher;
@@ -19,11 +19,12 @@ use crate::apps::arrivals::{Arrivals, Workload};
 use crate::apps::consumer::{Cellular, Consumers, Habits};
 use crate::apps::pushers::Pushers;
 use crate::forwarder::{
-    CachePolicy, Demands, Forwarder, Knowledge, Limits, NodeCache, Prefilling, Routing, Stores, Tastes,
+    Appetite, CachePolicy, Demands, Forwarder, Knowledge, Limits, NodeCache, Prefilling, Routing, Stores,
+    Tastes,
 };
 use crate::measure::{Meter, Subject};
 use crate::media::links::Links;
-use crate::media::radio::{Channels, Radio, Rates};
+use crate::media::radio::{Channels, Radio};
 use crate::sizes::{Catalogs, WireSizes};
 
 /// Best routes on a fixed graph cannot loop, and only a Nack makes them visit a node twice.
@@ -46,7 +47,7 @@ pub fn is_plain(world: &World) -> bool {
 }
 
 fn needs_replicas(world: &World) -> bool {
-    world.strategy.needs_replicas() || world.caches.groups.iter().any(|group| group.radius.is_some())
+    world.caches.groups.iter().any(|group| group.radius.is_some())
 }
 
 /// The parts of a run, with its caches filled and its first events scheduled.
@@ -84,10 +85,7 @@ pub fn assemble<'a, const PLAIN: bool>(
     let knowledge = Knowledge {
         graph: Rc::clone(&graph),
         points: layout.points,
-        tastes: Tastes {
-            demands: world.groups.iter().map(|group| group.generator.demands().to_vec()).collect(),
-            group_of: world.group_of.into(),
-        },
+        tastes: Tastes(world.groups.iter().map(appetite).collect()),
         radii: (0..nodes as u32)
             .filter(|_| replicas.is_some())
             .map(|node| caches.group(node)?.radius)
@@ -141,8 +139,7 @@ pub fn assemble<'a, const PLAIN: bool>(
 fn radio(medium: Medium, nodes: usize, scenario: &Scenario, streams: &Streams, sizes: WireSizes) -> Radio {
     let model = scenario.radio.as_ref().map(|radio| radio.rate.0.clone());
     let channels = scenario.spectrum.as_ref().map(|given| Channels::new(given, model, streams));
-    let rates = Rates::new(medium.rate.clone(), streams);
-    Radio::new(medium, nodes, rates, channels, sizes)
+    Radio::new(medium, nodes, streams, channels, sizes)
 }
 
 fn stores(
@@ -168,6 +165,14 @@ fn stores(
         refresh: group.given.refresh,
     });
     Ok(Stores::new(nodes, policies.collect(), catalogs, knowledge, streams.stream("insertion")))
+}
+
+fn appetite(group: &Group) -> Appetite {
+    Appetite {
+        demands: group.generator.demands().to_vec(),
+        consumers: group.consumers.clone(),
+        rate: group.rate,
+    }
 }
 
 fn limits(scenario: &Scenario) -> Limits {

@@ -4,7 +4,7 @@ use cachewave_cache::Name;
 use cachewave_node::{Behind, Face, Key, NodeId, Packet, WantId};
 use cachewave_scheduler::Time;
 
-use super::events::{Calendar, Message};
+use super::events::{Calendar, Message, Timer};
 use crate::apps::consumer::Answer;
 use crate::forwarder::{FaceKind, Faces};
 use crate::media::links::Links;
@@ -76,6 +76,10 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
             );
         }
         self.inbox.push(Message::Answer(Answer { want, packet, first_bit }));
+    }
+
+    fn wake_at(&mut self, time: Time) {
+        self.calendar.set_timer(time, Timer::Review);
     }
 
     fn cancel(&mut self, at: NodeId, key: Key, probe: &mut impl Probe) {

@@ -1,10 +1,10 @@
 //! The Data pipeline.
 
 use cachewave_cache::Name;
-use cachewave_node::{Detached, Face, Key, Kind, Leg, Packet, Source};
+use cachewave_node::{Detached, Face, Key, Kind, Leg, NodeId, Packet, Source, Waiting};
 
 use super::stores::Passage;
-use super::{Faces, Forwarder, Turn};
+use super::{Echo, Faces, Forwarder, Turn, Vicinity};
 use crate::Cause;
 use crate::probe::Probe;
 
@@ -21,20 +21,22 @@ impl Forwarder {
         let Some(entry) = self.pits.detach(at, key) else {
             return turn.probe.lost(at, &data, Cause::Unsolicited);
         };
-        // The latest to come is nearly always the last to expire.
-        if !self.pits.waiting(entry).iter().rev().any(|waiting| now < waiting.expires) {
+        if !self.pits.detached(entry).is_alive(now) {
             self.pits.release(entry);
             return turn.probe.lost(at, &data, Cause::Unsolicited);
         }
         let own_trail = self.stores.trail(at);
-        if own_trail.caches > 0 {
-            if F::PLAIN || self.routing.may_cache(at, key) {
-                let passage = Passage { from: face, to: self.pits.waiting(entry) };
-                data.stored |= self.stores.offer(turn, &data, Some(passage));
+        if own_trail.caches > 0 && (F::PLAIN || self.routing.may_cache(at, key)) {
+            let above_may_cache = F::PLAIN || self.routing.may_cache(turn.faces.peer(face), key);
+            let passage = Passage { from: face, above_may_cache, to: self.pits.detached(entry) };
+            let is_stored = self.stores.offer(turn, &data, Some(passage));
+            if !F::PLAIN && is_stored {
+                self.tell_neighbours(turn, key.name);
             }
+            data.stored |= is_stored;
             data.trail = data.trail.plus(own_trail);
         }
-        self.outgoing_data(turn, entry, data, Some(face));
+        self.outgoing_data(turn, entry, data, face);
     }
 
     /// Sends `data` to every face that waits on `entry`. The face it came in on may be one of them, if
@@ -45,13 +47,10 @@ impl Forwarder {
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         entry: Detached,
         data: Packet,
-        arrived_on: Option<Face>,
+        arrived_on: Face,
     ) {
-        for waiting in self.pits.waiting(entry) {
-            if turn.now < waiting.expires {
-                let (nonce, leg, may_be_carried) = (waiting.nonce, waiting.leg, waiting.may_be_carried);
-                turn.answer(waiting.face, Packet { nonce, leg, may_be_carried, ..data }, arrived_on);
-            }
+        for &Waiting { face, nonce, leg, may_be_carried, .. } in self.pits.detached(entry).waits(turn.now) {
+            turn.answer(face, Packet { nonce, leg, may_be_carried, ..data }, Some(arrived_on));
         }
         self.pits.release(entry);
     }
@@ -74,17 +73,41 @@ impl Forwarder {
 
     /// Answers whoever waits for `name`, which has entered the cache other than as their Data.
     pub(super) fn answer_from_store(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, name: Name) {
+        if !self.stores.holds(turn.at, name, turn.now) {
+            return;
+        }
         let key = Key::direct(name);
-        if self.stores.holds(turn.at, name, turn.now)
-            && let Some(entry) = self.pits.detach(turn.at, key)
-        {
+        if let Some(entry) = self.pits.detach(turn.at, key) {
             turn.faces.cancel(turn.at, key, turn.probe);
-            for waiting in self.pits.waiting(entry) {
-                if turn.now < waiting.expires {
-                    turn.answer(waiting.face, waiting.answer(Kind::Data(Source::Cache), key), None);
-                }
+            for waiting in self.pits.detached(entry).waits(turn.now) {
+                turn.answer(waiting.face, waiting.answer(Kind::Data(Source::Cache), key), None);
             }
             self.pits.release(entry);
+        }
+        self.tell_neighbours(turn, name);
+    }
+
+    /// The node has gained `name`: the neighbours whose users still wait for it ask again. Users can be
+    /// left waiting with no answer to come only where Interests are ignored or carried.
+    #[inline]
+    fn tell_neighbours(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, name: Name) {
+        let ignores_interests = !self.routing.relays();
+        if !ignores_interests && !self.has_carried {
+            return;
+        }
+        let (now, at, key) = (turn.now, turn.at, Key::direct(name));
+        let is_left_waiting =
+            |waiting: &Waiting| waiting.face.is_app() && (ignores_interests || waiting.may_be_carried);
+        let mut tell = |node: NodeId, face: Face| {
+            if self.pits.get(node, key).is_some_and(|entry| entry.waits(now).any(is_left_waiting)) {
+                self.echoes.push_back(Echo::Gained { node, key, face: face.reverse(at) });
+            }
+        };
+        for edge in self.routing.graph().edges(at).iter().filter(|edge| self.routing.outages().allows(edge)) {
+            tell(edge.peer, edge.face);
+        }
+        if let Some(vicinity) = turn.faces.vicinity() {
+            vicinity.visit_unrouted(at, tell);
         }
     }
 }

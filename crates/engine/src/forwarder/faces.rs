@@ -1,7 +1,7 @@
 //! The forwarder's whole world: its faces, and whoever is within reach of them.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Key, NodeId, Packet, WantId};
+use cachewave_node::{Face, Key, NodeId, Packet, RequestId, Source, WantId};
 use cachewave_scheduler::Time;
 
 use crate::probe::Probe;
@@ -34,6 +34,9 @@ pub trait Faces {
     /// Hands Data or a Nack to an application. It came in on `arrived_on`, or else from the node itself.
     fn deliver(&mut self, want: WantId, packet: Packet, arrived_on: Option<Face>);
 
+    /// Asks for [`Forwarder::review`](super::Forwarder::review) at `time`, in place of any earlier wish.
+    fn wake_at(&mut self, time: Time);
+
     /// Nobody at the node waits for `key` any more, so what is on its way may stop.
     fn cancel(&mut self, _at: NodeId, _key: Key, _probe: &mut impl Probe) {}
 
@@ -55,16 +58,24 @@ pub trait Vicinity {
     /// Visits the neighbours of `node` that the routing graph does not list.
     fn visit_unrouted(&self, node: NodeId, visit: impl FnMut(NodeId, Face));
 
-    /// The nearest neighbour that is accepted.
-    fn nearest(&mut self, node: NodeId, now: Time, accept: impl Fn(NodeId) -> bool) -> Option<Face>;
-
-    /// Adds the faces to the accepted neighbours, which are all among `candidates`, the nearest first.
-    fn nearest_first(
+    /// The neighbour that should serve `request`, of those that `can_answer`.
+    fn best_holder(
         &mut self,
         node: NodeId,
         now: Time,
+        request: RequestId,
+        can_answer: impl Fn(NodeId) -> Option<Source>,
+    ) -> Option<Face>;
+
+    /// Adds the faces to the neighbours that are producers, which are all among `candidates`, in the
+    /// order in which they should serve `request`.
+    fn producers(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        request: RequestId,
         candidates: &[NodeId],
-        accept: impl Fn(NodeId) -> bool,
+        produces: impl Fn(NodeId) -> bool,
         faces: &mut Vec<Face>,
     );
 

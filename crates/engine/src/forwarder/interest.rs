@@ -1,9 +1,11 @@
 //! The Interest pipeline.
 
-use cachewave_node::{Face, FirstStep, Key, Kind, Leg, Packet, Reason, Sent, Source, Waiting};
+use cachewave_node::{Face, FirstStep, Joining, Key, Kind, Leg, Packet, Reason, Sent, Source, Waiting};
+use cachewave_scheduler::Time;
 
+use super::pending::Which;
 use super::repeats::{NEW, Novelty};
-use super::{FaceKind, Faces, Forwarder, Turn};
+use super::{Echo, Faces, Forwarder, Turn};
 use crate::probe::{Probe, Tally};
 use crate::{Cause, Happening};
 
@@ -49,26 +51,19 @@ impl Forwarder {
             }
             return None;
         }
-        let onward = Packet { leg: self.routing.onward_leg(at, face, &interest), ..interest };
+        let onward = Packet { leg: self.routing.onward_leg(turn, face, &interest), ..interest };
         let kind = (!face.is_app()).then(|| turn.faces.kind(face));
         let repeats = self.repeats.as_mut()?;
         let novelty = if interest.may_be_carried {
-            let entry = self.pits.live(at, onward.key(), now);
-            let is_known = entry
-                .is_some_and(|entry| entry.waiting.iter().any(|waiting| waiting.nonce == interest.nonce));
-            if is_known {
-                None
-            } else {
-                repeats.visit(now, at, &onward, kind, self.stores.holds(at, interest.name, now))
-            }
+            self.has_carried = true;
+            repeats.tidy(now, &mut self.pits);
+            repeats.visit(now, at, (face, kind), &onward, self.stores.holds(at, interest.name, now))
         } else {
-            repeats.arrive(now, at, &onward)
+            repeats.arrive(now, at, face, &onward)
         };
         if novelty.is_none() {
             turn.probe.lost(at, &interest, Cause::Loop);
-            if kind == Some(FaceKind::Lossy) {
-                answer_at_once(turn, face, interest, Kind::Nack(Reason::Duplicate));
-            }
+            answer_at_once(turn, face, interest, Kind::Nack(Reason::Duplicate));
         }
         Some((onward.leg, novelty?))
     }
@@ -84,6 +79,9 @@ impl Forwarder {
     ) {
         let (now, at) = (turn.now, turn.at);
         if !F::PLAIN && self.limits.hop_limit.is_some_and(|limit| interest.hops >= limit) {
+            if !face.is_app() {
+                self.echoes.push_back(Echo::out_of_hops(turn, face, interest));
+            }
             return turn.probe.lost(at, interest, Cause::HopLimit);
         }
         if !F::PLAIN && !self.routing.relays() && !face.is_app() {
@@ -97,51 +95,51 @@ impl Forwarder {
         }
         let waiting = Waiting::new(face, interest, expires);
         let entry = self.pits.entry(at, key, now);
-        if entry.waiting.is_empty() {
-            entry.waiting.push(waiting);
-            if (F::PLAIN || self.routing.takes_first_hop())
-                && let FirstStep::Forward(next_hop) = first_step
-                && next_hop != face
-            {
-                entry.sent.push(Sent {
-                    face: next_hop,
-                    at: now,
-                    expires,
-                    nonce: waiting.nonce,
-                    refused: None,
-                });
-                return self.outgoing_interest(turn, next_hop, key, &waiting);
-            }
-        } else if let Some(earlier) = entry.waiting.iter_mut().find(|earlier| earlier.face == face) {
-            // A retransmission: faces tried before the hold-off may be tried again.
-            *earlier = Waiting { expires: expires.max(earlier.expires), ..waiting };
-            entry.sent.retain(|sent| now - sent.at < self.limits.hold_off);
-        } else {
-            let first = entry.waiting.iter().find(|first| now < first.expires).unwrap_or(&waiting);
-            let request = first.nonce.request().0;
-            // Each Interest of an application waits on a face of its own, but its second Interest for
-            // a name is a retransmission.
-            let is_same_app = |other: &Waiting| other.face.is_app() && other.app == waiting.app;
-            if face.is_app() && entry.waiting.iter().any(is_same_app) {
-                entry.sent.retain(|sent| now - sent.at < self.limits.hold_off);
-            }
-            entry.waiting.push(waiting);
-            turn.probe.count(Tally::Joined(waiting.nonce));
-            turn.probe.step(at, key.name, waiting.nonce, || Happening::Joined { request });
+        if !entry.is_new() {
+            return self.join(turn, key, waiting);
         }
-        self.forward_or_refuse(turn, key, waiting);
+        entry.start(waiting);
+        if (F::PLAIN || self.routing.takes_first_hop() && !interest.may_be_carried)
+            && let FirstStep::Forward(next_hop) = first_step
+            && next_hop != face
+        {
+            entry.asked.start(Sent { face: next_hop, at: now, expires, nonce: interest.nonce });
+            let trail = interest.trail.plus(self.stores.trail(at));
+            return turn.faces.send(at, next_hop, Packet { trail, ..*interest }, turn.probe);
+        }
+        self.forward_or_refuse(turn, key, face);
+        if interest.may_be_carried {
+            self.keep_watch(turn, key);
+        }
     }
 
-    #[inline(always)]
-    pub(super) fn outgoing_interest(
-        &mut self,
-        turn: &mut Turn<'_, impl Faces, impl Probe>,
-        face: Face,
-        key: Key,
-        waiting: &Waiting,
-    ) {
-        let trail = waiting.trail.plus(self.stores.trail(turn.at));
-        turn.faces.send(turn.at, face, Packet { trail, ..waiting.interest(key) }, turn.probe);
+    /// An Interest finds others waiting for its name.
+    #[inline(never)]
+    fn join(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key, waiting: Waiting) {
+        let (now, at) = (turn.now, turn.at);
+        let Some(entry) = self.pits.get_mut(at, key) else { return };
+        // Each Interest of an application waits on a face of its own, but its second Interest for a
+        // name is a retransmission.
+        let is_same_app = waiting.face.is_app() && entry.knows_app(waiting.app);
+        let joining = entry.join(waiting);
+        if joining == Joining::NewFace {
+            turn.probe.count(Tally::Joined(waiting.nonce));
+            turn.probe.step(at, key.name, waiting.nonce, || Happening::Joined {
+                request: entry.waits(now).next().unwrap_or(&waiting).nonce.request().0,
+            });
+        }
+        entry.is_relied_on |= self.repeats.is_some() && self.routing.relays();
+        let before_hold_off = now.nanos().checked_sub(self.limits.hold_off.nanos()).map(Time::from_nanos);
+        let is_retransmission = is_same_app || joining == Joining::Retransmission;
+        let has_reopened = is_retransmission && before_hold_off.is_some_and(|time| entry.asked.reopen(time));
+        self.forward_or_refuse(turn, key, waiting.face);
+        if has_reopened {
+            // Others may have counted on a face that the newcomer has not used.
+            self.reconsider(turn, key, Which::Stranded);
+        } else {
+            self.keep_watch(turn, key);
+        }
+        self.reviews.tidy(&self.pits);
     }
 }
 

@@ -4,30 +4,42 @@
 //! holds the one rule for when a waiting Interest is sent or refused.
 
 mod data;
+mod echoes;
 mod faces;
 mod interest;
+mod knots;
 mod oracle;
 mod pending;
 mod prefill;
 mod repeats;
+mod reviews;
 mod routing;
 mod stores;
 mod surroundings;
+mod tastes;
+
+use std::collections::VecDeque;
 
 use cachewave_cache::Name;
-use cachewave_node::{EntryId, Face, Key, Kind, NodeId, Nonce, Packet, PerNode, Pits, Source, WantId};
+use cachewave_node::{
+    EntryId, Face, Key, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Pits, Source, WantId,
+};
 use cachewave_scheduler::{Duration, Time};
-
 use cachewave_world::{Change, Target};
 
 use crate::probe::Probe;
+use echoes::Echo;
 use faces::Turn;
 pub use faces::{FaceKind, Faces, Vicinity};
+use pending::Which;
 pub use prefill::Prefilling;
 use repeats::Repeats;
+use reviews::Reviews;
 pub use routing::Routing;
 pub use stores::{CachePolicy, NodeCache, Stores};
-pub use surroundings::{Knowledge, Tastes};
+pub use surroundings::Knowledge;
+use surroundings::within_hops;
+pub use tastes::{Appetite, Tastes};
 
 /// What can happen to a node.
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +80,12 @@ pub struct Forwarder {
     limits: Limits,
     /// How many failures hold each node down.
     outages: PerNode<u16>,
+    reviews: Reviews,
+    echoes: VecDeque<Echo>,
+    /// Whether any Interest so far may be carried.
+    has_carried: bool,
+    /// Kept for its memory.
+    keys: Vec<(Nonce, Key)>,
 }
 
 /// What a run needs of the forwarder, from the least to the most.
@@ -90,17 +108,21 @@ impl Forwarder {
             repeats: (demands == Demands::General).then(|| Repeats::new(nodes)),
             limits,
             outages: PerNode::new(nodes, |_| 0),
+            reviews: Reviews::default(),
+            echoes: VecDeque::new(),
+            has_carried: false,
+            keys: Vec::new(),
         }
     }
 
     /// Handles one input at node `at`, and all that follows from it there and then.
     #[inline(always)]
-    pub fn handle(
+    pub fn handle<F: Faces>(
         &mut self,
         now: Time,
         at: NodeId,
         input: Input,
-        faces: &mut impl Faces,
+        faces: &mut F,
         probe: &mut impl Probe,
     ) {
         let turn = &mut Turn { now, at, faces, probe };
@@ -122,6 +144,18 @@ impl Forwarder {
             }
             Input::Recovered => self.outages[at] -= 1,
         }
+        if !F::PLAIN && !self.echoes.is_empty() {
+            self.hear_echoes(now, faces, probe);
+        }
+    }
+
+    /// The time that it [asked for](Faces::wake_at) has come: sends the Interests that have outlived
+    /// those they joined.
+    pub fn review(&mut self, now: Time, faces: &mut impl Faces, probe: &mut impl Probe) {
+        while let Some((at, key)) = self.reviews.take_due(now, &mut self.pits, faces) {
+            self.reconsider(&mut Turn { now, at, faces, probe }, key, Which::Stranded);
+        }
+        self.hear_echoes(now, faces, probe);
     }
 
     /// Offers the cache a packet that an application has fetched by other means, and says whether it
@@ -146,9 +180,30 @@ impl Forwarder {
         prefilling.fill(&mut self.stores, &self.routing, faces);
     }
 
-    /// Routing learns that something has failed or recovered.
-    pub fn reroute(&mut self, target: Target, change: Change) {
+    /// Routing learns that something has failed or recovered. What was said about a carried Interest may
+    /// no longer hold at the nodes that are connected to it, so their users should ask again. Those
+    /// nodes are returned.
+    pub fn reroute(
+        &mut self,
+        now: Time,
+        (target, change): (Target, Change),
+        ends: &[NodeId],
+        faces: &mut impl Faces,
+        probe: &mut impl Probe,
+    ) -> NodeBits {
         self.routing.learn(target, change);
+        let mut concerned = NodeBits::default();
+        if self.has_carried {
+            within_hops(self.routing.graph(), faces.vicinity().as_deref(), ends, u32::MAX, &mut concerned);
+        }
+        for (_, entry) in self.pits.all() {
+            entry.asked.faces_have_changed();
+        }
+        for at in concerned.iter() {
+            self.forget_answers(&mut Turn { now, at, faces, probe });
+        }
+        self.hear_echoes(now, faces, probe);
+        concerned
     }
 
     pub fn stores(&self) -> &Stores {
@@ -159,31 +214,25 @@ impl Forwarder {
         self.outages[node] == 0
     }
 
-    /// The entry of `node` for `key`, if anyone waits on it.
+    /// The entry of `node` for `key`, if anyone waits on it or did until this instant.
     pub fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId> {
-        let entry = self.pits.get(node, key)?;
-        entry.waiting.iter().any(|waiting| now < waiting.expires).then_some(entry.id)
-    }
-
-    /// The entry in which an application waits for `name`, even if its time has just run out.
-    pub fn entry_of(&self, node: NodeId, want: WantId, name: Name) -> Option<EntryId> {
-        let mut entries = Key::both(name).into_iter().filter_map(|key| self.pits.get(node, key));
-        entries
-            .find(|entry| entry.waiting.iter().any(|waiting| waiting.face == Face::app(want)))
-            .map(|entry| entry.id)
+        self.pits.get(node, key).filter(|entry| entry.has_lasted_until(now)).map(|entry| entry.id)
     }
 
     /// What the applications of `node` wait for under `key`.
     pub fn wants(&self, node: NodeId, key: Key, now: Time) -> impl Iterator<Item = (WantId, Nonce)> {
-        let waits = self.pits.get(node, key).into_iter().flat_map(|entry| &entry.waiting);
-        waits
-            .filter(move |waiting| now < waiting.expires)
-            .filter_map(|waiting| Some((waiting.face.want()?, waiting.nonce)))
+        let waits = self.pits.get(node, key).into_iter().flat_map(move |entry| entry.waits(now));
+        waits.filter_map(|waiting| Some((waiting.face.want()?, waiting.nonce)))
+    }
+
+    /// Whether `node` has a face on which an Interest can be lost without notice.
+    pub fn may_lose(&self, node: NodeId, faces: &impl Faces) -> bool {
+        self.routing.graph().edges(node).iter().any(|edge| faces.kind(edge.face) == FaceKind::Lossy)
     }
 
     /// Whether an application of `node` waits for anything.
     pub fn has_app_waiting(&self, node: NodeId, now: Time) -> bool {
-        self.pits.has_user_waiting(node, now)
+        self.pits.has_app_waiting(node, now)
     }
 
     /// Forgets what has expired, and counts the PIT entries that are left.

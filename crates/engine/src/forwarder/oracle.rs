@@ -2,7 +2,7 @@
 
 use cachewave_cache::Name;
 use cachewave_node::strategy::Oracle;
-use cachewave_node::{Face, Graph, NodeId, Nonce, Outages, Search};
+use cachewave_node::{Face, Graph, NodeId, Nonce, Outages, Search, Source};
 use cachewave_scheduler::Time;
 use cachewave_world::Producers;
 use rustc_hash::FxHashMap;
@@ -12,12 +12,19 @@ use super::{Stores, Vicinity};
 /// Paths left behind by Interests that joined an entry or were lost are forgotten at this many.
 const MOST_PATHS: usize = 1 << 14;
 
+/// Where a path leads.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Goal {
+    NearestCopy,
+    Node(NodeId),
+}
+
 /// The paths that have been searched for Interests under way, so that each is searched once.
 #[derive(Default)]
 pub struct Paths {
     search: Search,
     /// The node that an Interest reaches next, and the faces left, last first.
-    ahead: FxHashMap<Nonce, (NodeId, Vec<Face>)>,
+    ahead: FxHashMap<(Nonce, Goal), (NodeId, Vec<Face>)>,
 }
 
 impl Paths {
@@ -35,27 +42,27 @@ pub struct View<'a, V> {
     pub graph: &'a Graph,
     pub outages: &'a Outages,
     pub producers: &'a Producers,
-    pub stores: &'a Stores,
+    pub stores: &'a mut Stores,
     pub vicinity: Option<&'a mut V>,
     pub paths: &'a mut Paths,
 }
 
 impl<V> View<'_, V> {
     /// The next face of the path that an earlier node found for this Interest, if it is on one.
-    fn continue_path(&mut self) -> Option<Face> {
-        let (expected_at, path) = self.paths.ahead.remove(&self.nonce)?;
-        if expected_at == self.node { self.follow(path) } else { None }
+    fn continue_path(&mut self, goal: Goal) -> Option<Face> {
+        let (expected_at, path) = self.paths.ahead.remove(&(self.nonce, goal))?;
+        if expected_at == self.node { self.follow(goal, path) } else { None }
     }
 
     /// Takes the first face off `path`, and keeps the rest for the next node.
-    fn follow(&mut self, mut path: Vec<Face>) -> Option<Face> {
+    fn follow(&mut self, goal: Goal, mut path: Vec<Face>) -> Option<Face> {
         let face = path.pop()?;
         if !path.is_empty() {
             if self.paths.ahead.len() >= MOST_PATHS {
                 self.paths.forget();
             }
             let edge = self.graph.edges(self.node).iter().find(|edge| edge.face == face)?;
-            self.paths.ahead.insert(self.nonce, (edge.peer, path));
+            self.paths.ahead.insert((self.nonce, goal), (edge.peer, path));
         }
         Some(face)
     }
@@ -75,19 +82,27 @@ impl<V: Vicinity> Oracle for View<'_, V> {
     }
 
     fn toward_nearest_copy(&mut self) -> Option<Face> {
-        if let Some(face) = self.continue_path() {
+        if let Some(face) = self.continue_path(Goal::NearestCopy) {
             return Some(face);
         }
-        let &mut Self { node, name, now, stores, outages, producers, .. } = self;
+        self.stores.track_holders();
+        let &mut Self { node, name, now, outages, producers, .. } = self;
+        let stores = &*self.stores;
         let holders = stores.holders(name);
         let stays_fresh = stores.stays_fresh(name);
         let is_fresh = |other: NodeId| other != node && (stays_fresh || stores.holds(other, name, now));
         let has_copy =
             |other: NodeId| holders.is_some_and(|holders| holders.contains(other)) && is_fresh(other);
-        let produces = |other: NodeId| producers.is_member[other.index()] && !outages.has_node(other);
+        let can_answer = |other: NodeId| {
+            if producers.is_member[other.index()] {
+                (!outages.has_node(other)).then_some(Source::Producer)
+            } else {
+                has_copy(other).then_some(Source::Cache)
+            }
+        };
         if (holders.is_some() || !producers.nodes.is_empty())
             && let Some(vicinity) = &mut self.vicinity
-            && let Some(face) = vicinity.nearest(node, now, |other| has_copy(other) || produces(other))
+            && let Some(face) = vicinity.best_holder(node, now, self.nonce.request(), can_answer)
         {
             return Some(face);
         }
@@ -98,7 +113,7 @@ impl<V: Vicinity> Oracle for View<'_, V> {
             self.paths.search.nearest((self.graph, outages), node, within, has_copy, listing)
         });
         match to_copy {
-            Some(path) => self.follow(path),
+            Some(path) => self.follow(Goal::NearestCopy, path),
             None => producers.routes.next_hops(node).first().copied(),
         }
     }
@@ -110,11 +125,11 @@ impl<V: Vicinity> Oracle for View<'_, V> {
         if let Some(face) = self.vicinity.as_ref().and_then(|vicinity| vicinity.face_to(self.node, target)) {
             return Some(face);
         }
-        self.continue_path().or_else(|| {
+        self.continue_path(Goal::Node(target)).or_else(|| {
             let (network, listing) = ((self.graph, self.outages), ([target].into_iter(), 0));
             let path =
                 self.paths.search.nearest(network, self.node, u64::MAX - 1, |node| node == target, listing);
-            self.follow(path?)
+            self.follow(Goal::Node(target), path?)
         })
     }
 }

@@ -1,13 +1,26 @@
 //! When a waiting Interest is sent, and when it is refused.
+//!
+//! A wait is alive while something that is pending can answer it. Whenever that may have changed, it is
+//! [reconsidered](Forwarder::forward_or_refuse): sent where the strategy says, and if no answer can come
+//! even so, refused, or shelved if it may be carried.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Key, Kind, Packet, Reason, Waiting};
+use cachewave_node::{Entry, Face, Key, Kind, Nonce, Packet, Reason, Scope, Sent, Verdict, Waiting};
 use smallvec::SmallVec;
 
-use super::{Faces, Forwarder, Turn};
+use super::{Echo, FaceKind, Faces, Forwarder, Turn, knots};
 use crate::probe::Probe;
 
-type Waits = SmallVec<[Waiting; 2]>;
+/// Which waits of an entry to reconsider.
+#[derive(Clone, Copy)]
+pub(super) enum Which {
+    /// Those that nothing is pending for, the oldest first.
+    Stranded,
+    /// Also others, until one has gone out on this face.
+    StrandedOrFor(Face),
+    /// All of them. The newest has the longest to wait, so it goes first and speaks for the others.
+    All,
+}
 
 impl Forwarder {
     #[inline(never)]
@@ -19,39 +32,101 @@ impl Forwarder {
         reason: Reason,
     ) {
         let key = nack.key();
-        let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
-        if reason.is_final() {
-            entry.sent.clear();
-            for waiting in Waits::from_slice(&entry.waiting) {
-                self.refuse(turn, key, &waiting, reason);
+        match Verdict::of(reason) {
+            // Whoever shelves an Interest says nothing about others, which may wait longer or not at all.
+            Some(Verdict::NoRoute) if nack.may_be_carried => {
+                self.refused(turn, key, (face, nack.nonce), Verdict::NoRoute, Scope::ThatNonce)
             }
-        } else if let Some(sent) =
-            entry.sent.iter_mut().find(|sent| sent.face == face && sent.nonce == nack.nonce)
-        {
-            sent.refused = Some(reason);
-            self.reconsider(turn, key, false);
+            Some(Verdict::Duplicate) => {
+                self.refused(turn, key, (face, nack.nonce), Verdict::Duplicate, Scope::ThatNonce)
+            }
+            Some(verdict) => self.refused(turn, key, (face, nack.nonce), verdict, Scope::Everyone),
+            None => {
+                let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
+                entry.asked.forget_all();
+                for waiting in entry.waits(turn.now).copied().collect::<SmallVec<[Waiting; 2]>>() {
+                    self.refuse(turn, key, &waiting, reason);
+                }
+            }
         }
     }
 
-    pub(super) fn face_up(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, _face: Face) {
-        let mut keys = Vec::new();
-        self.pits.pending(turn.at, turn.now, &mut keys);
-        for (_, key) in keys {
-            self.reconsider(turn, key, true);
+    /// No answer will come for what was `sent`.
+    pub(super) fn refused(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        key: Key,
+        sent: (Face, Nonce),
+        verdict: Verdict,
+        scope: Scope,
+    ) {
+        let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
+        let until = entry.last_expiry();
+        if entry.asked.refuse(sent, verdict, scope, until) {
+            self.reconsider(
+                turn,
+                key,
+                if scope == Scope::ThatNonce { Which::StrandedOrFor(sent.0) } else { Which::Stranded },
+            );
         }
+    }
+
+    pub(super) fn face_up(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face) {
+        let is_known_down = self.routing.outages().has_node(turn.faces.peer(face));
+        self.each_entry(turn, |forwarder, turn, key| {
+            if let Some(entry) = forwarder.pits.live(turn.at, key, turn.now).filter(|_| !is_known_down) {
+                entry.asked.face_up(face);
+                forwarder.reconsider(turn, key, Which::All);
+            }
+        });
     }
 
     /// What was asked of a neighbour that is gone can be asked of another.
     pub(super) fn face_down(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face) {
-        let mut keys = Vec::new();
-        self.pits.pending(turn.at, turn.now, &mut keys);
-        for (_, key) in keys {
-            let Some(entry) = self.pits.live(turn.at, key, turn.now) else { continue };
-            let before = entry.sent.len();
-            entry.sent.retain(|sent| sent.face != face);
-            if entry.sent.len() < before {
-                self.reconsider(turn, key, false);
+        self.each_entry(turn, |forwarder, turn, key| {
+            if forwarder.pits.live(turn.at, key, turn.now).is_some_and(|entry| entry.asked.face_down(face)) {
+                forwarder.reconsider(turn, key, Which::Stranded);
             }
+        });
+    }
+
+    /// Routes have changed, so carried Interests may go anywhere again. A user repeats its own.
+    pub(super) fn forget_answers(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>) {
+        self.each_entry(turn, |forwarder, turn, key| {
+            let Some(entry) = forwarder.pits.live(turn.at, key, turn.now) else { return };
+            let carried = |entry: &Entry, by_app: bool| {
+                entry.waits(turn.now).any(|waiting| waiting.may_be_carried && waiting.face.is_app() == by_app)
+            };
+            if carried(entry, true) {
+                entry.asked.forget_all();
+            } else if carried(entry, false) {
+                entry.asked.forget_all();
+                forwarder.reconsider(turn, key, Which::Stranded);
+            }
+        });
+    }
+
+    fn each_entry<F: Faces, P: Probe>(
+        &mut self,
+        turn: &mut Turn<'_, F, P>,
+        visit: impl Fn(&mut Self, &mut Turn<'_, F, P>, Key),
+    ) {
+        let mut keys = std::mem::take(&mut self.keys);
+        self.pits.pending(turn.at, turn.now, &mut keys);
+        for (_, key) in keys.drain(..) {
+            visit(self, turn, key);
+        }
+        self.keys = keys;
+    }
+
+    /// The neighbour on `face` has gained what is waited for, so whatever it said before is out of date.
+    pub(super) fn ask_anew(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key, face: Face) {
+        let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
+        // A neighbour that relays has our Interest in its PIT, and answers that by itself.
+        if !(self.routing.relays() && entry.asked.is_pending_on(face)) {
+            entry.asked.face_down(face);
+            entry.asked.face_up(face);
+            self.reconsider(turn, key, Which::All);
         }
     }
 
@@ -63,51 +138,102 @@ impl Forwarder {
         }
     }
 
-    /// Asks the strategy again about the waits on `key` that nothing is pending for. With `all`, as
-    /// when there is a new face, it asks about the others too.
-    fn reconsider(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key, all: bool) {
-        let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
-        let mut waits = Waits::from_slice(&entry.waiting);
-        if all {
-            // The newest has the longest to wait, so it speaks for the others.
-            waits.reverse();
+    pub(super) fn reconsider(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key, which: Which) {
+        let (now, at) = (turn.now, turn.at);
+        let Some(entry) = self.pits.live(at, key, now) else { return };
+        let mut faces = SmallVec::<[Face; 8]>::new();
+        if !(matches!(which, Which::Stranded) && entry.asked.is_pending_for_all()) {
+            faces.extend(entry.waits(now).map(|waiting| waiting.face));
         }
-        for waiting in waits {
-            let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
-            let still_waits = entry.waiting.iter().any(|other| other.nonce == waiting.nonce);
-            if still_waits && (all || !entry.is_pending_for(waiting.barred_face(key))) {
-                self.forward_or_refuse(turn, key, waiting);
+        if let Which::All = which {
+            faces.reverse();
+        }
+        for face in faces {
+            let Some(entry) = self.pits.live(at, key, now) else { return };
+            let Some(candidate) = entry.wait(face, now).map(|waiting| waiting.candidate(key)) else {
+                continue;
+            };
+            let is_due = match which {
+                Which::All => true,
+                Which::StrandedOrFor(free) if entry.asked.can_use(free, candidate) => true,
+                Which::Stranded | Which::StrandedOrFor(_) => !entry.asked.is_pending_for(candidate),
+            };
+            if is_due {
+                self.forward_or_refuse(turn, key, face);
             }
         }
+        self.keep_watch(turn, key);
     }
 
-    /// Sends the Interest of `waiting` where the strategy says, and refuses it if no answer can come.
+    /// Sends the Interest that waits on `face` where the strategy says, and refuses it if no answer can come.
     #[inline(never)]
     pub(super) fn forward_or_refuse(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         key: Key,
-        waiting: Waiting,
+        face: Face,
     ) {
-        let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
-        let chosen = self.routing.choose(turn, key, &waiting, entry, &self.stores);
-        let (at, expires, nonce) = (turn.now, waiting.expires, waiting.nonce);
-        entry.sent.extend(chosen.iter().map(|&face| cachewave_node::Sent {
-            face,
-            at,
-            expires,
-            nonce,
-            refused: None,
-        }));
-        let refusals = entry.sent.iter().filter_map(|sent| sent.refused);
-        let refusal = (!entry.is_pending_for(waiting.barred_face(key)))
-            .then(|| refusals.fold(Reason::NoRoute, Reason::max));
-        for &face in &chosen {
-            self.outgoing_interest(turn, face, key, &waiting);
+        let now = turn.now;
+        let Some((waiting, asked)) =
+            self.pits.live(turn.at, key, now).and_then(|entry| entry.wait_mut(face, now))
+        else {
+            return;
+        };
+        let chosen = self.routing.choose(turn, key, (waiting, asked), &mut self.stores);
+        let mut interest = waiting.interest(key, now);
+        if !chosen.is_empty() && self.routing.may_cache(turn.at, key) {
+            interest.trail = interest.trail.plus(self.stores.trail(turn.at));
+        }
+        for &next_hop in &chosen {
+            // No user retries a carried Interest for its relays, so they repeat what may have been lost.
+            let may_need_repeating =
+                waiting.may_be_carried && !face.is_app() && turn.faces.kind(next_hop) == FaceKind::Lossy;
+            let expires = if may_need_repeating {
+                waiting.expires.min(now + waiting.lifetime)
+            } else {
+                waiting.expires
+            };
+            asked.record(Sent { face: next_hop, at: now, expires, nonce: waiting.nonce });
+            turn.faces.send(turn.at, next_hop, interest, turn.probe);
         }
         self.routing.recycle(chosen);
-        if let Some(reason) = refusal {
-            self.refuse(turn, key, &waiting, reason);
+        if asked.is_pending_for(waiting.candidate(key)) {
+            waiting.is_shelved = false;
+            return;
+        }
+        let verdict = asked.verdict(waiting.nonce);
+        let is_kept =
+            verdict == Verdict::OutOfHops || waiting.may_be_carried && verdict != Verdict::Congestion;
+        let was_shelved = std::mem::replace(&mut waiting.is_shelved, is_kept);
+        let waiting = *waiting;
+        match verdict {
+            _ if is_kept && (was_shelved || face.is_app()) => {}
+            Verdict::OutOfHops => {
+                self.echoes.push_back(Echo::out_of_hops(turn, face, &waiting.answer(Kind::Interest, key)))
+            }
+            _ if is_kept => turn.answer(face, waiting.answer(Kind::Nack(Reason::NoRoute), key), None),
+            Verdict::Congestion => self.refuse(turn, key, &waiting, Reason::Congestion),
+            // By the time that the refusal is back at its user, every way has been tried.
+            Verdict::Duplicate if !face.is_app() => self.refuse(turn, key, &waiting, Reason::Duplicate),
+            Verdict::Duplicate | Verdict::NoRoute => self.refuse(turn, key, &waiting, Reason::NoRoute),
+        }
+    }
+
+    /// Sees to it that an entry which has just changed does not go on waiting for an answer that cannot
+    /// come: because what it sent will expire, or because it is caught in a [knot](knots).
+    pub(super) fn keep_watch(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key) {
+        let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
+        let due = entry.asked.first_expiry();
+        if due < entry.last_expiry() && entry.review.is_none_or(|arranged| due < arranged) {
+            entry.review = Some(due);
+            self.reviews.arrange(due, turn.at, key, turn.faces);
+        }
+        if entry.is_relied_on && entry.asked.pending().next().is_some() {
+            for node in knots::find(&mut self.pits, (turn.at, key), turn.now, turn.faces) {
+                if self.pits.live(node, key, turn.now).is_some_and(|entry| entry.asked.make_strict()) {
+                    self.echoes.push_back(Echo::Untie { node, key });
+                }
+            }
         }
     }
 
@@ -118,11 +244,7 @@ impl Forwarder {
         waiting: &Waiting,
         reason: Reason,
     ) {
-        // A carried Interest waits for whoever comes next. Its application's stays even after a hard
-        // refusal, which keeps the bits received so far.
-        if waiting.may_be_carried && reason <= Reason::NoRoute {
-            return;
-        }
+        // An application's carried Interest stays even so, which keeps the bits received so far.
         if !(waiting.may_be_carried && waiting.face.is_app()) {
             self.stop_waiting(turn, key, waiting.face);
         }
@@ -131,9 +253,12 @@ impl Forwarder {
 
     /// Takes `face` off the entry for `key`, and says whether nobody waits on it now.
     fn stop_waiting(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key, face: Face) -> bool {
-        if let Some(entry) = self.pits.live(turn.at, key, turn.now) {
-            entry.waiting.retain(|waiting| waiting.face != face);
+        let Some(entry) = self.pits.get_mut(turn.at, key) else { return true };
+        entry.leave(face);
+        let is_deserted = !entry.has_lasted_until(turn.now);
+        if is_deserted {
+            self.pits.remove(turn.at, key);
         }
-        self.pits.live(turn.at, key, turn.now).is_none()
+        is_deserted
     }
 }

@@ -1,129 +1,22 @@
 //! Filling caches before the run.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use cachewave_cache::{Item, Name};
-use cachewave_node::{Key, NodeId};
+use cachewave_node::NodeId;
 use cachewave_scenario::Prefill;
-use cachewave_scheduler::{Stream, Streams, Time};
+use cachewave_scheduler::{Stream, Streams};
 use cachewave_workload::Demand;
 use cachewave_world::Shares;
 use rand::RngExt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Faces, Routing, Stores};
+use super::tastes::Mix;
+use super::{Faces, Routing, Stores, Tastes};
 
-/// Filling stops after this many draws that do not fit, with nothing stored between them.
+/// A cache is left as it is after this many draws that do not fit, with nothing stored between them.
 const MOST_MISFITS: u32 = 6;
-
-/// What has been chosen for one cache so far.
-struct Filling<'a> {
-    stores: &'a Stores,
-    routing: &'a Routing,
-    node: NodeId,
-    room: u64,
-    misfits: u32,
-    items: &'a mut Vec<Item>,
-    chosen: &'a mut FxHashSet<Name>,
-}
-
-impl Filling<'_> {
-    fn is_done(&self) -> bool {
-        self.room == 0 || self.misfits >= MOST_MISFITS
-    }
-
-    /// Takes the given segments of a content, if they fit and are new. One that is too large for the
-    /// room left is a misfit even if it is held already, as in the program of the layered-video study.
-    fn offer(&mut self, name: Name, segments: std::ops::Range<u32>) {
-        if !self.routing.may_cache(self.node, Key::direct(name)) {
-            return;
-        }
-        let (first, before, mut weight) = (name.with_segment(segments.start), self.items.len(), 0);
-        for segment in segments {
-            weight += self.items.push_mut(self.stores.item(self.node, name.with_segment(segment))).weight;
-        }
-        if weight <= self.room && self.chosen.insert(first) {
-            (self.room, self.misfits) = (self.room - weight, 0);
-        } else {
-            self.misfits += u32::from(weight > self.room);
-            self.items.truncate(before);
-        }
-    }
-
-    fn offer_whole(&mut self, catalog: u8, content: u64) {
-        let segments = self.stores.catalogs().all()[usize::from(catalog)].segments(content);
-        self.offer(Name::new(catalog, content, 0), 0..segments);
-    }
-
-    /// A shuffle of all contents that is worked out only as far as it is used.
-    fn at_random(&mut self, demands: &[Demand], rng: &mut Stream) {
-        let total: u64 = demands.iter().map(Demand::contents).sum();
-        let mut moved: FxHashMap<u64, u64> = FxHashMap::default();
-        for place in 0..total {
-            if self.is_done() {
-                return;
-            }
-            let other = rng.random_range(place..total);
-            let here = moved.get(&place).copied().unwrap_or(place);
-            let mut index = moved.insert(other, here).unwrap_or(other);
-            for demand in demands {
-                match index.checked_sub(demand.contents()) {
-                    Some(rest) => index = rest,
-                    None => {
-                        self.offer_whole(demand.catalog, index);
-                        break;
-                    }
-                }
-            }
-        }
-    }
-
-    fn most_popular(&mut self, demands: &[Demand]) {
-        for rank in 0..demands.iter().map(Demand::contents).max().unwrap_or(0) {
-            for demand in demands.iter().filter(|demand| rank < demand.contents()) {
-                match demand.ranked(self.node.0, rank) {
-                    Some(content) if !self.is_done() => self.offer_whole(demand.catalog, content),
-                    _ => return,
-                }
-            }
-        }
-    }
-
-    fn by_popularity(&mut self, demands: &mut [Demand], rng: &mut Stream) {
-        // A cache that can hold all that is ever drawn has no misfits to stop it.
-        let mut repeats = 0;
-        while !self.is_done() && repeats < 1000 + 100 * self.chosen.len() {
-            let demand =
-                if let [only] = demands { only } else { &mut demands[rng.random_range(0..demands.len())] };
-            let (number, content) = (demand.catalog, demand.draw(self.node.0, Time::ZERO, rng));
-            let (catalog, before) = (&self.stores.catalogs().all()[usize::from(number)], self.items.len());
-            if catalog.is_layered() {
-                let layer = rng.random_range(0..catalog.segments(content));
-                self.offer(Name::new(number, content, 0), layer..layer + 1);
-            } else {
-                self.offer_whole(number, content);
-            }
-            repeats = if self.items.len() > before { 0 } else { repeats + 1 };
-        }
-    }
-
-    fn by_shares(&mut self, shares: Option<&Shares>, systematic: bool, rng: &mut Stream) {
-        let Some(shares) = shares else { return };
-        if systematic {
-            return shares
-                .systematic_sample(rng)
-                .into_iter()
-                .for_each(|content| self.offer_whole(shares.catalog, content));
-        }
-        for _ in 0..shares.capacity() {
-            let is_new = |content| !self.chosen.contains(&Name::new(shares.catalog, content, 0));
-            shares
-                .draw(rng, is_new)
-                .into_iter()
-                .for_each(|content| self.offer_whole(shares.catalog, content));
-        }
-    }
-}
 
 /// How the caches are filled.
 pub struct Prefilling {
@@ -139,33 +32,171 @@ impl Prefilling {
         if self.rules.iter().all(|rule| *rule == Prefill::None {}) {
             return;
         }
-        let mut demands = stores.knowledge().tastes.demands.clone();
-        let (mut items, mut chosen) = (Vec::new(), FxHashSet::default());
+        let mut tastes = stores.knowledge().tastes.clone();
+        let mut tables = vec![Vec::new(); self.rules.len()];
         for node in (0..routing.graph().nodes() as u32).map(NodeId) {
-            let (Some(table), Some(store)) = (stores.table(node), stores.get(node)) else { continue };
-            let demands = &mut demands[usize::from(stores.knowledge().tastes.group_of[node])];
-            let rng = &mut self.streams.indexed("prefill", node.0.into());
-            let shares = self.shares.get(node.index()).and_then(Option::as_deref);
-            chosen.clear();
-            items.clear();
-            let mut filling = Filling {
-                stores,
-                routing,
-                node,
-                room: store.room(),
-                misfits: 0,
-                items: &mut items,
-                chosen: &mut chosen,
-            };
-            match self.rules[table] {
-                Prefill::None {} => {}
-                Prefill::Random {} => filling.at_random(demands, rng),
-                Prefill::Popularity {} => filling.by_popularity(demands, rng),
-                Prefill::MostPopular {} => filling.most_popular(demands),
-                Prefill::Optimal { .. } => filling.by_shares(shares, true, rng),
-                Prefill::SelectivePush { .. } => filling.by_shares(shares, false, rng),
+            if let Some(table) = stores.table(node) {
+                tables[table].push(node);
             }
-            stores.store_beforehand(node, &items, faces);
+        }
+        // A cache that is responsible for its contents serves everyone. One pass through the contents
+        // then fills all such caches, where a pass for each would look at every content many times.
+        let serves_everyone = routing.waypoint(Name::default()).is_some();
+        for (rule, nodes) in self.rules.iter().zip(tables).filter(|(rule, _)| **rule != Prefill::None {}) {
+            let has_own_shares = matches!(rule, Prefill::Optimal { .. } | Prefill::SelectivePush { .. });
+            let at_once = if serves_everyone && tastes.are_shared() && !has_own_shares {
+                nodes.len().max(1)
+            } else {
+                1
+            };
+            for nodes in nodes.chunks(at_once) {
+                let mut filling = Filling::new(stores, routing, nodes);
+                let (node, rng) = (nodes[0], &mut self.streams.indexed("prefill", nodes[0].0.into()));
+                let mix = if serves_everyone { tastes.total() } else { tastes.of(node) };
+                let shares = self.shares.get(node.index()).and_then(Option::as_deref);
+                match (rule, shares) {
+                    (Prefill::Random {}, _) => filling.at_random(&tastes, &mix, rng),
+                    (Prefill::Popularity {}, _) => filling.by_popularity(&mut tastes, &mix, rng),
+                    (Prefill::MostPopular {}, _) => filling.in_order(tastes.ranking(&mix, node)),
+                    (Prefill::Optimal { .. }, Some(shares)) => {
+                        let sample = shares.systematic_sample(rng).into_iter();
+                        sample.for_each(|content| filling.offer_whole(Name::new(shares.catalog, content, 0)));
+                    }
+                    (Prefill::SelectivePush { .. }, Some(shares)) => filling.by_shares(shares, rng),
+                    _ => {}
+                }
+                for cache in filling.caches {
+                    stores.store_beforehand(cache.node, &cache.items, faces);
+                }
+            }
+        }
+    }
+}
+
+/// What has been chosen so far, for caches that are filled together.
+struct Filling<'a> {
+    stores: &'a Stores,
+    routing: &'a Routing,
+    /// In the order of their nodes.
+    caches: Vec<Chosen>,
+    /// How many of them can take more.
+    open: usize,
+    held: FxHashSet<(NodeId, Name)>,
+}
+
+struct Chosen {
+    node: NodeId,
+    room: u64,
+    misfits: u32,
+    items: Vec<Item>,
+}
+
+impl Chosen {
+    fn is_open(&self) -> bool {
+        self.room > 0 && self.misfits < MOST_MISFITS
+    }
+}
+
+impl<'a> Filling<'a> {
+    fn new(stores: &'a Stores, routing: &'a Routing, nodes: &[NodeId]) -> Self {
+        let chosen = |&node: &NodeId| Chosen {
+            node,
+            room: stores.get(node).map_or(0, |store| store.room()),
+            misfits: 0,
+            items: Vec::new(),
+        };
+        let caches: Vec<Chosen> = nodes.iter().map(chosen).collect();
+        Self {
+            stores,
+            routing,
+            open: caches.iter().filter(|cache| cache.is_open()).count(),
+            caches,
+            held: FxHashSet::default(),
+        }
+    }
+
+    /// Gives these segments of a content to the caches that may hold it, if they fit and are new. One that
+    /// is too large for the room left is a misfit even if it is held already, as in the program of the
+    /// layered-video study.
+    fn offer(&mut self, name: Name, segments: Range<u32>) {
+        let places = match self.routing.waypoint(name) {
+            Some(node) => self
+                .caches
+                .binary_search_by_key(&node, |cache| cache.node)
+                .map_or(0..0, |place| place..place + 1),
+            None => 0..self.caches.len(),
+        };
+        for cache in self.caches[places].iter_mut().filter(|cache| cache.is_open()) {
+            let before = cache.items.len();
+            cache.items.extend(
+                segments.clone().map(|segment| self.stores.item(cache.node, name.with_segment(segment))),
+            );
+            let weight: u64 = cache.items[before..].iter().map(|item| item.weight).sum();
+            if weight <= cache.room && self.held.insert((cache.node, name.with_segment(segments.start))) {
+                (cache.room, cache.misfits) = (cache.room - weight, 0);
+            } else {
+                cache.misfits += u32::from(weight > cache.room);
+                cache.items.truncate(before);
+            }
+            self.open -= usize::from(!cache.is_open());
+        }
+    }
+
+    fn offer_whole(&mut self, name: Name) {
+        self.offer(name, 0..self.stores.catalogs()[name].segments(name.content()));
+    }
+
+    fn in_order(&mut self, mut contents: impl Iterator<Item = Name>) {
+        while self.open > 0
+            && let Some(name) = contents.next()
+        {
+            self.offer_whole(name);
+        }
+    }
+
+    /// A shuffle of the contents of all catalogs asked from, worked out only as far as it is used.
+    fn at_random(&mut self, tastes: &Tastes, mix: &Mix, rng: &mut Stream) {
+        let mut demands: Vec<&Demand> = mix.iter().map(|&share| tastes.demand(share)).collect();
+        demands.sort_by_key(|demand| demand.catalog);
+        demands.dedup_by_key(|demand| demand.catalog);
+        let total: u64 = demands.iter().map(|demand| demand.contents()).sum();
+        let mut moved: FxHashMap<u64, u64> = FxHashMap::default();
+        self.in_order((0..total).filter_map(|place| {
+            let other = rng.random_range(place..total);
+            let here = moved.get(&place).copied().unwrap_or(place);
+            let mut index = moved.insert(other, here).unwrap_or(other);
+            for demand in &demands {
+                match index.checked_sub(demand.contents()) {
+                    Some(rest) => index = rest,
+                    None => return Some(Name::new(demand.catalog, demand.content_at(index), 0)),
+                }
+            }
+            None
+        }));
+    }
+
+    fn by_popularity(&mut self, tastes: &mut Tastes, mix: &Mix, rng: &mut Stream) {
+        // A cache that can hold all that is ever drawn has no misfits to stop it.
+        let mut repeats = 0;
+        while self.open > 0 && repeats < 1000 + 100 * self.held.len() {
+            let (name, before) = (tastes.draw(mix, self.caches[0].node, rng), self.held.len());
+            let catalog = &self.stores.catalogs()[name];
+            if catalog.is_layered() {
+                let layer = rng.random_range(0..catalog.segments(name.content()));
+                self.offer(name, layer..layer + 1);
+            } else {
+                self.offer_whole(name);
+            }
+            repeats = if self.held.len() > before { 0 } else { repeats + 1 };
+        }
+    }
+
+    fn by_shares(&mut self, shares: &Shares, rng: &mut Stream) {
+        let (node, name) = (self.caches[0].node, |content| Name::new(shares.catalog, content, 0));
+        for _ in 0..shares.capacity() {
+            if let Some(content) = shares.draw(rng, |content| !self.held.contains(&(node, name(content)))) {
+                self.offer_whole(name(content));
+            }
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Telling an Interest that has come round in a loop from one that is new.
 
 use cachewave_cache::Name;
-use cachewave_node::{Leg, NodeId, Nonce, Packet, PerNode, RequestId, SeenNonces};
+use cachewave_node::{Face, Leg, NodeId, Nonce, Packet, PerNode, Pits, RequestId, SeenNonces};
 use cachewave_scheduler::Time;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::FaceKind;
 
@@ -20,9 +20,17 @@ pub const NEW: Novelty = Novelty { is_new_lookup: true, is_new_use: true };
 /// What the nodes remember of the Interests that they have seen.
 pub struct Repeats {
     seen: PerNode<Option<Box<SeenNonces>>>,
-    /// Carried Interests, whichever try they are, with their deadlines and the nodes they have reached.
-    carried: FxHashMap<(RequestId, Name), (Time, FxHashMap<(NodeId, Leg), Visit>)>,
+    /// Carried Interests, whichever try they are.
+    carried: FxHashMap<(RequestId, Name), Travels>,
     forget_at: usize,
+}
+
+/// Where a carried Interest has been.
+#[derive(Default)]
+struct Travels {
+    /// Until when it may still be crossing a face.
+    in_flight_until: Time,
+    visits: FxHashMap<(NodeId, Leg), Visit>,
 }
 
 /// The latest time that a carried Interest reached a node.
@@ -30,6 +38,7 @@ pub struct Repeats {
 struct Visit {
     time: Time,
     nonce: Nonce,
+    face: Face,
     /// Whether this or an earlier visit used a copy there.
     was_used: bool,
 }
@@ -40,35 +49,51 @@ impl Repeats {
     }
 
     /// An ordinary Interest reaches a node. `None` if it has looped.
-    pub fn arrive(&mut self, now: Time, at: NodeId, interest: &Packet) -> Option<Novelty> {
+    pub fn arrive(&mut self, now: Time, at: NodeId, face: Face, interest: &Packet) -> Option<Novelty> {
         let seen = self.seen[at].get_or_insert_default();
-        (!seen.is_repeat((interest.nonce, interest.leg), now, interest.lifetime)).then_some(NEW)
+        (!seen.has_looped((interest.nonce, interest.leg), face, now, interest.expires(now))).then_some(NEW)
     }
 
-    /// A carried Interest reaches a node, over a face of `kind` or else from its application. The same
-    /// nonce may come again at a later contact, but one that comes again at the same instant has looped.
+    /// A carried Interest reaches a node that `holds` its content or not, over a face of `kind` or else
+    /// from its application. `None` if it has looped.
+    ///
+    /// Another neighbour may bring the same nonce at a later contact. Over instant faces a loop takes no
+    /// time, so only what comes again at the same instant, or comes back to its user, has looped.
     pub fn visit(
         &mut self,
         now: Time,
         at: NodeId,
+        (face, kind): (Face, Option<FaceKind>),
         interest: &Packet,
-        kind: Option<FaceKind>,
         holds: bool,
     ) -> Option<Novelty> {
-        if self.carried.len() >= self.forget_at {
-            self.carried.retain(|_, (deadline, _)| now <= *deadline);
-            self.forget_at = 2 * self.carried.len() + 64;
-        }
         let (nonce, place) = (interest.nonce, (at, interest.leg));
-        let new = || (interest.deadline, FxHashMap::default());
-        let (_, visits) = self.carried.entry((nonce.request(), interest.name)).or_insert_with(new);
-        let earlier = visits.get(&place).copied();
-        let may_return = |visit: Visit| kind == Some(FaceKind::Instant) && (visit.time < now || holds);
-        if earlier.is_some_and(|visit| visit.nonce == nonce && !may_return(visit)) {
+        let travels = self.carried.entry((nonce.request(), interest.name)).or_default();
+        travels.in_flight_until = now + interest.lifetime;
+        let earlier = travels.visits.get(&place).copied();
+        let is_later_contact = |visit: Visit| {
+            kind == Some(FaceKind::Instant) && (holds || visit.time < now && !visit.face.is_app())
+        };
+        if earlier.is_some_and(|visit| visit.nonce == nonce && visit.face != face && !is_later_contact(visit))
+        {
             return None;
         }
         let was_used = earlier.is_some_and(|visit| visit.was_used);
-        visits.insert(place, Visit { time: now, nonce, was_used: was_used || holds });
+        travels.visits.insert(place, Visit { time: now, nonce, face, was_used: was_used || holds });
         Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used })
+    }
+
+    /// Forgets the carried Interests that are nowhere any more, if those have piled up.
+    pub fn tidy(&mut self, now: Time, pits: &mut Pits) {
+        if self.carried.len() < self.forget_at {
+            return;
+        }
+        let (mut waiting, mut waits) = (FxHashSet::default(), 0);
+        for (_, entry) in pits.all() {
+            waiting.extend(entry.waits(now).inspect(|_| waits += 1).map(|wait| wait.nonce.request()));
+        }
+        self.carried
+            .retain(|(request, _), travels| now <= travels.in_flight_until || waiting.contains(request));
+        self.forget_at = 2 * self.carried.len() + waits / 8 + 64;
     }
 }

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use cachewave_cache::Name;
 use cachewave_node::{
-    Choice, Entry, Face, FirstStep, Graph, Key, Leg, NodeId, Outages, Packet, Routes, Strategy, Waiting,
+    Asked, Choice, Face, FirstStep, Graph, Key, LastRoutes, Leg, NodeId, Outages, Packet, PerNode, Routes,
+    Strategy, Waiting,
 };
 use cachewave_world::{Change, Producers, Target};
 
@@ -22,8 +23,12 @@ pub struct Routing {
     /// Whether a new PIT entry can go straight to the first next hop, without asking the strategy.
     takes_first_hop: bool,
     relays: bool,
-    has_waypoints: bool,
+    may_have_waypoints: bool,
     outages: Outages,
+    /// For each set of producers, once anything has failed.
+    last_routes: Vec<LastRoutes>,
+    /// Which nodes can reach each other, worked out when it is first asked.
+    parts: Option<PerNode<NodeId>>,
     paths: Paths,
     chosen: Vec<Face>,
     next_hops: Vec<Face>,
@@ -42,9 +47,11 @@ impl Routing {
             fib_entries: std::array::from_fn(|catalog| fib_entries.get(catalog).copied().unwrap_or(0)),
             takes_first_hop: strategy.is_best_route() && vicinity.is_none_or(Vicinity::is_routed),
             relays: strategy.relays(),
-            has_waypoints: strategy.waypoint(Name::default()).is_some(),
+            may_have_waypoints: !strategy.needs_routes(),
             strategy,
             outages: Outages::default(),
+            last_routes: Vec::new(),
+            parts: None,
             paths: Paths::default(),
             chosen: Vec::new(),
             next_hops: Vec::new(),
@@ -53,6 +60,10 @@ impl Routing {
 
     pub fn graph(&self) -> &Graph {
         &self.graph
+    }
+
+    pub fn outages(&self) -> &Outages {
+        &self.outages
     }
 
     pub fn takes_first_hop(&self) -> bool {
@@ -76,7 +87,7 @@ impl Routing {
     /// The node that Interests for `name` must visit first, which is then the only one to cache it.
     #[inline(always)]
     pub fn waypoint(&self, name: Name) -> Option<NodeId> {
-        if self.has_waypoints { self.strategy.waypoint(name).map(NodeId) } else { None }
+        if self.may_have_waypoints { self.strategy.waypoint(name).map(NodeId) } else { None }
     }
 
     /// Whether the strategy lets `node` look for `key` in its cache, and store it.
@@ -85,18 +96,33 @@ impl Routing {
         key.leg == Leg::Direct && self.waypoint(key.name).is_none_or(|waypoint| waypoint == node)
     }
 
-    /// The leg on which an Interest that came in on `face` goes on from `node`.
-    pub fn onward_leg(&self, node: NodeId, face: Face, interest: &Packet) -> Leg {
+    /// The leg on which an Interest that came in on `face` goes on from here. It goes without a waypoint
+    /// that is known to be out of reach.
+    pub(super) fn onward_leg(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        face: Face,
+        interest: &Packet,
+    ) -> Leg {
         let may_detour = if face.is_app() {
-            self.first_step(node, interest.name) != FirstStep::Produce
+            self.first_step(turn.at, interest.name) != FirstStep::Produce
         } else {
             interest.leg == Leg::ToWaypoint
         };
-        if may_detour && self.waypoint(interest.name).is_some_and(|waypoint| waypoint != node) {
-            Leg::ToWaypoint
-        } else {
-            Leg::Direct
+        match self.waypoint(interest.name) {
+            Some(waypoint) if may_detour && waypoint != turn.at && self.can_reach(turn, waypoint) => {
+                Leg::ToWaypoint
+            }
+            _ => Leg::Direct,
         }
+    }
+
+    fn can_reach(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, target: NodeId) -> bool {
+        if turn.faces.vicinity().is_some_and(|vicinity| !vicinity.is_routed()) {
+            return !self.outages.has_node(target);
+        }
+        let parts = self.parts.get_or_insert_with(|| self.graph.parts(&self.outages));
+        parts.get(target.index()) == Some(&parts[turn.at])
     }
 
     /// The faces on which the strategy sends the Interest of `waiting`. [Recycle](Self::recycle) the list.
@@ -104,9 +130,8 @@ impl Routing {
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         key: Key,
-        waiting: &Waiting,
-        entry: &Entry,
-        stores: &Stores,
+        (waiting, asked): (&mut Waiting, &mut Asked),
+        stores: &mut Stores,
     ) -> Vec<Face> {
         let (now, node) = (turn.now, turn.at);
         let waypoint = if key.leg == Leg::ToWaypoint { self.waypoint(key.name) } else { None };
@@ -119,7 +144,14 @@ impl Routing {
         {
             let produces = |other: NodeId| producers.is_member[other.index()] && !outages.has_node(other);
             self.next_hops.clear();
-            vicinity.nearest_first(node, now, &producers.nodes, produces, &mut self.next_hops);
+            vicinity.producers(
+                node,
+                now,
+                waiting.nonce.request(),
+                &producers.nodes,
+                produces,
+                &mut self.next_hops,
+            );
             self.next_hops.extend(next_hops);
             next_hops = &self.next_hops;
         }
@@ -137,12 +169,10 @@ impl Routing {
             paths,
         };
         let mut chosen = std::mem::take(&mut self.chosen);
-        let incoming = (waiting.barred_face(key), waiting.nonce);
         self.strategy.forward(&mut Choice::new(
-            (node, key.name, waypoint),
+            (node, key, waypoint),
             next_hops,
-            incoming,
-            entry,
+            (waiting, asked),
             &mut view,
             &mut chosen,
         ));
@@ -165,9 +195,18 @@ impl Routing {
             Change::Fails => *count += 1,
             Change::Recovers => *count -= 1,
         }
-        for producers in &mut self.producers {
-            producers.routes = Routes::toward(&self.graph, &producers.nodes, &self.outages);
+        if self.last_routes.is_empty() {
+            self.last_routes =
+                self.producers.iter().map(|producers| LastRoutes::new(&producers.routes)).collect();
         }
+        for (producers, last) in self.producers.iter_mut().zip(&mut self.last_routes) {
+            producers.routes = Routes::toward(&self.graph, &producers.nodes, &self.outages).or_last(
+                last,
+                &self.graph,
+                &self.outages,
+            );
+        }
+        self.parts = None;
         self.paths.forget();
     }
 }

@@ -1,7 +1,7 @@
 //! Every node's Content Store, with the policies that say what enters it.
 
 use cachewave_cache::{ContentStore, Insertion, Item, Lookup, Name, Passing};
-use cachewave_node::{Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Source, Trail, Waiting};
+use cachewave_node::{Entry, Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Replicas, Source, Trail};
 use cachewave_scenario::Refresh;
 use cachewave_scheduler::{Duration, Stream, Time};
 use cachewave_world::Unit;
@@ -24,7 +24,7 @@ pub struct CachePolicy {
 #[derive(Default)]
 pub struct NodeCache {
     store: Option<ContentStore>,
-    /// What it adds to a passing packet's trail.
+    /// What it adds to a passing packet's trail: nothing if it never stores what passes.
     trail: Trail,
     policy: u8,
     /// Its insertion policy's answer to all passing Data, if it has but one.
@@ -42,9 +42,10 @@ impl NodeCache {
         capacity: f64,
         betweenness: f64,
     ) -> Self {
+        let trail = Trail { caches: 1, capacity: capacity as f32, betweenness: betweenness as f32 };
         Self {
             store: Some(store),
-            trail: Trail { caches: 1, capacity: capacity as f32, betweenness: betweenness as f32 },
+            trail: if constant_insertion == Some(false) { Trail::default() } else { trail },
             policy,
             constant_insertion,
             has_plain_items: unit == Unit::Contents(1),
@@ -56,7 +57,9 @@ impl NodeCache {
 #[derive(Clone, Copy)]
 pub struct Passage<'a> {
     pub from: Face,
-    pub to: &'a [Waiting],
+    /// Whether the strategy lets the node that it came from cache it.
+    pub above_may_cache: bool,
+    pub to: &'a Entry,
 }
 
 /// The caches.
@@ -113,6 +116,19 @@ impl Stores {
         self.get(node).is_some_and(|store| store.peek(name, now))
     }
 
+    /// From now on, [`holders`](Self::holders) knows them.
+    pub fn track_holders(&mut self) {
+        self.knowledge.replicas.get_or_insert_with(|| {
+            let mut replicas = Replicas::default();
+            for node in self.nodes.ids() {
+                for name in self.nodes[node].store.iter().flat_map(ContentStore::names) {
+                    replicas.add(name, node);
+                }
+            }
+            replicas
+        });
+    }
+
     /// The nodes that hold `name`, fresh or stale.
     pub fn holders(&self, name: Name) -> Option<&NodeBits> {
         self.knowledge.replicas.as_ref()?.holders(name)
@@ -152,7 +168,7 @@ impl Stores {
             turn.probe.count(Tally::Lookup(at, nonce));
         }
         if !F::PLAIN {
-            self.knowledge.asked(at, name, nonce.request());
+            self.knowledge.future.pass(at, nonce.request());
         }
         let found = store.lookup(name, now);
         let Lookup::Hit(slot) = found else {
@@ -207,9 +223,12 @@ impl Stores {
         passage: Option<Passage<'_>>,
     ) -> bool {
         let (now, cache, catalog) = (turn.now, &self.nodes[turn.at], &self.catalogs[data.name]);
-        let live = || passage.iter().flat_map(|passage| passage.to).filter(|waiting| now < waiting.expires);
+        let live = || passage.iter().flat_map(|passage| passage.to.waits(now));
         let below = live().map(|waiting| waiting.trail).min_by_key(|trail| trail.caches).unwrap_or_default();
-        let above = passage.map(|passage| self.trail(turn.faces.peer(passage.from))).unwrap_or_default();
+        let above = passage
+            .filter(|passage| passage.above_may_cache)
+            .map(|passage| self.trail(turn.faces.peer(passage.from)))
+            .unwrap_or_default();
         let policy = &mut self.policies[usize::from(cache.policy)].insertion;
         let mut passing = Passing::default();
         passing.node = turn.at.0;
@@ -226,10 +245,7 @@ impl Stores {
         (passing.betweenness_above, passing.betweenness_below) = (data.trail.betweenness, below.betweenness);
         passing.catalog_contents = catalog.contents;
         passing.coin = self.coins.random();
-        if policy.needs_social_space() {
-            passing.social_distance =
-                self.knowledge.tastes.social_distance(turn.at, data.name).unwrap_or(0.5);
-        }
+        passing.social_distance = self.knowledge.tastes.social_distance(turn.at, data.name).unwrap_or(0.5);
         policy.admit(&passing)
     }
 

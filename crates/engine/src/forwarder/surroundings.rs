@@ -4,32 +4,11 @@ use std::rc::Rc;
 
 use cachewave_cache::{Name, Radius, Surroundings};
 use cachewave_mobility::Point;
-use cachewave_node::{Graph, NodeBits, NodeId, PerNode, Replicas, RequestId};
-use cachewave_workload::Demand;
+use cachewave_node::{Graph, NodeBits, NodeId, Replicas};
 use cachewave_world::Future;
 
-use super::{Faces, Turn, Vicinity};
-
-/// What the users of each node like.
-#[derive(Default)]
-pub struct Tastes {
-    /// The demands of each workload.
-    pub demands: Vec<Vec<Demand>>,
-    /// The workload whose tastes each node has.
-    pub group_of: PerNode<u8>,
-}
-
-impl Tastes {
-    /// How the users of `node` value the catalog of `name`, or else how anyone does.
-    fn demand(&self, node: NodeId, name: Name) -> Option<&Demand> {
-        let own = &self.demands[usize::from(self.group_of[node])];
-        own.iter().chain(self.demands.iter().flatten()).find(|demand| demand.catalog == name.catalog())
-    }
-
-    pub fn social_distance(&self, node: NodeId, name: Name) -> Option<f64> {
-        Some(self.demand(node, name)?.social_space()?.distance(node.0, name.content()))
-    }
-}
+use super::{Faces, Tastes, Turn, Vicinity};
+use crate::probe::Probe;
 
 /// All that policies can ask about.
 pub struct Knowledge {
@@ -47,12 +26,6 @@ pub struct Knowledge {
 }
 
 impl Knowledge {
-    /// `request` has reached the cache of `node`.
-    #[inline(always)]
-    pub fn asked(&mut self, node: NodeId, name: Name, request: RequestId) {
-        self.future.pass(node, name, request);
-    }
-
     /// The surroundings of the node whose turn it is.
     #[inline(always)]
     pub(super) fn around<'a, 'b, F, P>(&'a mut self, turn: &'a mut Turn<'b, F, P>) -> Around<'a, 'b, F, P> {
@@ -66,7 +39,7 @@ pub(super) struct Around<'a, 'b, F, P> {
     knows_nearby: bool,
 }
 
-impl<F: Faces, P> Around<'_, '_, F, P> {
+impl<F: Faces, P: Probe> Around<'_, '_, F, P> {
     fn find_nearby(&mut self) {
         let (now, node) = (self.turn.now, self.turn.at);
         let Knowledge { graph, points, radii, nearby, .. } = &mut *self.knowledge;
@@ -85,7 +58,10 @@ impl<F: Faces, P> Around<'_, '_, F, P> {
                     }
                 }
             }
-            _ => {}
+            _ => self
+                .turn
+                .probe
+                .warn("an eviction policy calls `copies_nearby` but gives no `radius`, so it always gets 0"),
         }
         nearby.remove(node);
     }
@@ -118,7 +94,7 @@ pub fn within_hops(
     }
 }
 
-impl<F: Faces, P> Surroundings for Around<'_, '_, F, P> {
+impl<F: Faces, P: Probe> Surroundings for Around<'_, '_, F, P> {
     fn copies_nearby(&mut self, name: Name) -> u32 {
         if !std::mem::replace(&mut self.knows_nearby, true) {
             self.find_nearby();
@@ -128,11 +104,15 @@ impl<F: Faces, P> Surroundings for Around<'_, '_, F, P> {
     }
 
     fn popularity(&mut self, name: Name) -> f64 {
-        let node = self.turn.at;
-        self.knowledge.tastes.demand(node, name).map_or(0.0, |demand| demand.weight(node.0, name.content()))
+        self.knowledge.tastes.popularity(self.turn.at, name, self.turn.now)
     }
 
     fn next_use(&mut self, name: Name) -> Option<u64> {
+        if !self.knowledge.future.is_known() {
+            self.turn
+                .probe
+                .warn("an eviction policy calls `next_use` but not `needs_future`, so it always gets none");
+        }
         self.knowledge.future.next_use(self.turn.at, name)
     }
 }

@@ -123,8 +123,8 @@ impl RequestCounts {
         if ended.outcome.is_served() {
             let bits = &ended.bits;
             self.hit_bits += u128::from(bits.local + bits.cache);
-            self.served_bits += u128::from(bits.local + bits.cache + bits.producer + bits.cellular);
-            self.cellular_bits += u128::from(ended.cellular_bits);
+            self.served_bits += u128::from(bits.total());
+            self.cellular_bits += u128::from(bits.cellular);
             self.latencies.record(ended.latency.nanos());
             if self.slowest.is_none_or(|(_, slowest)| ended.latency > slowest) {
                 self.slowest = Some((ended.request, ended.latency));

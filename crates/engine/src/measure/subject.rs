@@ -3,7 +3,7 @@
 use cachewave_node::{LinkId, NodeId, PortId};
 use cachewave_results::{Map, MapNode, RunDetails};
 use cachewave_scenario::CountOr;
-use cachewave_scheduler::Duration;
+use cachewave_scheduler::{Duration, Time};
 use cachewave_world::{Connectivity, World};
 
 /// The run that is measured.
@@ -21,6 +21,8 @@ pub struct Subject {
     pub(super) channels: Option<u64>,
     /// How long it issues requests, if that is known.
     pub(super) length: Option<Duration>,
+    /// When the mobility trace ends, if the run may outlast it without a warning so far.
+    pub(super) trace_end: Option<Time>,
     pub(super) details: Option<RunDetails>,
 }
 
@@ -44,6 +46,7 @@ impl Subject {
             can_offload: world.medium.is_some() || scenario.cellular.is_some(),
             channels: scenario.spectrum.as_ref().map(|given| given.channels.0),
             length: run.duration.filter(|_| run.requests.is_none()).map(|duration| warmup + duration),
+            trace_end: world.trace_end.filter(|_| !world.outlasts_trace()),
             details: details.then(|| empty_details(world)),
         }
     }

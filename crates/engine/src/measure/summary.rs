@@ -64,6 +64,9 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         if self.counts.requests.outcomes == [0; 8] && issued > 0 {
             warnings.push("no request was measured: the run ended within its warm-up".to_owned());
         }
+        if let Some(end) = self.subject.trace_end.filter(|&end| stopped > end) {
+            warnings.push(format!("the mobility trace ends at {:.0} s, but requests were issued until {:.0} s; nodes meet nobody new after its end", end.secs(), stopped.secs()));
+        }
         let (nodes, links) = (self.node_rows(), self.link_rows(ports));
         let details = self.subject.details.map(|details| RunDetails {
             warmup_end_s: self.window.has_begun().then(|| began.secs()),

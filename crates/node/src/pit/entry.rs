@@ -2,29 +2,42 @@
 
 use cachewave_scheduler::{Duration, Time};
 
-use crate::{AppId, Face, Key, Kind, Leg, Nonce, Packet, Reason, Trail};
+use super::asked::{Asked, Candidate, Mark};
+use super::by_face::{ByFace, Faced};
+use crate::{AppId, Face, Key, Kind, Leg, Nonce, Packet, Trail};
 
 /// A face that waits for Data.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Waiting {
-    /// The face.
-    pub face: Face,
-    /// When it stops waiting.
-    pub expires: Time,
-    /// The lifetime of its Interest.
-    pub lifetime: Duration,
     /// Its latest Interest's nonce.
     pub nonce: Nonce,
+    /// The lifetime of that Interest.
+    pub lifetime: Duration,
+    /// When it stops waiting.
+    pub expires: Time,
     /// The links that Interest had crossed.
     pub hops: u32,
     /// The caches it had passed.
     pub trail: Trail,
-    /// The application that asked.
-    pub app: AppId,
+    /// The face.
+    pub face: Face,
+    /// How far it has been flooded.
+    pub flooded: Mark,
     /// The leg that it came on, and that the answer goes back on.
     pub leg: Leg,
+    /// The application that asked.
+    pub app: AppId,
     /// Whether it may be carried.
     pub may_be_carried: bool,
+    /// Whether it stays although nothing is pending for it, as the node that it came from knows.
+    pub is_shelved: bool,
+}
+
+impl Faced for Waiting {
+    fn face(&self) -> Face {
+        self.face
+    }
 }
 
 impl Waiting {
@@ -32,21 +45,23 @@ impl Waiting {
     #[inline]
     pub fn new(face: Face, interest: &Packet, expires: Time) -> Self {
         let &Packet { nonce, hops, trail, lifetime, app, leg, may_be_carried, .. } = interest;
-        Self { face, expires, nonce, hops, trail, lifetime, app, leg, may_be_carried }
+        let (flooded, is_shelved) = (Mark::default(), false);
+        Self { face, expires, nonce, hops, trail, lifetime, app, leg, may_be_carried, flooded, is_shelved }
     }
 
-    /// The face that its Interest must not go out on: its own, unless a detour turns back here.
+    /// It must not go out on its own face, unless its way turns back here at a waypoint.
     #[inline]
-    pub fn barred_face(&self, key: Key) -> Option<Face> {
-        (self.leg == key.leg).then_some(self.face)
+    pub fn candidate(&self, key: Key) -> Candidate {
+        Candidate { nonce: self.nonce, barred: (self.leg == key.leg).then_some(self.face) }
     }
 
-    /// Its Interest, to be sent on under `key`.
+    /// Its Interest, to be sent on under `key`. One that goes out late has only what is left of its lifetime.
     #[inline]
-    pub fn interest(&self, key: Key) -> Packet {
-        let &Self { nonce, lifetime, expires: deadline, hops, trail, app, may_be_carried, .. } = self;
-        let (Key { name, leg }, kind) = (key, Kind::Interest);
-        Packet { name, nonce, lifetime, deadline, hops, trail, kind, leg, app, may_be_carried, stored: false }
+    pub fn interest(&self, key: Key, now: Time) -> Packet {
+        let &Self { nonce, expires, hops, trail, app, may_be_carried, .. } = self;
+        let lifetime = if may_be_carried { self.lifetime } else { expires - now };
+        let origin = Packet::new(Kind::Interest, key.name, nonce);
+        Packet { lifetime, deadline: expires, hops, trail, leg: key.leg, app, may_be_carried, ..origin }
     }
 
     /// A packet of `kind` about `key` that goes back to this face.
@@ -60,57 +75,112 @@ impl Waiting {
     }
 }
 
-/// A face on which the Interest went out.
-#[derive(Clone, Copy, Debug)]
-pub struct Sent {
-    /// The face.
-    pub face: Face,
-    /// When.
-    pub at: Time,
-    /// When the Interest's lifetime ends.
-    pub expires: Time,
-    /// With which nonce.
-    pub nonce: Nonce,
-    /// Why it was refused, if it was.
-    pub refused: Option<Reason>,
+/// Tells an entry from earlier ones for the same name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct EntryId(pub u64);
+
+/// How an Interest came to an entry on which others wait.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Joining {
+    /// On a new face.
+    NewFace,
+    /// On a face that has waited before, with a new nonce.
+    Retransmission,
+    /// On such a face with the same nonce.
+    Reminder,
 }
 
 /// Everything pending for one name.
 #[derive(Default)]
 pub struct Entry {
-    /// Who waits.
-    pub waiting: Vec<Waiting>,
+    /// A wait that has run out stays while the entry lives, so that its face's next Interest is known
+    /// as a retransmission whenever it comes.
+    waits: ByFace<Waiting>,
     /// Who was asked.
-    pub sent: Vec<Sent>,
+    pub asked: Asked,
+    /// No wait expires later.
+    last_expiry: Time,
     /// Which entry it is.
     pub id: EntryId,
+    /// When it is to be looked at again, if that has been arranged.
+    pub review: Option<Time>,
+    /// Whether other entries count on an answer coming through this one.
+    pub is_relied_on: bool,
 }
 
-/// Tells an entry from earlier ones for the same name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct EntryId(pub u64);
-
 impl Entry {
-    /// Clears void records. An entry on which nobody waits is as new.
-    #[inline]
-    pub fn prune(&mut self, now: Time) {
-        self.waiting.retain(|waiting| now < waiting.expires);
-        if self.waiting.is_empty() {
-            self.clear();
-        } else {
-            self.sent.retain(|sent| now < sent.expires);
-        }
-    }
-
     #[inline(always)]
     pub(super) fn clear(&mut self) {
-        self.waiting.clear();
-        self.sent.clear();
+        self.waits.clear();
+        self.asked.clear();
     }
 
-    /// Whether an answer may yet come for a wait with this `barred` face, which cannot answer itself.
-    #[inline]
-    pub fn is_pending_for(&self, barred: Option<Face>) -> bool {
-        self.sent.iter().any(|sent| sent.refused.is_none() && Some(sent.face) != barred)
+    /// Whether nobody has waited on it yet.
+    #[inline(always)]
+    pub fn is_new(&self) -> bool {
+        self.waits.is_empty()
+    }
+
+    /// Whether anyone waits. The latest to come is nearly always the last to expire.
+    #[inline(always)]
+    pub fn is_alive(&self, now: Time) -> bool {
+        self.waits.iter().rev().any(|waiting| now < waiting.expires)
+    }
+
+    /// Whether anyone waits, or did until this very instant.
+    pub fn has_lasted_until(&self, now: Time) -> bool {
+        self.waits.iter().rev().any(|waiting| now <= waiting.expires)
+    }
+
+    /// No wait expires later than this.
+    pub fn last_expiry(&self) -> Time {
+        self.last_expiry
+    }
+
+    /// Who waits, in the order they came.
+    #[inline(always)]
+    pub fn waits(&self, now: Time) -> impl DoubleEndedIterator<Item = &Waiting> {
+        self.waits.iter().filter(move |waiting| now < waiting.expires)
+    }
+
+    /// The wait of `face`, if it waits.
+    pub fn wait(&self, face: Face, now: Time) -> Option<&Waiting> {
+        self.waits.get(face).filter(|waiting| now < waiting.expires)
+    }
+
+    /// The same, to change, with who was asked.
+    pub fn wait_mut(&mut self, face: Face, now: Time) -> Option<(&mut Waiting, &mut Asked)> {
+        Some((self.waits.get_mut(face).filter(|waiting| now < waiting.expires)?, &mut self.asked))
+    }
+
+    /// Whether `app` has waited on it, on any of its faces.
+    pub fn knows_app(&self, app: AppId) -> bool {
+        self.waits.iter().any(|waiting| waiting.face.is_app() && waiting.app == app)
+    }
+
+    /// Adds the first wait to a [new](Self::is_new) entry.
+    #[inline(always)]
+    pub fn start(&mut self, waiting: Waiting) {
+        (self.last_expiry, self.review, self.is_relied_on) = (waiting.expires, None, false);
+        self.asked.expect_no_expiry();
+        self.waits.start(waiting);
+    }
+
+    /// Adds a later wait.
+    pub fn join(&mut self, waiting: Waiting) -> Joining {
+        self.last_expiry = self.last_expiry.max(waiting.expires);
+        let Some(earlier) = self.waits.get_mut(waiting.face) else {
+            self.waits.push(waiting);
+            return Joining::NewFace;
+        };
+        let joining =
+            if earlier.nonce == waiting.nonce { Joining::Reminder } else { Joining::Retransmission };
+        *earlier = Waiting { expires: waiting.expires.max(earlier.expires), ..waiting };
+        joining
+    }
+
+    /// Takes `face` off the entry.
+    pub fn leave(&mut self, face: Face) {
+        self.waits.remove(face);
     }
 }

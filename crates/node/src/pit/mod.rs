@@ -1,17 +1,20 @@
 //! The Pending Interest Tables.
 //!
-//! Expiry costs no calendar entries. A record is void once its time has passed, and void records
-//! are cleared when their entry is next touched or the tables are swept.
+//! Expiry costs no calendar entries. A wait is void once its time has passed, and an entry is gone once
+//! all its waits are. When its memory is cleared away makes no difference to anything.
 
+mod asked;
+mod by_face;
 mod entry;
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
 use cachewave_scheduler::Time;
 
 use crate::{Key, NodeId, Nonce};
-pub use entry::{Entry, EntryId, Sent, Waiting};
+pub use asked::{Asked, Scope, Sent, Verdict};
+pub use entry::{Entry, EntryId, Joining, Waiting};
 
 /// The place of an entry that has been [detached](Pits::detach).
 #[derive(Clone, Copy, Debug)]
@@ -84,18 +87,11 @@ impl Pits {
         }
     }
 
-    /// The entry of `node` for `key`, which is empty if nobody waits on it. If someone does, void
-    /// waits stay for now: a retransmission comes just as its face's last wait runs out.
+    /// The entry of `node` for `key`, which is [new](Entry::is_new) if nobody waits on it.
     #[inline(always)]
     pub fn entry(&mut self, node: NodeId, key: Key, now: Time) -> &mut Entry {
         if let Some(place) = self.find(node, key) {
-            let entry = &mut self.slots[place as usize].entry;
-            if !entry.waiting.iter().any(|waiting| now < waiting.expires) {
-                entry.clear();
-                self.opened += 1;
-                entry.id = EntryId(self.opened);
-            }
-            return entry;
+            return self.reuse(place, now);
         }
         if self.free == NONE {
             self.make_room(now);
@@ -110,6 +106,22 @@ impl Pits {
         self.free = std::mem::replace(&mut slot.chain, std::mem::replace(&mut self.buckets[bucket], place));
         (slot.key, slot.node, slot.is_in_table) = (key, node, true);
         &mut slot.entry
+    }
+
+    /// A retry comes just as the last wait runs out, and goes on with the same entry's id.
+    #[inline(never)]
+    fn reuse(&mut self, place: u32, now: Time) -> &mut Entry {
+        let entry = &mut self.slots[place as usize].entry;
+        if !entry.has_lasted_until(now) {
+            self.opened += 1;
+            entry.id = EntryId(self.opened);
+        }
+        if entry.is_alive(now) {
+            entry.asked.expire(now);
+        } else {
+            entry.clear();
+        }
+        entry
     }
 
     fn list(&mut self, node: NodeId, place: u32) {
@@ -185,10 +197,10 @@ impl Pits {
         Some(Detached(place))
     }
 
-    /// Who waited on a detached entry.
+    /// A detached entry.
     #[inline(always)]
-    pub fn waiting(&self, entry: Detached) -> &[Waiting] {
-        &self.slots[entry.0 as usize].entry.waiting
+    pub fn detached(&self, entry: Detached) -> &Entry {
+        &self.slots[entry.0 as usize].entry
     }
 
     /// Frees a detached entry.
@@ -199,40 +211,49 @@ impl Pits {
         slot.chain = std::mem::replace(&mut self.free, entry.0);
     }
 
-    fn remove(&mut self, node: NodeId, key: Key) {
-        self.detach(node, key).into_iter().for_each(|entry| self.release(entry));
+    /// Takes an entry away.
+    pub fn remove(&mut self, node: NodeId, key: Key) {
+        if let Some(entry) = self.detach(node, key) {
+            self.release(entry);
+        }
     }
 
     /// Whether a table of at most `limit` entries can take an Interest for `key` that `expires`.
     pub fn admits(&mut self, (node, key): (NodeId, Key), now: Time, expires: Time, limit: usize) -> bool {
-        while let Some(&Reverse((time, node, key))) = self.expiries.peek()
-            && time <= now
-        {
-            self.expiries.pop();
-            self.live(node, key, now);
+        let has_room = |pits: &Self| {
+            (pits.tables[node.index()].entries as usize) < limit || pits.find(node, key).is_some()
+        };
+        while !has_room(self) {
+            let Some(Reverse((_, node, key))) =
+                self.expiries.peek_mut().filter(|first| first.0.0 <= now).map(PeekMut::pop)
+            else {
+                return false;
+            };
+            if self.get(node, key).is_some_and(|entry| !entry.is_alive(now)) {
+                self.remove(node, key);
+            }
         }
         if self.expiries.len() > 4 * self.slots.len() {
-            let last = |slot: &Slot| {
-                slot.entry.waiting.iter().map(|waiting| Reverse((waiting.expires, slot.node, slot.key))).min()
-            };
-            self.expiries = self.slots.iter().filter(|slot| slot.is_in_table).filter_map(last).collect();
+            let last =
+                |slot: &Slot| slot.entry.waits(now).map(|waiting| waiting.expires).max().unwrap_or(now);
+            let in_tables = self.slots.iter().filter(|slot| slot.is_in_table);
+            self.expiries = in_tables.map(|slot| Reverse((last(slot), slot.node, slot.key))).collect();
         }
-        let admitted = (self.tables[node.index()].entries as usize) < limit || self.find(node, key).is_some();
-        if admitted {
-            self.expiries.push(Reverse((expires, node, key)));
-        }
-        admitted
+        self.expiries.push(Reverse((expires, node, key)));
+        true
     }
 
-    /// The entry of `node` for `key`, if anyone still waits on it. Otherwise it is cleared away.
+    /// The entry of `node` for `key`, if anyone still waits on it.
     pub fn live(&mut self, node: NodeId, key: Key, now: Time) -> Option<&mut Entry> {
-        let place = self.find(node, key)? as usize;
-        self.slots[place].entry.prune(now);
-        if self.slots[place].entry.waiting.is_empty() {
-            self.remove(node, key);
-            return None;
-        }
-        Some(&mut self.slots[place].entry)
+        let place = self.find(node, key)?;
+        let entry = Some(&mut self.slots[place as usize].entry).filter(|entry| entry.is_alive(now))?;
+        entry.asked.expire(now);
+        Some(entry)
+    }
+
+    /// Every entry, with its node, whether or not anyone still waits on it.
+    pub fn all(&mut self) -> impl Iterator<Item = (NodeId, &mut Entry)> {
+        self.slots.iter_mut().filter(|slot| slot.is_in_table).map(|slot| (slot.node, &mut slot.entry))
     }
 
     /// The entry of `node` for `key`, whether or not anyone still waits on it.
@@ -240,24 +261,26 @@ impl Pits {
         self.find(node, key).map(|place| &self.slots[place as usize].entry)
     }
 
+    /// The same, to change.
+    pub fn get_mut(&mut self, node: NodeId, key: Key) -> Option<&mut Entry> {
+        self.find(node, key).map(|place| &mut self.slots[place as usize].entry)
+    }
+
     fn slots_of(&self, node: NodeId) -> impl Iterator<Item = &Slot> {
         let slot = |place: u32| self.slots.get(place as usize);
         std::iter::successors(slot(self.tables[node.index()].first), move |this| slot(this.after))
     }
 
-    /// Whether the user of `node` waits for anything.
-    pub fn has_user_waiting(&self, node: NodeId, now: Time) -> bool {
-        self.slots_of(node)
-            .flat_map(|slot| &slot.entry.waiting)
-            .any(|waiting| waiting.face.is_app() && now < waiting.expires)
+    /// Whether an application of `node` waits for anything.
+    pub fn has_app_waiting(&self, node: NodeId, now: Time) -> bool {
+        self.slots_of(node).flat_map(|slot| slot.entry.waits(now)).any(|waiting| waiting.face.is_app())
     }
 
     /// Adds the names that are waited for at `node` to `names`, oldest request first.
     pub fn pending(&self, node: NodeId, now: Time, names: &mut Vec<(Nonce, Key)>) {
-        let first = |entry: &Entry| {
-            entry.waiting.iter().find(|waiting| now < waiting.expires).map(|waiting| waiting.nonce)
-        };
-        names.extend(self.slots_of(node).filter_map(|slot| Some((first(&slot.entry)?, slot.key))));
+        names.extend(
+            self.slots_of(node).filter_map(|slot| Some((slot.entry.waits(now).next()?.nonce, slot.key))),
+        );
         names.sort_unstable();
     }
 
@@ -274,7 +297,7 @@ impl Pits {
         for place in 0..self.slots.len() {
             match &self.slots[place] {
                 Slot { is_in_table: false, .. } => {}
-                slot if slot.entry.waiting.iter().any(|waiting| now <= waiting.expires) => live += 1,
+                slot if slot.entry.has_lasted_until(now) => live += 1,
                 &Slot { node, key, .. } => self.remove(node, key),
             }
         }
@@ -294,7 +317,12 @@ mod tests {
     fn wait(pits: &mut Pits, node: NodeId, key: Key, now: u64) {
         let interest = Packet::new(Kind::Interest, key.name, Nonce(now));
         let waiting = Waiting::new(crate::graph::tests::link(0), &interest, Time::from_nanos(now + 40));
-        pits.entry(node, key, Time::from_nanos(now)).waiting.push(waiting);
+        let entry = pits.entry(node, key, Time::from_nanos(now));
+        if entry.is_new() {
+            entry.start(waiting);
+        } else {
+            entry.join(waiting);
+        }
     }
 
     proptest! {
@@ -314,9 +342,11 @@ mod tests {
                     }
                     1..10 => {
                         let entry = pits.detach(node, key);
-                        let is_live = entry.is_some_and(|entry| pits.waiting(entry).iter().any(|waiting| time < waiting.expires));
+                        let is_live = entry.is_some_and(|entry| pits.detached(entry).is_alive(time));
                         prop_assert_eq!(is_live, model.remove(&(node, key)).is_some());
-                        entry.into_iter().for_each(|entry| pits.release(entry));
+                        if let Some(entry) = entry {
+                            pits.release(entry);
+                        }
                     }
                     _ => {
                         let has_room = model.contains_key(&(node, key)) || model.keys().filter(|key| key.0 == node).count() < limit;

@@ -10,7 +10,7 @@ mod one_hop;
 use cachewave_cache::Name;
 use cachewave_params::Registry;
 
-use crate::{Face, NodeId, Nonce, Reason, Sent};
+use crate::{Asked, Face, Key, NodeId, Waiting};
 
 /// The forwarding strategies, by name.
 pub type Strategies = Registry<StrategyInfo, Box<dyn Strategy>>;
@@ -45,8 +45,8 @@ pub struct StrategyInfo {
 pub trait Strategy {
     /// Calls [`Choice::send`] for each face to use.
     ///
-    /// It is asked after a miss, and again for a pending Interest after a Nack and when a contact
-    /// begins or ends. If nothing is sent or pending, the Interest is refused with a Nack.
+    /// It is asked after a miss, and again for a waiting Interest after a Nack, when a contact begins
+    /// or ends, when a neighbour gains the content, and when the Interest that it joined expires. If nothing is sent or pending, the Interest is refused with a Nack.
     fn forward(&mut self, interest: &mut Choice<'_>);
 
     /// Whether nodes pass on other nodes' Interests. If not, they ignore what they cannot answer.
@@ -55,13 +55,20 @@ pub trait Strategy {
     }
 
     /// The node that Interests for `name` must visit first, which is then the only one to cache it.
+    /// While that node cannot be reached, they go without. See [`Choice::next_waypoint`].
     fn waypoint(&self, _name: Name) -> Option<u32> {
         None
     }
 
-    /// Whether the strategy calls [`Choice::toward_nearest_copy`].
+    /// Has no effect: copies are tracked from the first call of [`Choice::toward_nearest_copy`].
     fn needs_replicas(&self) -> bool {
         false
+    }
+
+    /// Whether it sends only on the FIB's next hops, which moving nodes lack.
+    #[doc(hidden)]
+    fn needs_routes(&self) -> bool {
+        self.is_best_route()
     }
 
     /// Whether it always sends on just the first usable next hop, and nothing while an Interest is
@@ -91,8 +98,9 @@ pub struct Choice<'a> {
     /// Whether an Interest for this name has gone out from here and may yet be answered.
     pub is_pending: bool,
     waypoint: Option<NodeId>,
-    incoming: (Option<Face>, Nonce),
-    tried: &'a [Sent],
+    key: Key,
+    waiting: &'a mut Waiting,
+    asked: &'a mut Asked,
     oracle: &'a mut dyn Oracle,
     chosen: &'a mut Vec<Face>,
 }
@@ -100,21 +108,23 @@ pub struct Choice<'a> {
 impl<'a> Choice<'a> {
     #[doc(hidden)]
     pub fn new(
-        (node, name, waypoint): (NodeId, Name, Option<NodeId>),
+        (node, key, waypoint): (NodeId, Key, Option<NodeId>),
         next_hops: &'a [Face],
-        incoming: (Option<Face>, Nonce),
-        entry: &'a crate::Entry,
+        (waiting, asked): (&'a mut Waiting, &'a mut Asked),
         oracle: &'a mut dyn Oracle,
         chosen: &'a mut Vec<Face>,
     ) -> Self {
+        // A node cannot know that an Interest was dropped without a Nack, so neither does its strategy.
+        let is_pending = asked.is_pending_for(waiting.candidate(key)) || asked.is_unheard_of(waiting.nonce);
         Self {
             node: node.0,
-            name,
-            waypoint,
+            name: key.name,
             next_hops,
-            is_pending: entry.is_pending_for(incoming.0),
-            incoming,
-            tried: &entry.sent,
+            is_pending,
+            waypoint,
+            key,
+            waiting,
+            asked,
             oracle,
             chosen,
         }
@@ -127,9 +137,7 @@ impl<'a> Choice<'a> {
 
     /// Whether `face` is neither the one the Interest came in on nor one already tried.
     pub fn can_use(&self, face: Face) -> bool {
-        // A face that called another nonce a duplicate has not yet been asked for this one.
-        let counts = |sent: &Sent| sent.refused != Some(Reason::Duplicate) || sent.nonce == self.incoming.1;
-        Some(face) != self.incoming.0 && !self.tried.iter().any(|sent| sent.face == face && counts(sent))
+        self.asked.can_use(face, self.waiting.candidate(self.key))
     }
 
     /// Sends the Interest on `face`, if it [can be used](Self::can_use), and says whether it did.
@@ -148,11 +156,12 @@ impl<'a> Choice<'a> {
 
     /// Sends the Interest on every face that can be used.
     pub fn send_on_every_face(&mut self) {
-        let mut faces = std::mem::take(self.chosen);
-        faces.clear();
-        self.oracle.faces(&mut faces);
-        faces.retain(|&face| self.can_use(face));
-        *self.chosen = faces;
+        let candidate = self.waiting.candidate(self.key);
+        let chosen_before = self.chosen.clone();
+        self.asked.flood(candidate, &mut self.waiting.flooded, |faces| self.oracle.faces(faces), self.chosen);
+        for face in chosen_before {
+            self.send(face);
+        }
     }
 
     /// The node's working links and the neighbours in range of its radio.

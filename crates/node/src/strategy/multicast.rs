@@ -19,4 +19,8 @@ impl Strategy for Multicast {
             interest.send(face);
         }
     }
+
+    fn needs_routes(&self) -> bool {
+        true
+    }
 }

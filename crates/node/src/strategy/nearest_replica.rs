@@ -19,8 +19,4 @@ impl Strategy for NearestReplica {
             interest.send_on_best_route();
         }
     }
-
-    fn needs_replicas(&self) -> bool {
-        true
-    }
 }

@@ -6,7 +6,7 @@ use cachewave_scheduler::Time;
 
 use super::RequestKey;
 use crate::apps::arrivals::Asker;
-use crate::probe::Probe;
+use crate::probe::{BitsBySource, Probe};
 
 /// One try for a want. Whatever comes for it after the next try has begun is too late.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +24,8 @@ pub enum ConsumerEvent {
     Retry(Try),
     /// A packet has been read from the own cache.
     ReadLocally(Try),
-    /// So many bits, the rest of a packet, have come over cellular.
-    Downloaded(Try, u64),
+    /// The rest of a packet has come over cellular.
+    Downloaded(Try, BitsBySource),
 }
 
 /// Data or a Nack for a want.
@@ -64,7 +64,7 @@ pub trait Host {
     fn holds(&self, node: NodeId, name: Name) -> bool;
 
     /// The payload of `name` that has reached the node so far, of a packet that is not yet whole.
-    fn received(&self, node: NodeId, want: WantId, name: Name) -> u64;
+    fn received(&self, node: NodeId, name: Name) -> BitsBySource;
 
     /// Whether an Interest of the node can be lost without notice.
     fn may_lose(&self, node: NodeId) -> bool;

@@ -82,7 +82,8 @@ struct Request {
     last_byte: Time,
     hops: u64,
     bits: BitsBySource,
-    cellular_bits: u64,
+    /// Whether any of it was asked for over cellular.
+    has_fallen_back: bool,
     /// Where its first and its second segment came from.
     first_sources: [Option<Outcome>; 2],
     next_segment: u32,

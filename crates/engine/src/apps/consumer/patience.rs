@@ -1,16 +1,18 @@
 //! Patience, and the cellular network that takes over when it runs out.
 
-use cachewave_node::{NodeId, Source, WantId};
+use cachewave_node::{NodeBits, NodeId, Source, WantId};
 use cachewave_scheduler::Duration;
 
 use super::{ConsumerEvent, Consumers, Host, Request, RequestKey, Try, Want, current};
 use crate::Happening;
-use crate::probe::Probe;
+use crate::probe::{BitsBySource, Probe};
 
 impl Consumers {
-    /// The tries of all Interests that may be carried, oldest first.
-    fn carried(&self) -> Vec<Try> {
-        let is_carried = |request: &&Request| self.apps[request.asker.app.index()].habits.may_be_carried;
+    /// The tries of the Interests of `nodes` that may be carried, oldest first.
+    fn carried(&self, nodes: &NodeBits) -> Vec<Try> {
+        let is_carried = |request: &&Request| {
+            self.apps[request.asker.app.index()].habits.may_be_carried && nodes.contains(request.node)
+        };
         let wants = self.requests.values().filter(is_carried).flat_map(|request| &request.wants);
         let mut tries: Vec<Try> =
             wants.map(|&want| Try { want, nonce: self.wants[want.index()].nonce }).collect();
@@ -19,9 +21,9 @@ impl Consumers {
     }
 
     /// Routing has learnt of a failure or a recovery. Carried Interests have no lifetime to run out, and
-    /// a failed node has lost its PIT, so they are expressed again.
-    pub fn ask_again(&mut self, host: &mut impl Host) {
-        for attempt in self.carried() {
+    /// a failed node has lost its PIT, so those of the `nodes` concerned are expressed again.
+    pub fn ask_again(&mut self, nodes: &NodeBits, host: &mut impl Host) {
+        for attempt in self.carried(nodes) {
             self.retry_if_open(attempt, host);
         }
     }
@@ -56,22 +58,25 @@ impl Consumers {
         let Want { request: key, name, nonce, .. } = self.wants[id.index()];
         let node = self.requests[key].node;
         let Some(rate) = self.cellular_rate(node, host) else { return self.give_up(key, None, host) };
-        let bits = self.catalogs.bits(name) - host.received(node, id, name);
+        let received = host.received(node, name);
+        let bits = self.catalogs.bits(name) - received.total();
         host.withdraw(node, id, name);
         self.wants[id.index()].is_settled = true;
         let request = &mut self.requests[key];
+        request.has_fallen_back = true;
         let start = request.cellular_idle_at.max(host.now());
         request.cellular_idle_at = start + Duration::from_secs(bits as f64 / rate);
         request.first_byte_arrives(start);
-        host.schedule(request.cellular_idle_at, ConsumerEvent::Downloaded(Try { want: id, nonce }, bits));
+        host.schedule(
+            request.cellular_idle_at,
+            ConsumerEvent::Downloaded(Try { want: id, nonce }, BitsBySource { cellular: bits, ..received }),
+        );
         host.probe().step(node, name, nonce, || Happening::FellBack { bits });
     }
 
-    pub(super) fn downloaded(&mut self, done: Try, bits: u64, host: &mut impl Host) {
+    pub(super) fn downloaded(&mut self, done: Try, bits: BitsBySource, host: &mut impl Host) {
         let Some(want) = current(&self.wants, done) else { return };
-        let request = &mut self.requests[want.request];
-        request.cellular_bits += bits;
-        host.offer(request.node, want.name, done.nonce);
-        self.deliver(done.want, Source::Cellular, 1, host.now(), host);
+        host.offer(self.requests[want.request].node, want.name, done.nonce);
+        self.deliver(done.want, (Source::Cellular, bits), 1, host.now(), host);
     }
 }

@@ -31,7 +31,7 @@ impl Consumers {
             last_byte: now,
             hops: 0,
             bits: BitsBySource::default(),
-            cellular_bits: 0,
+            has_fallen_back: false,
             first_sources: [None; 2],
             next_segment: 0,
             serial: 0,
@@ -105,7 +105,9 @@ impl Consumers {
             Packet { lifetime, deadline, may_be_carried, app, ..Packet::new(Kind::Interest, name, nonce) };
         match host.express(node, id, interest) {
             Some(answer) => self.answer(&answer, host),
-            None if host.received(node, id, name) > 0 => self.requests[key].first_byte_arrives(host.now()),
+            None if host.received(node, name).total() > 0 => {
+                self.requests[key].first_byte_arrives(host.now())
+            }
             None => {}
         }
         // A carried Interest is offered anew at each contact, and needs no retry unless it can be lost.
@@ -116,7 +118,7 @@ impl Consumers {
 
     #[inline(never)]
     pub(super) fn data_arrives(&mut self, answer: &Answer, source: Source, host: &mut impl Host) {
-        let Packet { name, nonce, hops, .. } = answer.packet;
+        let Packet { name, nonce, hops, bits_from_other: other, .. } = answer.packet;
         if hops == 0 && source == Source::Cache {
             let latency = self.catalogs[name].local_latency(name);
             if latency > Duration::ZERO {
@@ -127,36 +129,37 @@ impl Consumers {
                 );
             }
         }
-        self.deliver(answer.want, source, hops, answer.first_bit, host);
+        let (own, none) = (self.catalogs.bits(name) - other, BitsBySource::default());
+        let bits = match source {
+            Source::Cache if hops == 0 => BitsBySource { local: own, ..none },
+            Source::Cache => BitsBySource { cache: own, producer: other, ..none },
+            _ => BitsBySource { producer: own, cache: other, ..none },
+        };
+        self.deliver(answer.want, (source, bits), hops, answer.first_bit, host);
     }
 
     pub(super) fn read_locally(&mut self, done: Try, host: &mut impl Host) {
-        if current(&self.wants, done).is_some() {
-            self.deliver(done.want, Source::Cache, 0, host.now(), host);
+        if let Some(want) = current(&self.wants, done) {
+            let bits = BitsBySource { local: self.catalogs.bits(want.name), ..BitsBySource::default() };
+            self.deliver(done.want, (Source::Cache, bits), 0, host.now(), host);
         }
     }
 
-    /// The packet of a want has reached its user.
+    /// The packet of a want has reached its user, with its last bits from `source`.
     #[inline]
     pub(super) fn deliver(
         &mut self,
         id: WantId,
-        source: Source,
+        (source, bits): (Source, BitsBySource),
         hops: u32,
         first_bit: Time,
         host: &mut impl Host,
     ) {
         let Want { request: key, name, nonce, tries, first_try, last_try, .. } = self.remove_want(id);
-        let (request, bits) = (&mut self.requests[key], self.catalogs.bits(name));
-        let (origin, sum) = match source {
-            Source::Cache if hops == 0 => (Outcome::ServedLocal, &mut request.bits.local),
-            Source::Cache => (Outcome::ServedCache, &mut request.bits.cache),
-            Source::Cellular => (Outcome::ServedCellular, &mut request.bits.cellular),
-            _ => (Outcome::ServedProducer, &mut request.bits.producer),
-        };
-        *sum += bits;
+        let request = &mut self.requests[key];
+        request.bits += bits;
         if let Some(first) = request.first_sources.get_mut(name.segment() as usize) {
-            *first = Some(origin);
+            *first = Some(main_source(&bits));
         }
         request.hops += u64::from(hops);
         request.delivered += 1;
@@ -165,7 +168,8 @@ impl Consumers {
         if hops > 0 {
             request.window.grow();
         }
-        let delivered = || Happening::Delivered { source, hops, bits, tries, first_try, last_try };
+        let delivered =
+            || Happening::Delivered { source, hops, bits: bits.total(), tries, first_try, last_try };
         host.probe().step(request.node, name, nonce, delivered);
         if request.delivered == request.segments {
             self.end(key, None, host);
@@ -209,24 +213,15 @@ impl Consumers {
         if request.deadline.is_some() {
             host.set_deadline(key, None);
         }
-        let Request {
-            node,
-            name,
-            issued_at,
-            segments,
-            delivered,
-            hops,
-            bits,
-            cellular_bits,
-            first_sources,
-            ..
-        } = request;
-        // With layers the base layer decides; with chunks, the source of most bytes.
+        let Request { node, name, issued_at, segments, delivered, hops, bits, first_sources, .. } = request;
+        // With layers the base layer is enough and decides; with chunks, the source of most bytes does.
         let outcome = match (first_sources[0], failure) {
             (Some(base), _) if segments == 1 || self.catalogs[name].is_layered() => base,
             (_, Some((outcome, _))) => outcome,
             (_, None) => main_source(&bits),
         };
+        let outcome =
+            if outcome.is_served() && request.has_fallen_back { Outcome::ServedCellular } else { outcome };
         let latency = if outcome.is_served() { request.last_byte } else { host.now() } - issued_at;
         host.probe().count(Tally::Request(&Ended {
             request: request.id,
@@ -241,7 +236,6 @@ impl Consumers {
             delivered,
             hops,
             bits,
-            cellular_bits,
             first_sources,
         }));
         host.probe().step(node, name, request.first_nonce(), || Happening::Ended { outcome, latency });
@@ -250,6 +244,7 @@ impl Consumers {
 }
 
 /// Where most bits came from; among equals, the nearest to the user.
+#[inline]
 fn main_source(bits: &BitsBySource) -> Outcome {
     let sources = [
         (Outcome::ServedCellular, bits.cellular),

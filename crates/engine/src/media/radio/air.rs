@@ -17,6 +17,8 @@ pub enum RadioEvent {
     Signal,
     /// Contacts begin or end.
     Contacts,
+    /// Every signal of this instant has arrived, so receivers can choose among their offers.
+    Choose,
     PrimaryArrives,
     PrimaryLeaves {
         channel: u32,
@@ -38,16 +40,8 @@ pub enum Notice {
     Pushed { from: NodeId, to: NodeId, name: Name },
     /// A node has taken up all the offers that it can.
     Idle(NodeId),
-    /// Hand this back to [`Radio::resume`](super::Radio::resume).
-    Resume(Task),
-}
-
-/// Something that the radios do once the nodes have heard what went before.
-#[derive(Clone, Copy, Debug)]
-pub enum Task {
-    Receive(NodeId),
-    Contacts,
-    LoseNeighbour { node: NodeId, peer: NodeId },
+    /// A channel is idle again, after a push found none.
+    Room,
 }
 
 /// The one question that a radio may ask its node before it takes Data.

@@ -6,7 +6,7 @@ use cachewave_node::NodeId;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_world::ContactFeed;
 
-use super::{Air, Notice, Radio, RadioEvent, Task};
+use super::{Air, Notice, Radio, RadioEvent, Wishes};
 use crate::Happening;
 use crate::probe::{Probe, Tally};
 
@@ -41,18 +41,18 @@ impl Radio {
         }
     }
 
-    pub(super) fn contacts_change(&mut self, air: &mut impl Air) {
-        let Some(ContactEvent { a, b, up, .. }) =
+    /// Makes all the changes of this instant before any node acts, so that their order decides nothing.
+    pub(super) fn contacts_change(&mut self, wishes: &impl Wishes, air: &mut impl Air) {
+        while let Some(ContactEvent { a, b, up, .. }) =
             self.feed.as_mut().and_then(|feed| feed.take_due(air.now()))
-        else {
-            return self.schedule_contacts(air);
-        };
-        if up {
-            self.contact_begins(NodeId(a), NodeId(b), air);
-        } else {
-            self.contact_ends(NodeId(a), NodeId(b), air);
+        {
+            if up {
+                self.contact_begins(NodeId(a), NodeId(b), air);
+            } else {
+                self.contact_ends(NodeId(a), NodeId(b), wishes, air);
+            }
         }
-        air.post(Notice::Resume(Task::Contacts));
+        self.schedule_contacts(air);
     }
 
     fn contact_begins(&mut self, a: NodeId, b: NodeId, air: &mut impl Air) {
@@ -66,14 +66,14 @@ impl Radio {
         }
     }
 
-    fn contact_ends(&mut self, a: NodeId, b: NodeId, air: &mut impl Air) {
+    fn contact_ends(&mut self, a: NodeId, b: NodeId, wishes: &impl Wishes, air: &mut impl Air) {
         let Some(since) = self.reach.part(a, b) else { return };
         let length = if self.rates.is_instant() { Duration::ZERO } else { air.now() - since };
         air.probe().count(Tally::ContactEnded { length });
         air.probe().step(a, Name::default(), None, || Happening::Contact { peer: b.0, up: false });
         for (node, peer) in [(a, b), (b, a)] {
+            self.cut_transfers([peer, node], wishes, air);
             air.post(Notice::Parted { node, peer });
-            air.post(Notice::Resume(Task::LoseNeighbour { node, peer }));
         }
     }
 }

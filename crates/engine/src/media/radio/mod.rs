@@ -5,6 +5,7 @@
 //! spectrum, and is cut when the contact ends.
 
 mod air;
+mod choice;
 mod contacts;
 mod rates;
 mod reach;
@@ -15,6 +16,7 @@ mod transfers;
 use std::collections::VecDeque;
 
 use cachewave_node::{Face, Kind, NodeId, Packet, PerNode};
+use cachewave_scheduler::Streams;
 use cachewave_world::{Change, Medium};
 use slotmap::SlotMap;
 
@@ -22,10 +24,11 @@ use crate::forwarder::Input;
 use crate::probe::Probe;
 use crate::sizes::WireSizes;
 use crate::{Cause, Happening};
-pub use air::{Air, Handed, Notice, RadioEvent, Task, Wishes};
+pub use air::{Air, Handed, Notice, RadioEvent, Wishes};
 use contacts::Feed;
-pub use rates::Rates;
+use rates::Rates;
 pub use reach::Reach;
+pub use receiver::Received;
 use receiver::Receiver;
 pub use spectrum::Channels;
 use transfers::Transfer;
@@ -40,6 +43,13 @@ pub struct Radio {
     /// Interests and Nacks on their way, with their sender and receiver.
     signals: VecDeque<([NodeId; 2], Packet)>,
     receivers: PerNode<Receiver>,
+    /// The receivers that will look at their offers at this instant, and whether that is scheduled.
+    awake: VecDeque<NodeId>,
+    choice_is_scheduled: bool,
+    /// Whether a push waits for a channel.
+    room_is_wanted: bool,
+    /// Whether anyone wants to [hear](Notice::Idle) of idle receivers.
+    reports_idle: bool,
     transfers: SlotMap<TransferKey, Transfer>,
     channels: Option<Channels>,
     /// How many failures hold each node down.
@@ -50,11 +60,12 @@ impl Radio {
     pub fn new(
         medium: Medium,
         nodes: usize,
-        rates: Rates,
+        streams: &Streams,
         channels: Option<Channels>,
         sizes: WireSizes,
     ) -> Self {
-        let (reach, feed) = Reach::new(medium, nodes);
+        let rates = Rates::new(medium.rate.clone(), streams);
+        let (reach, feed) = Reach::new(medium, nodes, streams.key("holders"));
         Self {
             reach,
             feed: feed.map(Feed::new),
@@ -62,6 +73,10 @@ impl Radio {
             sizes,
             signals: VecDeque::new(),
             receivers: PerNode::new(nodes, |_| Receiver::default()),
+            awake: VecDeque::new(),
+            choice_is_scheduled: false,
+            room_is_wanted: false,
+            reports_idle: false,
             transfers: SlotMap::with_key(),
             channels,
             outages: PerNode::new(nodes, |_| 0),
@@ -82,25 +97,13 @@ impl Radio {
         &mut self.reach
     }
 
-    pub fn handle(&mut self, event: RadioEvent, air: &mut impl Air) {
+    pub fn handle(&mut self, event: RadioEvent, wishes: &impl Wishes, air: &mut impl Air) {
         match event {
             RadioEvent::Signal => self.signal_arrives(air),
-            RadioEvent::Contacts => self.contacts_change(air),
+            RadioEvent::Contacts => self.contacts_change(wishes, air),
+            RadioEvent::Choose => self.choose(wishes, air),
             RadioEvent::PrimaryArrives => self.primary_arrives(air),
             RadioEvent::PrimaryLeaves { channel } => self.primary_leaves(channel, air),
-        }
-    }
-
-    /// Goes on with what had to wait until the nodes had heard the notices before it.
-    pub fn resume(&mut self, task: Task, wishes: &impl Wishes, air: &mut impl Air) {
-        match task {
-            Task::Receive(node) => self.receive_next(node, wishes, air),
-            Task::Contacts => self.contacts_change(air),
-            Task::LoseNeighbour { node, peer } => {
-                self.cut_transfers(node, peer, wishes, air);
-                air.post(Notice::Input(node, Input::FaceDown(Face::radio(peer))));
-                air.post(Notice::Resume(Task::Receive(node)));
-            }
         }
     }
 
@@ -115,7 +118,7 @@ impl Radio {
         }
         self.receivers[to].add_offer(from, packet);
         air.probe().step(to, packet.name, packet.nonce, || Happening::Offered { from: from.0 });
-        air.post(Notice::Resume(Task::Receive(to)));
+        self.wake(to, air);
     }
 
     pub fn can_talk(&self, a: NodeId, b: NodeId) -> bool {
@@ -123,22 +126,21 @@ impl Radio {
     }
 
     /// A failed node neither sends nor receives.
-    pub fn change(&mut self, node: NodeId, change: Change, air: &mut impl Air) {
+    pub fn change(&mut self, node: NodeId, change: Change, wishes: &impl Wishes, air: &mut impl Air) {
         if change == Change::Recovers {
             self.outages[node] -= 1;
             return;
         }
         self.outages[node] += 1;
-        for transfer in
-            self.transfers.values().filter(|transfer| transfer.from == node || transfer.to == node)
-        {
-            air.post(Notice::Resume(Task::LoseNeighbour { node: transfer.to, peer: transfer.from }));
+        let pairs = self.transfers.values().map(|transfer| [transfer.from, transfer.to]);
+        for pair in pairs.filter(|pair| pair.contains(&node)).collect::<Vec<_>>() {
+            self.cut_transfers(pair, wishes, air);
         }
     }
 
     /// How many Data packets wait for their receiver to be free.
     pub fn queued(&self) -> u64 {
-        self.receivers.iter().map(|receiver| receiver.names_offered() as u64).sum()
+        self.receivers.iter().map(|receiver| receiver.offers.len() as u64).sum()
     }
 
     fn signal(&mut self, from: NodeId, to: NodeId, packet: Packet, air: &mut impl Air) {

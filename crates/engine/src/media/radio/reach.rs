@@ -1,9 +1,12 @@
 //! Who can hear whom, and from how far.
 
+use std::collections::hash_map::Entry;
+
 use cachewave_mobility::{Grid, Path, Point};
-use cachewave_node::{Face, NodeId, PerNode};
-use cachewave_scheduler::Time;
+use cachewave_node::{Face, NodeId, PerNode, RequestId, Source};
+use cachewave_scheduler::{Time, mix};
 use cachewave_world::{Connectivity, ContactFeed, Medium};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::forwarder::Vicinity;
@@ -15,29 +18,57 @@ pub struct Reach {
     paths: Vec<Path>,
     /// The places of nodes that stand still, and their index.
     fixed: Option<(PerNode<Point>, Grid)>,
-    /// Each node's contacts, if they come and go.
-    contacts: Option<PerNode<SmallVec<[Contact; 2]>>>,
+    /// Each node's neighbours in the order it met them, if they come and go.
+    peers: Option<PerNode<SmallVec<[NodeId; 4]>>>,
+    contacts: FxHashMap<[NodeId; 2], Contact>,
+    /// Seeds the draw between equal holders.
+    lots: u64,
+}
+
+/// Who serves among several holders in reach: the least.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub struct Rank {
+    /// 0 if it is unknown.
+    distance: f64,
+    is_producer: bool,
+    lot: u64,
+}
+
+impl Rank {
+    /// The draw is the same for all packets of a request.
+    fn new(distance: f64, source: Source, (lots, request, holder): (u64, RequestId, NodeId)) -> Self {
+        Self {
+            distance,
+            is_producer: source != Source::Cache,
+            lot: mix(mix(lots, request.0), holder.0.into()),
+        }
+    }
+}
+
+fn pair(a: NodeId, b: NodeId) -> [NodeId; 2] {
+    [a.min(b), a.max(b)]
 }
 
 #[derive(Clone, Copy)]
 struct Contact {
-    peer: NodeId,
     since: Time,
     /// Encounters of the same pair may overlap, and the contact lasts until the last ends.
     encounters: u32,
 }
 
 impl Reach {
-    pub fn new(medium: Medium, nodes: usize) -> (Self, Option<Box<dyn ContactFeed>>) {
+    pub fn new(medium: Medium, nodes: usize, lots: u64) -> (Self, Option<Box<dyn ContactFeed>>) {
         let mut reach = Self {
             nodes: nodes as u32,
             range: medium.range,
             paths: medium.paths,
             fixed: None,
-            contacts: None,
+            peers: None,
+            contacts: FxHashMap::default(),
+            lots,
         };
         if let Connectivity::Contacts(feed) = medium.reach {
-            reach.contacts = Some(PerNode::new(nodes, |_| SmallVec::new()));
+            reach.peers = Some(PerNode::new(nodes, |_| SmallVec::new()));
             return (reach, Some(feed));
         }
         let points: Vec<Point> = reach.paths.iter_mut().filter_map(|path| path.position(0.0)).collect();
@@ -51,8 +82,8 @@ impl Reach {
     }
 
     pub fn connects(&self, a: NodeId, b: NodeId) -> bool {
-        match (&self.contacts, &self.fixed) {
-            (Some(contacts), _) => contacts[a].iter().any(|contact| contact.peer == b),
+        match (&self.peers, &self.fixed) {
+            (Some(_), _) => self.contacts.contains_key(&pair(a, b)),
             (None, Some((points, _))) => points[a].distance(points[b]) <= self.range,
             (None, None) => true,
         }
@@ -78,6 +109,21 @@ impl Reach {
         distance.or_else(|| (self.has_places() && self.range.is_finite()).then_some(self.range))
     }
 
+    /// How `holder`, whose answer comes from `source`, ranks for a `request` of `node`.
+    pub fn rank(
+        &mut self,
+        [holder, node]: [NodeId; 2],
+        now: Time,
+        request: RequestId,
+        source: Source,
+    ) -> Rank {
+        Rank::new(
+            self.distance_in_contact(holder, node, now).unwrap_or(0.0),
+            source,
+            (self.lots, request, holder),
+        )
+    }
+
     /// The accepted neighbours of `node`, which are all among `candidates`.
     pub fn among(
         &self,
@@ -85,10 +131,8 @@ impl Reach {
         candidates: &[NodeId],
         accept: impl Fn(NodeId) -> bool,
     ) -> SmallVec<[NodeId; 4]> {
-        match &self.contacts {
-            Some(contacts) => {
-                contacts[node].iter().map(|contact| contact.peer).filter(|&peer| accept(peer)).collect()
-            }
+        match &self.peers {
+            Some(peers) => peers[node].iter().copied().filter(|&peer| accept(peer)).collect(),
             None => candidates
                 .iter()
                 .copied()
@@ -99,38 +143,37 @@ impl Reach {
 
     /// An encounter begins. True if the two were not in contact already.
     pub fn meet(&mut self, a: NodeId, b: NodeId, now: Time) -> bool {
-        let Some(all) = &mut self.contacts else { return false };
-        let mut is_new = false;
-        for (node, peer) in [(a, b), (b, a)] {
-            match all[node].iter_mut().find(|contact| contact.peer == peer) {
-                Some(contact) => contact.encounters += 1,
-                None => {
-                    all[node].push(Contact { peer, since: now, encounters: 1 });
-                    is_new = true;
-                }
-            }
+        let Some(peers) = &mut self.peers else { return false };
+        let contact = self.contacts.entry(pair(a, b)).or_insert(Contact { since: now, encounters: 0 });
+        contact.encounters += 1;
+        if contact.encounters == 1 {
+            peers[a].push(b);
+            peers[b].push(a);
         }
-        is_new
+        contact.encounters == 1
     }
 
     /// An encounter ends. If the contact ends with it, this is when it began.
     pub fn part(&mut self, a: NodeId, b: NodeId) -> Option<Time> {
-        let mut began = None;
-        for (node, peer) in [(a, b), (b, a)] {
-            let contacts = &mut self.contacts.as_mut()?[node];
-            let place = contacts.iter().position(|contact| contact.peer == peer)?;
-            contacts[place].encounters -= 1;
-            if contacts[place].encounters == 0 {
-                began = Some(contacts.remove(place).since);
-            }
+        let (Some(peers), Entry::Occupied(mut contact)) = (&mut self.peers, self.contacts.entry(pair(a, b)))
+        else {
+            return None;
+        };
+        contact.get_mut().encounters -= 1;
+        if contact.get().encounters > 0 {
+            return None;
         }
-        began
+        for (node, peer) in [(a, b), (b, a)] {
+            let place = peers[node].iter().position(|&other| other == peer)?;
+            peers[node].remove(place);
+        }
+        Some(contact.remove().since)
     }
 }
 
 impl Vicinity for Reach {
     fn is_routed(&self) -> bool {
-        self.contacts.is_none() && self.range.is_finite()
+        self.peers.is_none() && self.range.is_finite()
     }
 
     fn face_to(&self, node: NodeId, peer: NodeId) -> Option<Face> {
@@ -139,39 +182,49 @@ impl Vicinity for Reach {
 
     fn visit_unrouted(&self, node: NodeId, mut visit: impl FnMut(NodeId, Face)) {
         let visit = |peer: NodeId| visit(peer, Face::radio(peer));
-        match &self.contacts {
-            Some(contacts) => contacts[node].iter().map(|contact| contact.peer).for_each(visit),
+        match &self.peers {
+            Some(peers) => peers[node].iter().copied().for_each(visit),
             None if self.is_routed() => {}
             None => (0..self.nodes).map(NodeId).filter(|&other| other != node).for_each(visit),
         }
     }
 
-    fn nearest(&mut self, node: NodeId, now: Time, accept: impl Fn(NodeId) -> bool) -> Option<Face> {
-        if let Some((points, grid)) = &self.fixed {
-            let found =
-                grid.nearest(points[node], self.range, |other| other != node.0 && accept(NodeId(other)));
-            return found.map(|other| Face::radio(NodeId(other)));
-        }
-        let mut candidates = SmallVec::<[NodeId; 8]>::new();
-        self.visit_unrouted(node, |other, _| candidates.extend(accept(other).then_some(other)));
-        let distances =
-            candidates.into_iter().map(|other| (other, self.distance(node, other, now).unwrap_or(0.0)));
-        distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| Face::radio(other))
-    }
-
-    fn nearest_first(
+    fn best_holder(
         &mut self,
         node: NodeId,
         now: Time,
+        request: RequestId,
+        can_answer: impl Fn(NodeId) -> Option<Source>,
+    ) -> Option<Face> {
+        if let Some((points, grid)) = &self.fixed {
+            let rank = |other: u32, distance: f64| {
+                let source = can_answer(NodeId(other)).filter(|_| other != node.0)?;
+                Some(Rank::new(distance, source, (self.lots, request, NodeId(other))))
+            };
+            return grid.nearest(points[node], self.range, rank).map(|other| Face::radio(NodeId(other)));
+        }
+        let mut holders = SmallVec::<[(NodeId, Source); 8]>::new();
+        self.visit_unrouted(node, |other, _| holders.extend(can_answer(other).map(|source| (other, source))));
+        let ranked = holders
+            .into_iter()
+            .map(|(other, source)| (self.rank([other, node], now, request, source), other));
+        ranked.reduce(|best, next| if next < best { next } else { best }).map(|(_, other)| Face::radio(other))
+    }
+
+    fn producers(
+        &mut self,
+        node: NodeId,
+        now: Time,
+        request: RequestId,
         candidates: &[NodeId],
-        accept: impl Fn(NodeId) -> bool,
+        produces: impl Fn(NodeId) -> bool,
         faces: &mut Vec<Face>,
     ) {
-        let found = self.among(node, candidates, accept).into_iter();
-        let mut found: SmallVec<[(NodeId, f64); 4]> =
-            found.map(|other| (other, self.distance(node, other, now).unwrap_or(0.0))).collect();
-        found.sort_by(|a, b| a.1.total_cmp(&b.1));
-        faces.extend(found.into_iter().map(|(other, _)| Face::radio(other)));
+        let found = self.among(node, candidates, produces).into_iter();
+        let mut ranked: SmallVec<[(Rank, NodeId); 4]> =
+            found.map(|other| (self.rank([other, node], now, request, Source::Producer), other)).collect();
+        ranked.sort_by(|a, b| a.partial_cmp(b).expect("distances are numbers"));
+        faces.extend(ranked.into_iter().map(|(_, other)| Face::radio(other)));
     }
 
     fn has_places(&self) -> bool {

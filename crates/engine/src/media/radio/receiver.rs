@@ -2,53 +2,97 @@
 
 use std::collections::VecDeque;
 
-use cachewave_cache::Name;
-use cachewave_node::{EntryId, Key, NodeId, Packet};
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
+use cachewave_node::{EntryId, Key, Kind, NodeId, Packet, Source};
+use smallvec::{SmallVec, smallvec};
 
 use super::TransferKey;
 
 #[derive(Default)]
 pub struct Receiver {
-    /// Data that neighbours are ready to send, oldest first.
-    pub offers: VecDeque<(NodeId, Packet)>,
+    /// What neighbours are ready to send, oldest first.
+    pub offers: VecDeque<Offers>,
     pub transfers: SmallVec<[TransferKey; 1]>,
+    /// Whether it is listed to look at its offers at this instant.
+    pub is_awake: bool,
     partials: Vec<Partial>,
 }
 
+/// The offers of one name, of which only one will be taken.
+pub struct Offers {
+    pub key: Key,
+    /// There is at least one. A holder that is asked again offers again, and its latest offer counts.
+    pub holders: SmallVec<[(NodeId, Packet); 1]>,
+}
+
+/// Payload bits that have reached a node, by where they came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Received {
+    pub from_caches: u64,
+    pub from_producers: u64,
+}
+
+impl Received {
+    pub fn total(self) -> u64 {
+        self.from_caches + self.from_producers
+    }
+
+    /// This and `bits` more of `data`, whose whole payload is of `payload` bits.
+    pub fn plus(self, bits: u64, data: &Packet, payload: u64) -> Self {
+        let other = (u128::from(bits) * u128::from(data.bits_from_other) / u128::from(payload)) as u64;
+        let (caches, producers) = if data.kind == Kind::Data(Source::Cache) {
+            (bits - other, other)
+        } else {
+            (other, bits - other)
+        };
+        Self { from_caches: self.from_caches + caches, from_producers: self.from_producers + producers }
+    }
+}
+
 /// The start of some Data, from transfers that were cut.
+#[derive(Clone, Copy)]
 pub struct Partial {
     pub key: Key,
     /// The wait that it came for.
     pub entry: EntryId,
+    /// With the header.
     pub bits: u64,
+    pub payload: Received,
 }
 
 impl Receiver {
     pub fn add_offer(&mut self, from: NodeId, data: Packet) {
-        // Only a retry can ask the same holder twice. Its offer replaces the first.
-        match self.offers.iter_mut().find(|(holder, offer)| *holder == from && offer.key() == data.key()) {
-            Some(earlier) => earlier.1 = data,
-            None => self.offers.push_back((from, data)),
+        match self.offers.iter_mut().rev().find(|offers| offers.key == data.key()) {
+            Some(offers) => offers.holders.push((from, data)),
+            None => self.offers.push_back(Offers { key: data.key(), holders: smallvec![(from, data)] }),
         }
     }
 
     pub fn drop_offers_of(&mut self, key: Key) {
-        self.offers.retain(|(_, offer)| offer.key() != key);
+        self.offers.retain(|offers| offers.key != key);
     }
 
-    /// Several holders may offer the same name, and only one of them will send it.
-    pub fn names_offered(&self) -> usize {
-        self.offers.iter().map(|(_, offer)| offer.key()).collect::<FxHashSet<_>>().len()
+    pub fn drop_offers_from(&mut self, peer: NodeId) {
+        self.offers.retain_mut(|offers| {
+            offers.holders.retain(|(from, _)| *from != peer);
+            !offers.holders.is_empty()
+        });
     }
 
-    /// The bits of `name` that cut transfers have brought for `entry`.
-    pub fn kept(&self, name: Name, entry: EntryId) -> u64 {
-        let mut partials = self.partials.iter();
-        partials
-            .find(|partial| partial.entry == entry && partial.key.name == name)
-            .map_or(0, |partial| partial.bits)
+    /// Takes away what `peer` has offered of the name at `place`.
+    pub fn take_offer(&mut self, place: usize, peer: NodeId) {
+        self.offers[place].holders.retain(|(from, _)| *from != peer);
+        if self.offers[place].holders.is_empty() {
+            self.offers.remove(place);
+        }
+    }
+
+    pub fn has_partials(&self) -> bool {
+        !self.partials.is_empty()
+    }
+
+    /// What cut transfers have brought for `entry`.
+    pub fn kept(&self, entry: EntryId) -> Option<&Partial> {
+        self.partials.iter().find(|partial| partial.entry == entry)
     }
 
     /// Keeps `partial`, and forgets those that are no longer of use.

@@ -9,7 +9,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::transfers::Cargo;
-use super::{Air, Notice, Radio, RadioEvent, Task, TransferKey};
+use super::{Air, Radio, RadioEvent, TransferKey};
 use crate::Happening;
 use crate::probe::{ChannelUse, Probe, Tally};
 
@@ -24,7 +24,10 @@ pub struct Channels {
     freed: Vec<(u32, NodeId, Name)>,
     freed_at: Time,
     secondary: Stream,
-    primary: Stream,
+    /// When primary users come, which channel they take, and for how long.
+    primary_times: Stream,
+    primary_channels: Stream,
+    primary_holding: Stream,
 }
 
 impl Channels {
@@ -36,7 +39,9 @@ impl Channels {
             freed: Vec::new(),
             freed_at: Time::ZERO,
             secondary: streams.stream("secondary users"),
-            primary: streams.stream("primary users"),
+            primary_times: streams.stream("primary users"),
+            primary_channels: streams.stream("primary channels"),
+            primary_holding: streams.stream("primary holding times"),
         }
     }
 
@@ -53,9 +58,9 @@ impl Channels {
     /// so that one user's luck does not shift the others'.
     fn draw_holding(&mut self, channel: u32) -> Duration {
         match (self.given.primary.as_ref().map(|primary| &primary.holding), &self.model) {
-            (Some(Holding::Time(law)), _) => law.sample(&mut self.primary),
+            (Some(Holding::Time(law)), _) => law.sample(&mut self.primary_holding),
             (Some(Holding::Transfer(transfer)), Some(RateModel::Shannon(shannon))) => {
-                let bits = transfer.size.sample(&mut self.primary).0 as f64;
+                let bits = transfer.size.sample(&mut self.primary_holding).0 as f64;
                 Duration::from_secs(
                     bits / shannon.capacity(transfer.power.0, transfer.distance.0, self.band(channel)),
                 )
@@ -106,14 +111,14 @@ impl Radio {
     pub(super) fn schedule_primary(&mut self, air: &mut impl Air) {
         let Some(channels) = &mut self.channels else { return };
         if let Some(primary) = channels.given.primary.as_ref().filter(|primary| primary.rate.0 > 0.0) {
-            let gap = Duration::from_secs(channels.primary.sample::<f64, _>(Exp1) / primary.rate.0);
+            let gap = Duration::from_secs(channels.primary_times.sample::<f64, _>(Exp1) / primary.rate.0);
             air.schedule(air.now() + gap, RadioEvent::PrimaryArrives);
         }
     }
 
     pub(super) fn primary_arrives(&mut self, air: &mut impl Air) {
         let (now, Some(channels)) = (air.now(), &mut self.channels) else { return };
-        let channel = channels.primary.random_range(0..channels.spectrum.channels());
+        let channel = channels.primary_channels.random_range(0..channels.spectrum.channels());
         let holding = channels.draw_holding(channel);
         let arrival = channels.spectrum.claim(now, channel);
         let blocked = arrival == Arrival::Blocked;
@@ -144,7 +149,6 @@ impl Radio {
         if let Cargo::Answer(data) = &transfer.cargo {
             self.refuse_transfer([transfer.from, transfer.to], data, Reason::Preempted, air);
         }
-        air.post(Notice::Resume(Task::Receive(transfer.to)));
     }
 
     pub(super) fn primary_leaves(&mut self, channel: u32, air: &mut impl Air) {
@@ -152,6 +156,9 @@ impl Radio {
         let used = primary_use(channels.spectrum.release(channel), air.now(), Ending::Completed);
         air.probe().count(Tally::ChannelUsed(used));
         note_primary(air.probe(), Happening::PrimaryLeft { channel });
+        if self.room_is_wanted {
+            self.schedule_choice(air);
+        }
     }
 
     /// The uses of channels that the end of the run cuts short.

@@ -2,12 +2,12 @@
 
 use cachewave_cache::Name;
 use cachewave_channel::Ending;
-use cachewave_node::{EntryId, Face, Key, Kind, NodeId, Nonce, Packet, Reason};
+use cachewave_node::{Face, Key, Kind, NodeId, Nonce, Packet, Reason, Source};
 use cachewave_scheduler::{Duration, Time};
 use smallvec::SmallVec;
 
-use super::receiver::Partial;
-use super::{Air, Notice, Radio, Task, Wishes};
+use super::receiver::{Partial, Received};
+use super::{Air, Notice, Radio, Wishes};
 use crate::forwarder::Input;
 use crate::probe::{ChannelUse, Probe, Tally};
 use crate::{Happening, PacketKind};
@@ -27,7 +27,7 @@ pub enum Cargo {
 }
 
 impl Cargo {
-    fn name(&self) -> Name {
+    pub fn name(&self) -> Name {
         match self {
             Self::Answer(data) => data.name,
             Self::Push(name) => *name,
@@ -48,6 +48,8 @@ pub struct Transfer {
     pub from: NodeId,
     pub to: NodeId,
     pub cargo: Cargo,
+    /// The payload that earlier transfers had brought.
+    earlier: Received,
     /// Bits left at `since`, when it began or last changed channel.
     left: u64,
     since: Time,
@@ -85,46 +87,12 @@ impl Radio {
 
     /// Starts to send a whole content unasked. There must be [room](Self::has_room).
     pub fn push(&mut self, from: NodeId, to: NodeId, name: Name, air: &mut impl Air) {
-        self.start_transfer([from, to], Cargo::Push(name), self.sizes.of_content(name), air);
-    }
-
-    /// Starts whatever `node` has been offered and can now receive.
-    pub(super) fn receive_next(&mut self, node: NodeId, wishes: &impl Wishes, air: &mut impl Air) {
-        let mut place = 0;
-        while let Some(&(from, data)) = self.receivers[node].offers.get(place) {
-            let push = self.transfers_to(node, |transfer| matches!(transfer.cargo, Cargo::Push(_))).pop();
-            // Where each transfer has a channel of its own and nobody waits, a node takes several
-            // contents at once. The chunks of one still come in turn.
-            let one_at_a_time = self.channels.is_none() || data.may_be_carried;
-            if one_at_a_time && push.is_none() && self.is_receiving(node) {
-                return;
-            }
-            let is_same_content =
-                |transfer: &Transfer| transfer.cargo.name().with_segment(0) == data.name.with_segment(0);
-            if push.is_none() && !self.transfers_to(node, is_same_content).is_empty() {
-                place += 1;
-                continue;
-            }
-            self.receivers[node].offers.remove(place);
-            let Some(entry) =
-                wishes.awaited(node, data.key(), air.now()).filter(|_| self.can_talk(from, node))
-            else {
-                continue;
-            };
-            if let Some(push) = push {
-                self.finish_transfer(push, Ending::Cut, air);
-            }
-            if self.has_room() {
-                let bits = self.sizes.of(&data).saturating_sub(self.receivers[node].kept(data.name, entry));
-                self.start_transfer([from, node], Cargo::Answer(data), bits, air);
-                air.post(Notice::Arriving(node, data.key()));
-            } else {
-                air.probe().count(Tally::TransferBlocked(data.nonce));
-                self.refuse_transfer([from, node], &data, Reason::NoChannel, air);
-                place = 0;
-            }
-        }
-        air.post(Notice::Idle(node));
+        self.start_transfer(
+            [from, to],
+            Cargo::Push(name),
+            (self.sizes.of_content(name), Received::default()),
+            air,
+        );
     }
 
     /// The holder answers with a Nack. Other holders would find the same channels, so their offers go too.
@@ -139,12 +107,20 @@ impl Radio {
         self.signal(from, to, data.answer(Kind::Nack(reason)), air);
     }
 
-    fn start_transfer(&mut self, [from, to]: [NodeId; 2], cargo: Cargo, bits: u64, air: &mut impl Air) {
+    /// Starts to move the `bits` that are missing after what came `earlier`.
+    pub(super) fn start_transfer(
+        &mut self,
+        [from, to]: [NodeId; 2],
+        cargo: Cargo,
+        (bits, earlier): (u64, Received),
+        air: &mut impl Air,
+    ) {
         let now = air.now();
         let key = self.transfers.insert(Transfer {
             from,
             to,
             cargo,
+            earlier,
             left: bits,
             since: now,
             rate: 0.0,
@@ -216,17 +192,27 @@ impl Radio {
         air.set_due(key, None);
         let transfer = self.transfers.remove(key).expect("only a transfer under way is finished");
         self.receivers[transfer.to].transfers.retain(|other| *other != key);
+        self.wake(transfer.to, air);
         transfer
     }
 
     /// The last bit of a transfer has arrived.
     pub fn complete(&mut self, key: TransferKey, air: &mut impl Air) {
-        let Transfer { from, to, cargo, .. } = self.finish_transfer(key, Ending::Completed, air);
+        if let Transfer { to, cargo: Cargo::Answer(data), .. } = self.transfers[key] {
+            self.receivers[to].drop_offers_of(data.key());
+        }
+        let transfer = self.finish_transfer(key, Ending::Completed, air);
+        let Transfer { from, to, cargo, .. } = transfer;
         let (bits, notice) = match cargo {
             Cargo::Push(name) => (self.sizes.of_content(name), Notice::Pushed { from, to, name }),
             Cargo::Answer(data) => {
-                self.receivers[to].drop_offers_of(data.key());
-                let arrived = Packet { hops: data.hops + 1, ..data };
+                let payload = self.payload_with(&transfer, &data, 0);
+                let bits_from_other = if data.kind == Kind::Data(Source::Cache) {
+                    payload.from_producers
+                } else {
+                    payload.from_caches
+                };
+                let arrived = Packet { hops: data.hops + 1, bits_from_other, ..data };
                 (self.sizes.of(&data), Notice::Input(to, Input::Packet(Face::radio(from), arrived)))
             }
         };
@@ -236,52 +222,68 @@ impl Radio {
             bits,
         });
         air.post(notice);
-        air.post(Notice::Resume(Task::Receive(to)));
     }
 
-    fn transfers_to(&self, node: NodeId, chosen: impl Fn(&Transfer) -> bool) -> SmallVec<[TransferKey; 2]> {
+    pub(super) fn transfers_to(
+        &self,
+        node: NodeId,
+        chosen: impl Fn(&Transfer) -> bool,
+    ) -> SmallVec<[TransferKey; 2]> {
         self.receivers[node].transfers.iter().copied().filter(|&key| chosen(&self.transfers[key])).collect()
     }
 
-    /// Cuts what `peer` is sending to `node`, which keeps the bits it has of what it asked for.
+    /// Cuts what one node is sending to another, which keeps the bits it has of what it asked for.
     pub(super) fn cut_transfers(
         &mut self,
-        node: NodeId,
-        peer: NodeId,
+        [from, to]: [NodeId; 2],
         wishes: &impl Wishes,
         air: &mut impl Air,
     ) {
         let now = air.now();
-        self.receivers[node].offers.retain(|(from, _)| *from != peer);
-        for key in self.transfers_to(node, |transfer| transfer.from == peer && transfer.due > now) {
+        self.receivers[to].drop_offers_from(from);
+        for key in self.transfers_to(to, |transfer| transfer.from == from && transfer.due > now) {
             let transfer = self.finish_transfer(key, Ending::Cut, air);
             if let Cargo::Answer(data) = transfer.cargo
-                && let Some(entry) = wishes.awaited(node, data.key(), now)
+                && let Some(entry) = wishes.awaited(to, data.key(), now)
             {
-                let partial = Partial { key: data.key(), entry, bits: self.sizes.of(&data) - transfer.left };
-                self.receivers[node]
-                    .keep(partial, |other| wishes.awaited(node, other.key, now) == Some(other.entry));
+                let (bits, payload) = (
+                    self.sizes.of(&data) - transfer.left,
+                    self.payload_with(&transfer, &data, transfer.left),
+                );
+                self.receivers[to].keep(Partial { key: data.key(), entry, bits, payload }, |other| {
+                    wishes.awaited(to, other.key, now) == Some(other.entry)
+                });
             }
         }
     }
 
     /// Nobody at `node` waits for `key` any more.
     pub fn cancel(&mut self, node: NodeId, key: Key, air: &mut impl Air) {
+        self.receivers[node].drop_offers_of(key);
         for transfer in self.transfers_to(node, |transfer| transfer.cargo.answers(key)) {
             self.finish_transfer(transfer, Ending::Cut, air);
         }
+        self.wake(node, air);
     }
 
-    /// The payload of `name` that has reached `node` so far, for the wait `entry`.
-    pub fn received(&self, now: Time, node: NodeId, name: Name, entry: Option<EntryId>) -> u64 {
-        let under_way = self.receivers[node].transfers.iter().map(|&key| &self.transfers[key]);
-        let mut moving = under_way.filter_map(|transfer| match &transfer.cargo {
-            Cargo::Answer(data) if data.name == name => {
-                Some(self.sizes.of(data) - transfer.left + transfer.moved(now))
+    /// The payload of `data` that has come once `transfer` has so many bits `left`.
+    fn payload_with(&self, transfer: &Transfer, data: &Packet, left: u64) -> Received {
+        let whole = self.sizes.of(data);
+        let new = self.sizes.payload_in(whole - left) - transfer.earlier.total();
+        transfer.earlier.plus(new, data, self.sizes.payload_in(whole))
+    }
+
+    /// The payload of `name` that has reached `node` so far, for those who wait there.
+    pub fn received(&self, now: Time, node: NodeId, name: Name, wishes: &impl Wishes) -> Received {
+        let receiver = &self.receivers[node];
+        for transfer in receiver.transfers.iter().map(|&key| &self.transfers[key]) {
+            if let Cargo::Answer(data) = &transfer.cargo
+                && data.name == name
+            {
+                return self.payload_with(transfer, data, transfer.left - transfer.moved(now));
             }
-            _ => None,
-        });
-        let kept = || entry.map_or(0, |entry| self.receivers[node].kept(name, entry));
-        self.sizes.payload_in(moving.next().unwrap_or_else(kept))
+        }
+        let kept = |key: Key| Some(receiver.kept(wishes.awaited(node, key, now)?)?.payload);
+        Key::both(name).into_iter().filter(|_| receiver.has_partials()).find_map(kept).unwrap_or_default()
     }
 }
