@@ -146,6 +146,28 @@ fn replications_go_on_until_the_interval_is_narrow_enough_whatever_the_threads()
 }
 
 #[test]
+fn an_event_that_has_not_been_seen_yet_is_not_taken_for_a_precise_zero() {
+    // Erlang B gives a blocking probability of 8.1e-5, so most runs of 2,000 requests see none.
+    let rare = "
+        run = { requests = 2000, precision = { metric = 'blocking_probability', max_replications = 30 } }
+        topology = { kind = 'isolated', nodes = 2 }
+        radio = { range = 'unlimited', rate = '8 Mbps' }
+        spectrum.channels = 10
+        catalog = { contents = 1000000, size = '1 MB' }
+        cache.capacity = 0
+        workload = { popularity = 'uniform', retries = 0, arrivals = { kind = 'poisson', rate = '2.2/s' } }
+    ";
+    for asked in ["run.precision.relative=5%", "run.precision.ci95=0.000004"] {
+        let point = run(rare, &format!("run.seed=2\n{asked}"));
+        assert_eq!(point.metrics["blocking_probability"].n, 30, "{asked}");
+        assert!(point.warnings.concat().contains("not as precise as asked"), "{:?}", point.warnings);
+    }
+    let never = run(rare, "run.precision.relative=5%\nrun.requests=5");
+    assert_eq!(never.metrics["blocking_probability"].n, 30);
+    assert!(never.warnings.concat().contains("it was the same in all"), "{:?}", never.warnings);
+}
+
+#[test]
 fn a_memory_budget_holds_parallel_runs_back() {
     let desk = Desk::new();
     let at_once = |memory: &str| {

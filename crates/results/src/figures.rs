@@ -77,6 +77,12 @@ impl Estimate {
             n: found.n,
         })
     }
+
+    /// Whether its values differed by more than rounding.
+    #[doc(hidden)]
+    pub fn has_spread(&self) -> bool {
+        self.ci95.is_some_and(|half_width| half_width > 1e-9 * self.mean.abs())
+    }
 }
 
 /// The figures of one node.

@@ -53,7 +53,7 @@ pub fn amount(value: f64, unit: &str) -> String {
 /// A mean and its interval, to the digits that the interval leaves certain: `20.95 ± 0.12 ms`.
 pub fn with_interval(estimate: &Estimate, unit: &str) -> String {
     // Values that differ only by rounding have an interval that is not worth its digits.
-    let half_width = estimate.ci95.filter(|&width| width > 1e-9 * estimate.mean.abs()).unwrap_or(0.0);
+    let half_width = estimate.ci95.filter(|_| estimate.has_spread()).unwrap_or(0.0);
     let (factor, suffix) = scale(estimate.mean.abs().max(half_width), unit);
     let (mean, half_width) = (estimate.mean / factor, half_width / factor);
     if half_width == 0.0 {

@@ -9,8 +9,8 @@ use cachewave_results::{
 };
 use indexmap::IndexMap;
 
-use crate::queue::{RunId, is_precise};
-use crate::{Error, Job};
+use crate::queue::RunId;
+use crate::{Error, Job, precision};
 
 /// Everything that a whole sweep gives.
 pub struct Outcome {
@@ -87,17 +87,9 @@ pub fn aggregate(
             if ids.len() > 1 { format!("{warning} (in {count} of {} runs)", ids.len()) } else { warning }
         };
         point.warnings = common.map(counted).collect();
-        if let Some(precision) = &job.precision
-            && !is_precise(
-                precision,
-                &values.get(&precision.metric).map(|values| defined(values)).unwrap_or_default(),
-            )
-        {
-            point.warnings.push(format!(
-                "{} is not as precise as asked after the limit of {} replications",
-                precision.metric,
-                ids.len()
-            ));
+        if let Some(asked) = &job.precision {
+            let watched = values.get(&asked.metric).map(|values| defined(values)).unwrap_or_default();
+            point.warnings.extend(precision::warning(asked, &watched, ids.len()));
         }
         points.push(point);
         runs.push(values);

@@ -12,6 +12,7 @@ mod manifest;
 mod memory;
 mod merge;
 mod parts;
+mod precision;
 mod publish;
 mod queue;
 mod replay;

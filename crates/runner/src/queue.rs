@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use cachewave_results::{Estimate, Run};
-use cachewave_scenario::Precision;
+use cachewave_results::Run;
 
+use crate::precision::is_precise;
 use crate::{Job, Shard};
 
 /// A point and a replication.
@@ -27,13 +27,6 @@ struct Watch {
     /// How many of the first replications have been judged.
     judged: u64,
     is_done: bool,
-}
-
-/// Whether the interval of `values` is as narrow as asked.
-pub fn is_precise(precision: &Precision, values: &[f64]) -> bool {
-    let Some(Estimate { mean, ci95: Some(half_width), .. }) = Estimate::of(values) else { return false };
-    precision.ci95.is_none_or(|most| half_width <= most.0)
-        && precision.relative.is_none_or(|most| half_width <= most.0 * mean.abs())
 }
 
 impl<'a> Queue<'a> {
