@@ -6,6 +6,7 @@ mod commands;
 mod common;
 mod contacts;
 mod downloads;
+mod encounter_rates;
 mod extending;
 mod failures;
 mod forwarding;

@@ -1,11 +1,13 @@
 //! Statistics of simulation output, and the models that a simulation is checked against.
 //!
 //! [`interval`], [`histogram`] and [`zipf_fit`] summarise observations. [`che`], [`erlang`],
-//! [`allocation`] and [`contact_duration`] predict results without simulating.
+//! [`allocation`] and [`contact_duration`] predict results without simulating. [`encounters`] solves for
+//! who meets whom.
 
 pub mod allocation;
 pub mod che;
 pub mod contact_duration;
+pub mod encounters;
 pub mod erlang;
 pub mod histogram;
 pub mod interval;
