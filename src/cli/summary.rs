@@ -2,7 +2,7 @@
 
 use cachewave_params::suggestion;
 use cachewave_results::metrics::{OUTCOMES, OVERALL, overall};
-use cachewave_results::{Estimates, Point, Results, headline, label, with_interval};
+use cachewave_results::{Estimates, Point, Results, headline, label, warning_kind, with_interval};
 use cachewave_runner::Error;
 
 use super::table::{columns, counted};
@@ -120,7 +120,6 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
 
 /// Logs each kind of warning once, with the points that it holds for.
 pub fn warn(results: &Results) {
-    let kind = |warning: &str| warning.replace(char::is_numeric, "");
     let mut kinds: Vec<(&String, Vec<usize>)> = Vec::new();
     for (number, warning) in results
         .points
@@ -128,7 +127,7 @@ pub fn warn(results: &Results) {
         .enumerate()
         .flat_map(|(number, point)| point.warnings.iter().map(move |warning| (number, warning)))
     {
-        match kinds.iter_mut().find(|(first, _)| kind(first) == kind(warning)) {
+        match kinds.iter_mut().find(|(first, _)| warning_kind(first) == warning_kind(warning)) {
             Some((_, numbers)) => numbers.push(number),
             None => kinds.push((warning, vec![number])),
         }

@@ -10,12 +10,14 @@ pub mod metrics;
 mod presentation;
 mod run;
 pub mod study;
+mod warnings;
 
 pub use details::{ChannelUse, Details, Map, MapNode, PointDetails, Sample, Showcase};
 pub use figures::{Estimate, Estimates, LinkFigures, NodeFigures, Point, Results, label};
 pub use journey::{Journey, JourneyStep};
 pub use presentation::{amount, headline, with_interval};
 pub use run::{Row, Run, RunDetails};
+pub use warnings::warning_kind;
 
 /// The newest results format that this release reads, and the one it writes.
 pub const FORMAT_VERSION: u64 = 1;

@@ -6,6 +6,7 @@ use std::hash::Hash;
 use cachewave_results::metrics::{LINK, Metric, NODE, OVERALL};
 use cachewave_results::{
     Details, Estimate, Estimates, LinkFigures, NodeFigures, Point, PointDetails, Results, Row, Run,
+    warning_kind,
 };
 use indexmap::IndexMap;
 
@@ -66,10 +67,9 @@ pub fn aggregate(
             links.add(run.links);
             run.latencies.into_iter().for_each(|(edge, count)| *latencies.entry(edge).or_default() += count);
             more.first_run = more.first_run.take().or(run.details);
-            // Warnings of one kind differ only in their figures.
-            run.warnings.into_iter().for_each(|warning| {
-                doubts.entry(warning.replace(char::is_numeric, "")).or_insert((warning, 0)).1 += 1
-            });
+            for warning in run.warnings {
+                doubts.entry(warning_kind(&warning)).or_insert((warning, 0)).1 += 1;
+            }
         }
         more.latencies = latencies.into_iter().collect();
         values.retain(|_, values| values.iter().any(Option::is_some));

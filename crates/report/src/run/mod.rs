@@ -12,7 +12,7 @@ mod timeline;
 
 use std::collections::HashMap;
 
-use cachewave_results::{Details, Point, Results, label};
+use cachewave_results::{Details, Point, Results, label, warning_kind};
 use maud::{Markup, html};
 use serde_json::Value;
 
@@ -94,8 +94,7 @@ fn warnings(points: &[Point]) -> Vec<String> {
     let (mut kinds, mut places) = (Vec::<(Vec<String>, usize)>::new(), HashMap::new());
     for (number, point) in points.iter().enumerate() {
         for warning in &point.warnings {
-            // Warnings of one kind differ only in their figures.
-            let place = *places.entry(warning.replace(char::is_numeric, "")).or_insert(kinds.len());
+            let place = *places.entry(warning_kind(warning)).or_insert(kinds.len());
             kinds.resize_with(places.len(), Default::default);
             let (shown, more) = &mut kinds[place];
             match (shown.len() < MOST_OF_A_KIND, points.len() > 1) {
