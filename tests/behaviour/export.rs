@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Output};
 
 use serde_json::Value;
-use tempfile::TempDir;
+
+use crate::common::*;
 
 /// Two users behind a router whose PIT is too small for them, on links that queue and lose packets.
 const BUSY: &str = r#"
@@ -41,8 +41,8 @@ const ALL: &str = "--export=jsonl,chrome,pcap,ndnsim";
 type Row = BTreeMap<String, String>;
 
 struct Run {
-    temp: TempDir,
-    output: Output,
+    desk: Desk,
+    done: Finished,
 }
 
 /// A frame's time in nanoseconds, its whole length and the bytes kept.
@@ -51,33 +51,26 @@ struct Frame(u64, usize, Vec<u8>);
 impl Run {
     /// Runs the text of a scenario, or a bundled one by its name.
     fn attempt(scenario: &str, flags: &[&str]) -> Self {
-        let temp = tempfile::tempdir().unwrap();
-        fs::write(temp.path().join("given.toml"), scenario).unwrap();
-        let output = Command::new(env!("CARGO_BIN_EXE_cachewave"))
-            .current_dir(temp.path())
-            .args(["run", if scenario.contains('\n') { "given.toml" } else { scenario }, "--out=out", "-j1"])
-            .args(flags)
-            .output()
-            .unwrap();
-        Self { temp, output }
+        let desk = Desk::new();
+        desk.write("given.toml", scenario);
+        let source = if scenario.contains('\n') { "given.toml" } else { scenario };
+        let flags = shlex::try_join(flags.iter().copied()).unwrap();
+        let done = desk.cachewave(&format!("run {source} --out=out -j1 {flags}"));
+        Self { desk, done }
     }
 
     fn new(scenario: &str, flags: &[&str]) -> Self {
         let run = Self::attempt(scenario, flags);
-        assert!(run.output.status.success(), "{}", run.log());
+        assert_eq!(run.done.status, 0, "{}", run.done.err);
         run
     }
 
-    fn log(&self) -> String {
-        String::from_utf8_lossy(&self.output.stderr).into_owned()
-    }
-
     fn path(&self, file: &str) -> PathBuf {
-        self.temp.path().join("out").join(file)
+        self.desk.path("out").join(file)
     }
 
     fn text(&self, file: &str) -> String {
-        fs::read_to_string(self.path(file)).unwrap()
+        self.desk.read(&format!("out/{file}"))
     }
 
     fn point(&self, point: usize) -> Value {
@@ -290,7 +283,7 @@ fn a_capture_at_a_node_has_both_directions() {
 #[test]
 fn a_filter_that_passes_nothing_gives_a_warning_and_valid_files() {
     let run = Run::new(QUIET, &[ALL, "--export-from=1 h"]);
-    assert!(run.log().contains("no step of the run passes"));
+    assert!(run.done.err.contains("no step of the run passes"));
     assert!(run.steps().is_empty() && run.events().is_empty() && run.frames().is_empty());
     assert!(["cs", "rate", "app-delays"].iter().all(|name| run.table(name).is_empty()));
 }
@@ -379,26 +372,22 @@ fn bad_flags_are_refused_before_the_run() {
     ];
     for (flags, words) in cases {
         let run = Run::attempt(BUSY, flags);
-        assert_eq!(run.output.status.code(), Some(2), "{flags:?}");
-        assert!(run.log().contains(words) && !run.path("").exists(), "{flags:?}: {}", run.log());
+        assert_eq!(run.done.status, 2, "{flags:?}");
+        assert!(run.done.err.contains(words) && !run.path("").exists(), "{flags:?}: {}", run.done.err);
     }
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn a_failed_write_leaves_the_earlier_results() {
     let run = Run::new(BUSY, &["--export=jsonl"]);
     let earlier = [run.text("results.json"), run.text("flows/steps.jsonl")];
     // A limit on the size of a file stands in for a full disk. Only the steps exceed it.
-    let script = r#"trap '' XFSZ; ulimit -f 2000; exec "$0" run given.toml -o out --export=jsonl --set='run.duration=30 s'"#;
-    let mut shell = Command::new("sh");
-    let output = shell
-        .current_dir(run.temp.path())
-        .args(["-c", script, env!("CARGO_BIN_EXE_cachewave")])
-        .output()
-        .unwrap();
-    let log = String::from_utf8_lossy(&output.stderr);
-    assert_eq!(output.status.code(), Some(1), "{log}");
-    assert!(log.contains("cannot write") && log.contains("steps.jsonl"), "{log}");
+    let line = "run given.toml -o out --export=jsonl --set='run.duration=30 s'";
+    let Finished { status, err, .. } = run.desk.cachewave_under("trap '' XFSZ; ulimit -f 2000", line);
+    assert!(
+        status == 1 && err.contains("cannot write") && err.contains("steps.jsonl"),
+        "exit {status}: {err}"
+    );
     assert!([run.text("results.json"), run.text("flows/steps.jsonl")] == earlier);
 }
