@@ -90,9 +90,9 @@ impl App {
 
     /// Runs every point and replication of `scenario` on all cores, and writes no file.
     pub fn run(&self, scenario: &Scenario) -> Result<Results, Error> {
-        let job = Job::check(scenario.document.clone(), &self.parts)?;
+        let (job, worlds) = Job::prepare(scenario.document.clone(), &self.parts)?;
         job.notes.iter().for_each(|note| tracing::warn!("{note}"));
-        Ok(job.run_in_memory(&Settings::default(), &Silent)?.results)
+        Ok(job.run_in_memory(worlds, &Settings::default(), &Silent)?.results)
     }
 
     /// Runs the command line on this process's arguments. Return its value from `main`.

@@ -5,7 +5,9 @@ mod export;
 use std::path::{Path, PathBuf};
 
 use cachewave_params::{Bits, Leaf};
-use cachewave_runner::{Error, Folder, Job, Manifest, Outcome, Parts, Published, Settings, Shard};
+use cachewave_runner::{
+    Error, FirstWorlds, Folder, Job, Manifest, Outcome, Parts, Published, Settings, Shard,
+};
 use cachewave_scenario::Document;
 use clap::Args;
 
@@ -44,9 +46,14 @@ impl Source {
 
     /// Checks it, and logs what is worth knowing before it runs.
     pub fn job<'a>(&self, parts: &'a Parts) -> Result<Job<'a>, Error> {
-        let job = Job::check(self.document()?, parts)?;
+        self.prepare(parts).map(|(job, _)| job)
+    }
+
+    /// The same, for a job that is about to run.
+    fn prepare<'a>(&self, parts: &'a Parts) -> Result<(Job<'a>, FirstWorlds), Error> {
+        let (job, worlds) = Job::prepare(self.document()?, parts)?;
         job.notes.iter().for_each(|note| tracing::warn!("{note}"));
-        Ok(job)
+        Ok((job, worlds))
     }
 }
 
@@ -96,7 +103,7 @@ pub struct Run {
 impl Run {
     pub fn execute(self, parts: &Parts, quiet: bool) -> Result<(), Error> {
         summary::check_metrics(&self.show, parts.observers.names().next().is_some())?;
-        let job = self.source.job(parts)?;
+        let (job, worlds) = self.source.prepare(parts)?;
         let export = self.export.check(&job)?;
         let suffix =
             self.shard.map_or_else(String::new, |shard| format!("-shard-{}-of-{}", shard.index, shard.count));
@@ -106,7 +113,7 @@ impl Run {
             report::write(draft, outcome, manifest)?;
             export.iter().try_for_each(|export| export.write(&job, draft))
         };
-        let published = job.run_into(&out, &settings, &Bar::new(quiet), &decorate)?;
+        let published = job.run_into(worlds, &out, &settings, &Bar::new(quiet), &decorate)?;
         if let Some(outcome) = published.outcome.as_ref().filter(|_| self.json) {
             print_json(&outcome.results, 4)?;
         }

@@ -82,8 +82,8 @@ impl<'a> Experiments<'a> {
                     fs::write(draft.join(BUILD), build()).map_err(Error::writing(draft))?;
                     (request.decorate)(draft, outcome, manifest)
                 };
-                let job = Job::check(document, request.parts)?;
-                job.run_into(&folder, &request.settings, (request.progress)().as_ref(), &decorate)?;
+                let (job, worlds) = Job::prepare(document, request.parts)?;
+                job.run_into(worlds, &folder, &request.settings, (request.progress)().as_ref(), &decorate)?;
             }
             let basis = basis(&name, &study.plan.experiments[&name], supply, request.quick);
             finished.insert(name, Some(Finished::read(&folder, basis)?));

@@ -16,8 +16,8 @@ fn a_busy_producer_is_met_as_often_as_its_rate_says() {
          forwarding.strategy = 'one-hop'",
         "",
     );
-    // Each of 100 users meets it every 7,200 s. One run's standard deviation is about 85 s.
-    assert_near(point.get("latency_s"), 7200.0, 4.0 * 85.0 / 5f64.sqrt());
+    // Each of 100 users meets it every 7,200 s. One run's standard deviation is about 75 s.
+    assert_near(point.get("latency_s"), 7200.0, 4.0 * 75.0 / 5f64.sqrt());
 }
 
 /// Users with the `stated` rates a second must meet at the `expected` ones, within four standard deviations.

@@ -4,10 +4,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use cachewave_results::Run;
+use cachewave_world::World;
 
 use crate::queue::{Queue, RunId};
 use crate::store::Store;
-use crate::{Error, Job, Shard, memory};
+use crate::{Error, FirstWorlds, Job, Shard, memory};
 
 /// How a sweep is run. None of it changes the results.
 #[derive(Clone, Debug, Default)]
@@ -59,6 +60,12 @@ struct State<'a> {
     error: Option<((u64, usize), Error)>,
 }
 
+impl State<'_> {
+    fn precedes_any_failure(&self, (point, replication): RunId) -> bool {
+        self.error.as_ref().is_none_or(|(first, _)| (replication, point) < *first)
+    }
+}
+
 struct Crew<'a> {
     job: &'a Job<'a>,
     store: &'a Store,
@@ -71,25 +78,37 @@ struct Crew<'a> {
 
 pub fn execute(
     job: &Job<'_>,
+    mut worlds: FirstWorlds,
     store: &Store,
     settings: &Settings,
     progress: &dyn Progress,
 ) -> Result<Executed, Error> {
-    let queue = Queue::new(job, settings.shard);
+    let mut queue = Queue::new(job, settings.shard);
     let fewest = queue.fewest();
     let threads = if job.precision.is_some() {
         settings.threads().min(1024)
     } else {
         settings.threads().min(fewest as usize)
     };
+    // Only this thread can run the worlds at hand. Beyond one, it takes no more than its share of each
+    // point's runs, or the other threads would be left waiting for it.
+    let mut has_one = false;
+    worlds.retain(|point| {
+        let is_fair = !has_one || queue.fewest_of(point) >= threads as u64;
+        let is_reserved = is_fair && queue.reserve_first(point);
+        has_one |= is_reserved;
+        is_reserved
+    });
     let budget = if threads > 1 { settings.memory.unwrap_or_else(memory::default_budget) } else { u64::MAX };
     let state =
         Mutex::new(State { queue, active: Vec::new(), finished: 0, reused: 0, most_at_once: 0, error: None });
     let crew = Crew { job, store, progress, budget, fewest, state, freed: Condvar::new() };
     std::thread::scope(|scope| {
         // A thread that cannot be had only makes the sweep slower.
-        (1..threads).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, || crew.work())));
-        crew.work();
+        for _ in 1..threads {
+            drop(std::thread::Builder::new().spawn_scoped(scope, || crew.work(FirstWorlds::default())));
+        }
+        crew.work(worlds);
     });
     let state = crew.state.into_inner().unwrap_or_else(PoisonError::into_inner);
     let runs = state.queue.kept();
@@ -109,18 +128,22 @@ impl<'a> Crew<'a> {
         self.progress.update(done, self.fewest.max(state.finished + state.active.len() as u64));
     }
 
-    /// The next run, once there is memory for it. One alone always starts.
-    fn take(&self) -> Option<RunId> {
+    /// The run that is `reserved` for this thread, or else the queue's next, once there is memory for it.
+    /// One alone always starts.
+    fn take(&self, reserved: Option<RunId>) -> Option<RunId> {
         let mut state = self.state();
         loop {
-            let id = state.queue.peek().filter(|_| state.error.is_none())?;
+            let next = [reserved, state.queue.peek()];
+            let id = next.into_iter().flatten().find(|&id| state.precedes_any_failure(id))?;
             let needs = |(point, _): RunId| self.job.memory[point];
-            let reserved =
+            let promised =
                 state.active.iter().fold(0u64, |sum, &(other, _)| sum.saturating_add(needs(other)));
             if state.active.is_empty()
-                || reserved.max(memory::in_use()).saturating_add(needs(id)) <= self.budget
+                || promised.max(memory::in_use()).saturating_add(needs(id)) <= self.budget
             {
-                state.queue.advance();
+                if Some(id) != reserved {
+                    state.queue.advance();
+                }
                 state.active.push((id, 0.0));
                 state.most_at_once = state.most_at_once.max(state.active.len());
                 return Some(id);
@@ -129,11 +152,12 @@ impl<'a> Crew<'a> {
         }
     }
 
-    fn work(&self) {
-        while let Some(id) = self.take() {
+    fn work(&self, mut worlds: FirstWorlds) {
+        while let Some(id) = self.take(worlds.next_point().map(|point| (point, 0))) {
+            let world = if id.1 == 0 { worlds.take(id.0) } else { None };
             let saved = self.store.load(id).ok();
             let reused = saved.is_some();
-            let outcome = saved.map_or_else(|| self.run(id), Ok);
+            let outcome = saved.map_or_else(|| self.run(id, world), Ok);
             let mut state = self.state();
             state.active.retain(|(other, _)| *other != id);
             match outcome {
@@ -142,9 +166,7 @@ impl<'a> Crew<'a> {
                     state.finished += 1;
                     state.reused += u64::from(reused);
                 }
-                Err(error) if state.error.as_ref().is_none_or(|(first, _)| (id.1, id.0) < *first) => {
-                    state.error = Some(((id.1, id.0), error))
-                }
+                Err(error) if state.precedes_any_failure(id) => state.error = Some(((id.1, id.0), error)),
                 Err(_) => {}
             }
             self.report(&state);
@@ -152,7 +174,7 @@ impl<'a> Crew<'a> {
         }
     }
 
-    fn run(&self, id: RunId) -> Result<Run, Error> {
+    fn run(&self, id: RunId, world: Option<World>) -> Result<Run, Error> {
         let (point, replication) = id;
 
         let heartbeat = &mut |share: Option<f64>| {
@@ -165,9 +187,10 @@ impl<'a> Crew<'a> {
             self.report(&state);
         };
         // A user's policy may panic. The other runs are still worth saving.
-        let run = catch_unwind(AssertUnwindSafe(|| self.job.run(point, replication, heartbeat))).map_err(
-            |_| Error::Failed(format!("replication {replication} of point {point} crashed, as told above")),
-        )??;
+        let run =
+            catch_unwind(AssertUnwindSafe(|| self.job.run_from(world, id, heartbeat))).map_err(|_| {
+                Error::Failed(format!("replication {replication} of point {point} crashed, as told above"))
+            })??;
         tracing::debug!(point, replication, events = run.metric("events"), "finished a run:");
         self.store.save(id, &run)?;
         Ok(run)

@@ -11,7 +11,8 @@ use cachewave_world::{BuildError, Inputs, Plan, World};
 use serde_json::Value;
 
 use crate::manifest::Input;
-use crate::{Error, Parts, checksum, memory};
+use crate::queue::RunId;
+use crate::{Error, FirstWorlds, Parts, checksum, memory};
 
 /// Only so many points keep the details of their first run.
 const DETAILED_POINTS: usize = 64;
@@ -44,21 +45,36 @@ impl<'a> Job<'a> {
     /// Checks every point of `document`, reading its input files.
     pub fn check(document: Document, parts: &'a Parts) -> Result<Self, Error> {
         let mut job = Self::unchecked(document, parts)?;
+        job.check_points(|_, _| ())?;
+        Ok(job)
+    }
+
+    /// The same, for a job that is about to run. It also gives worlds that its runs can start from.
+    pub fn prepare(document: Document, parts: &'a Parts) -> Result<(Self, FirstWorlds), Error> {
+        let (mut job, mut worlds) = (Self::unchecked(document, parts)?, FirstWorlds::default());
+        let points = job.points();
+        job.check_points(|point, world| worlds.offer(point, points, world))?;
+        Ok((job, worlds))
+    }
+
+    /// Builds each point's first world, takes its errors and warnings, and hands it on to `checked`.
+    fn check_points(&mut self, mut checked: impl FnMut(usize, World)) -> Result<(), Error> {
         // Keys first, which is quick, so that a typo at the last point is not found after a long read.
-        (0..job.points()).try_for_each(|point| job.plan(point).map(drop))?;
+        (0..self.points()).try_for_each(|point| self.plan(point).map(drop))?;
         let mut warnings: Vec<String> = Vec::new();
-        for point in 0..job.points() {
-            let world = job.world(&job.plan(point)?.0, point, 0)?;
-            job.memory.push(memory::estimate(&world));
-            job.nodes = if point == 0 { world.layout.names.count() } else { job.nodes };
+        for point in 0..self.points() {
+            let world = self.world(&self.plan(point)?.0, point, 0)?;
+            self.memory.push(memory::estimate(&world));
+            self.nodes = if point == 0 { world.layout.names.count() } else { self.nodes };
             for warning in world.warnings() {
                 if warnings.len() < 20 && !warnings.contains(&warning) {
                     warnings.push(warning);
                 }
             }
+            checked(point, world);
         }
-        job.notes = [job.document.notes(), &job.inputs.notes(), &warnings].concat();
-        Ok(job)
+        self.notes = [self.document.notes(), &self.inputs.notes(), &warnings].concat();
+        Ok(())
     }
 
     /// Reads `document` without building any world, as for one that has run before.
@@ -130,13 +146,24 @@ impl<'a> Job<'a> {
         replication: u64,
         heartbeat: &mut dyn FnMut(Option<f64>),
     ) -> Result<Run, Error> {
+        self.run_from(None, (point, replication), heartbeat)
+    }
+
+    /// The same, from the run's `world` if that has been built already.
+    pub(crate) fn run_from(
+        &self,
+        world: Option<World>,
+        (point, replication): RunId,
+        heartbeat: &mut dyn FnMut(Option<f64>),
+    ) -> Result<Run, Error> {
         let (plan, factories) = self.plan(point)?;
+        let world = world.map_or_else(|| self.world(&plan, point, replication), Ok)?;
         let observers =
             factories.iter().map(|make| make(&()).map_err(|cause| self.failure(&RunError::Input(cause))));
         let mut observers = observers.collect::<Result<Vec<_>, _>>()?;
         let observers = observers.iter_mut().map(|observer| observer.as_mut() as &mut dyn Observer).collect();
         let details = replication == 0 && point < DETAILED_POINTS;
-        let engine = Engine::new(self.world(&plan, point, replication)?, details, observers);
+        let engine = Engine::new(world, details, observers);
         engine.and_then(|engine| engine.run(heartbeat)).map_err(|error| self.failure(&error))
     }
 

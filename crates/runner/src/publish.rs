@@ -11,7 +11,7 @@ use crate::execute::execute;
 use crate::manifest::{MANIFEST, TOOL, Timing};
 use crate::queue::RunId;
 use crate::store::{self, Store};
-use crate::{Error, Folder, Job, Manifest, Outcome, Progress, Settings, checksum, json, tables};
+use crate::{Error, FirstWorlds, Folder, Job, Manifest, Outcome, Progress, Settings, checksum, json, tables};
 
 /// Where a shard keeps its runs.
 pub const SHARD_RUNS: &str = "runs";
@@ -29,15 +29,22 @@ pub struct Published {
 
 impl Job<'_> {
     /// Runs the whole sweep and writes nothing.
-    pub fn run_in_memory(&self, settings: &Settings, progress: &dyn Progress) -> Result<Outcome, Error> {
+    pub fn run_in_memory(
+        &self,
+        worlds: FirstWorlds,
+        settings: &Settings,
+        progress: &dyn Progress,
+    ) -> Result<Outcome, Error> {
         let store = Store::Memory(Default::default());
-        let executed = execute(self, &store, &Settings { shard: None, ..settings.clone() }, progress)?;
+        let executed =
+            execute(self, worlds, &store, &Settings { shard: None, ..settings.clone() }, progress)?;
         aggregate(self, &executed.runs, |id| store.load(id).map_err(Error::Failed))
     }
 
     /// Runs the sweep, or its shard, into the folder `out`, carrying on from an interrupted attempt.
     pub fn run_into(
         &self,
+        worlds: FirstWorlds,
         out: &Path,
         settings: &Settings,
         progress: &dyn Progress,
@@ -53,7 +60,7 @@ impl Job<'_> {
             std::env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()));
         let saved = folder.runs(&checksum::of_text(&format!("{fingerprint} {:?}", program.ok()))[..16])?;
         let store = Store::Disk(saved.clone());
-        let executed = execute(self, &store, settings, progress)?;
+        let executed = execute(self, worlds, &store, settings, progress)?;
         if executed.reused > 0 {
             tracing::info!("carried on from {} runs that an interrupted attempt had saved", executed.reused);
         }

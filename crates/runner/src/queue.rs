@@ -51,9 +51,21 @@ impl<'a> Queue<'a> {
 
     /// How many runs it holds at the least.
     pub fn fewest(&self) -> u64 {
-        let all = (0..self.job.points())
-            .flat_map(|point| (0..self.job.replications).map(move |replication| (point, replication)));
-        all.filter(|&run| self.owns(run)).count() as u64
+        (0..self.job.points()).map(|point| self.fewest_of(point)).sum()
+    }
+
+    /// How many runs of `point` it holds at the least.
+    pub fn fewest_of(&self, point: usize) -> u64 {
+        (0..self.job.replications).filter(|&replication| self.owns((point, replication))).count() as u64
+    }
+
+    /// Leaves the first replication of `point` to the caller. False if it is another shard's.
+    pub fn reserve_first(&mut self, point: usize) -> bool {
+        let is_reserved = self.owns((point, 0)) && self.next.remove(&(0, point));
+        if is_reserved {
+            self.next.insert((1, point));
+        }
+        is_reserved
     }
 
     /// The next run. It may turn out to be one more than its point needed.
