@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::observe::Observer;
 use crate::policy::{CacheInfo, Eviction, Insertion, Strategy, StrategyInfo};
-use crate::{Error, Results, Scenario};
+use crate::{Error, Results, Scenario, released};
 
 /// The parameters of a part that has none.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -23,7 +23,8 @@ pub struct NoParams {}
 /// that derives serde's `Serialize` and `Deserialize` and schemars' `JsonSchema`, or [`NoParams`].
 /// The struct's doc comments are what `list`, `explain` and `schema` show.
 ///
-/// Registering a name that is taken panics.
+/// Registering a name twice panics, and so does the name of a part that came with the first release. Your
+/// part takes the place of a built-in one that was added later, and each run notes that.
 #[derive(Default)]
 pub struct App {
     parts: Parts,
@@ -46,7 +47,10 @@ impl App {
         P: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static,
         T: Eviction + 'static,
     {
-        self.parts.policies.evictions.add(name, move |params: &P, cache| Ok(Box::new(build(params, cache))));
+        self.parts
+            .policies
+            .evictions
+            .add_own(name, released::EVICTIONS, move |params: &P, cache| Ok(Box::new(build(params, cache))));
         self
     }
 
@@ -57,7 +61,10 @@ impl App {
         P: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static,
         T: Insertion + 'static,
     {
-        self.parts.policies.insertions.add(name, move |params: &P, ()| Ok(Box::new(build(params))));
+        self.parts
+            .policies
+            .insertions
+            .add_own(name, released::INSERTIONS, move |params: &P, ()| Ok(Box::new(build(params))));
         self
     }
 
@@ -72,7 +79,10 @@ impl App {
         P: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static,
         T: Strategy + 'static,
     {
-        self.parts.policies.strategies.add(name, move |params: &P, run| Ok(Box::new(build(params, run))));
+        self.parts
+            .policies
+            .strategies
+            .add_own(name, released::STRATEGIES, move |params: &P, run| Ok(Box::new(build(params, run))));
         self
     }
 
@@ -84,7 +94,9 @@ impl App {
         P: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static,
         T: Observer + 'static,
     {
-        self.parts.observers.add(name, move |params: &P, ()| Ok(Box::new(build(params))));
+        self.parts
+            .observers
+            .add_own(name, released::OBSERVERS, move |params: &P, ()| Ok(Box::new(build(params))));
         self
     }
 
@@ -98,5 +110,37 @@ impl App {
     /// Runs the command line on this process's arguments. Return its value from `main`.
     pub fn main(self) -> ExitCode {
         crate::cli::main(&self.parts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::policy::Passing;
+
+    struct Constant(bool);
+
+    impl Insertion for Constant {
+        fn admit(&mut self, _: &Passing) -> bool {
+            self.0
+        }
+    }
+
+    #[test]
+    fn a_run_uses_the_programs_part_in_place_of_a_newer_built_in_one_and_notes_it() {
+        let mut app = App::new();
+        app.parts.policies.insertions.add("newer", |_: &NoParams, ()| Ok(Box::new(Constant(true))));
+        let app = app.insertion("newer", |_: &NoParams| Constant(false));
+        let mut scenario = Scenario::bundled("ten-hops").unwrap();
+        scenario.set("run.duration", "5 s").unwrap().set("cache.insertion", "newer").unwrap();
+        assert_eq!(app.run(&scenario).unwrap().points[0].mean("hit_ratio"), Some(0.0));
+        let notes = Job::check(scenario.document, &app.parts).unwrap().notes;
+        assert!(notes.concat().contains("the insertion policy `newer` is this program's own"), "{notes:?}");
+    }
+
+    #[test]
+    #[should_panic(expected = "`edge` is registered twice")]
+    fn the_name_of_a_released_part_is_refused() {
+        drop(App::new().insertion("edge", |_: &NoParams| Constant(false)));
     }
 }

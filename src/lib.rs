@@ -20,6 +20,7 @@ mod app;
 mod bundled;
 mod cli;
 mod reference;
+mod released;
 mod scenario;
 mod study;
 

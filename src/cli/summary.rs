@@ -2,6 +2,7 @@
 
 use cachewave_params::suggestion;
 use cachewave_results::metrics::{OUTCOMES, OVERALL, overall};
+use cachewave_results::own_metrics::{self, built_in};
 use cachewave_results::{Estimates, Point, Results, headline, label, warning_kind, with_interval};
 use cachewave_runner::Error;
 
@@ -34,9 +35,10 @@ pub fn check_metrics(names: &[String], has_observers: bool) -> Result<(), Error>
     Err(Error::BadInput(format!("--show: unknown metric `{unknown}`{near}")))
 }
 
-fn cell(estimates: &Estimates, name: &str) -> String {
+/// One of the `estimates` of `point`, with its unit.
+fn cell(point: &Point, estimates: &Estimates, name: &str) -> String {
     estimates.get(name).map_or("-".to_owned(), |estimate| {
-        with_interval(estimate, overall(name).map_or("", |metric| metric.unit))
+        with_interval(estimate, built_in(point, name).map_or("", |metric| metric.unit))
     })
 }
 
@@ -46,14 +48,9 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
     let mut names: Vec<&str> = chosen.iter().map(String::as_str).collect();
     if chosen.is_empty() {
         names.extend(headline(points).iter().map(|metric| metric.name));
-        names.extend(
-            points
-                .iter()
-                .take(1)
-                .flat_map(|point| point.metrics.keys())
-                .map(String::as_str)
-                .filter(|name| overall(name).is_none()),
-        );
+        if let Some(first) = points.first() {
+            names.extend(own_metrics::among(first.metrics.keys()).map(String::as_str));
+        }
     }
     let runs = |point: &Point| point.metrics.get("requests").map_or(0, |requests| requests.n);
     let total = points.iter().map(runs).sum();
@@ -77,7 +74,7 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
             + &columns(
                 &names
                     .iter()
-                    .map(|name| vec![(*name).to_owned(), cell(&point.metrics, name)])
+                    .map(|name| vec![(*name).to_owned(), cell(point, &point.metrics, name)])
                     .collect::<Vec<_>>(),
             );
     }
@@ -97,7 +94,7 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
         lead.chain(extra).chain(names.iter().map(|name| cells(name))).collect()
     };
     let means = points.iter().enumerate().map(|(number, point)| {
-        row(number, varies.then(|| runs(point).to_string()), &|name| cell(&point.metrics, name))
+        row(number, varies.then(|| runs(point).to_string()), &|name| cell(point, &point.metrics, name))
     });
     text += &columns(&std::iter::once(header(varies.then_some("runs"))).chain(means).collect::<Vec<_>>());
     let differences = points.iter().enumerate().filter_map(|(number, point)| {
@@ -105,7 +102,7 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
             format!(
                 "{}{}",
                 if point.differences.get(name).is_some_and(|d| d.mean > 0.0) { "+" } else { "" },
-                cell(&point.differences, name)
+                cell(point, &point.differences, name)
             )
         };
         Some(row(number, Some(point.baseline?.to_string()), &signed))

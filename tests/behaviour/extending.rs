@@ -62,3 +62,10 @@ fn an_observer_adds_a_metric() {
     );
     assert_eq!(shares, [0.0, 1.0]);
 }
+
+#[test]
+fn only_an_observers_metric_is_stored_as_the_programs_own() {
+    let settings = format!("{SHORT}observers=[{{kind='in-time', deadline='1 s'}}]");
+    let point = &examples::observer::app().run(&scenario("tree", &settings)).unwrap().points[0];
+    assert_eq!(cachewave_results::own_metrics::among(point.metrics.keys()).collect::<Vec<_>>(), ["in_time"]);
+}

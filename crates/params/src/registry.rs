@@ -14,8 +14,18 @@ pub type Factory<In, Out> = Arc<dyn Fn(&In) -> Result<Out, String> + Send + Sync
 
 type Resolver<In, Out> = Arc<dyn Fn(&Value) -> Result<(Factory<In, Out>, Value), Problem> + Send + Sync>;
 
+/// Where a part comes from.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    BuiltIn,
+    Own,
+    /// The program's own, in the place of a built-in part.
+    Replacement,
+}
+
 struct Entry<In, Out> {
     name: String,
+    origin: Origin,
     schema: fn() -> Schema,
     resolve: Resolver<In, Out>,
 }
@@ -32,13 +42,48 @@ impl<In: 'static, Out: 'static> Registry<In, Out> {
         Self { family, entries: Vec::new() }
     }
 
-    /// Adds a part with parameters `P`, whose doc comments describe it to users.
+    /// Adds a built-in part with parameters `P`, whose doc comments describe it to users.
     ///
     /// # Panics
     /// If the name is taken: a result must never come from another part than its name says.
     pub fn add<P>(
         &mut self,
         name: &str,
+        build: impl Fn(&P, &In) -> Result<Out, String> + Send + Sync + 'static,
+    ) where
+        P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
+    {
+        self.insert(name, Origin::BuiltIn, build);
+    }
+
+    /// Adds a part of a program's own. It takes the place of a built-in part of that name, unless the name
+    /// is among the `released` ones, so that no new built-in part breaks a program that worked.
+    ///
+    /// # Panics
+    /// If the name is that of a `released` part, or of another of the program's own.
+    pub fn add_own<P>(
+        &mut self,
+        name: &str,
+        released: &[&str],
+        build: impl Fn(&P, &In) -> Result<Out, String> + Send + Sync + 'static,
+    ) where
+        P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
+    {
+        let gives_way = |entry: &Entry<In, Out>| {
+            entry.name == name && entry.origin == Origin::BuiltIn && !released.contains(&name)
+        };
+        if let Some(place) = self.entries.iter().position(gives_way) {
+            self.entries.remove(place);
+            self.insert(name, Origin::Replacement, build);
+        } else {
+            self.insert(name, Origin::Own, build);
+        }
+    }
+
+    fn insert<P>(
+        &mut self,
+        name: &str,
+        origin: Origin,
         build: impl Fn(&P, &In) -> Result<Out, String> + Send + Sync + 'static,
     ) where
         P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
@@ -52,7 +97,19 @@ impl<In: 'static, Out: 'static> Registry<In, Out> {
             let build = Arc::clone(&build);
             Ok((Arc::new(move |setting: &In| build(&parameters, setting)), filled))
         });
-        self.entries.push(Entry { name: name.to_owned(), schema: schema_of::<P>, resolve });
+        self.entries.push(Entry { name: name.to_owned(), origin, schema: schema_of::<P>, resolve });
+    }
+
+    /// A note for each built-in part that one of the program's own has taken the place of.
+    pub fn notes(&self) -> Vec<String> {
+        let replacements = self.entries.iter().filter(|entry| entry.origin == Origin::Replacement);
+        let note = |entry: &Entry<In, Out>| {
+            format!(
+                "the {} `{}` is this program's own, not the built-in one of that name",
+                self.family, entry.name
+            )
+        };
+        replacements.map(note).collect()
     }
 
     /// The names, in the order they were added.
@@ -107,4 +164,48 @@ fn schema_of<P: JsonSchema>() -> Schema {
     schema.remove("$schema");
     schema.remove("title");
     schema
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(serde::Deserialize, Serialize, JsonSchema)]
+    struct NoParameters {}
+
+    /// Two built-in parts, of which only `old` was released, and the program's `own`.
+    fn registry(own: &[&str]) -> Registry<(), &'static str> {
+        let mut registry = Registry::new("policy");
+        for name in ["old", "newer"] {
+            registry.add(name, |_: &NoParameters, ()| Ok("built in"));
+        }
+        for name in own {
+            registry.add_own(name, &["old"], |_: &NoParameters, ()| Ok("own"));
+        }
+        registry
+    }
+
+    fn make(registry: &Registry<(), &'static str>, name: &str) -> &'static str {
+        registry.resolve(&mut from_value(&name.into()).unwrap()).unwrap()(&()).unwrap()
+    }
+
+    #[test]
+    fn a_programs_part_wins_over_a_newer_built_in_one_with_a_note() {
+        let (apart, clashing) = (registry(&["mine"]), registry(&["newer"]));
+        assert_eq!(["old", "newer", "mine"].map(|name| make(&apart, name)), ["built in", "built in", "own"]);
+        assert!(apart.notes().is_empty());
+        assert_eq!(["old", "newer"].map(|name| make(&clashing, name)), ["built in", "own"]);
+        assert_eq!(clashing.names().collect::<Vec<_>>(), ["old", "newer"]);
+        assert_eq!(
+            clashing.notes(),
+            ["the policy `newer` is this program's own, not the built-in one of that name"]
+        );
+    }
+
+    #[test]
+    fn a_released_name_and_a_name_registered_twice_are_refused() {
+        for own in [&["old"][..], &["mine", "mine"], &["newer", "newer"]] {
+            assert!(std::panic::catch_unwind(|| registry(own)).is_err(), "{own:?}");
+        }
+    }
 }

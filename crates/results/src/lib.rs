@@ -7,6 +7,7 @@ mod details;
 mod figures;
 mod journey;
 pub mod metrics;
+pub mod own_metrics;
 mod presentation;
 mod run;
 pub mod study;

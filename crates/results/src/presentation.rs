@@ -1,6 +1,7 @@
 //! Figures as people read them, in the terminal and on the page alike.
 
-use crate::metrics::{Metric, overall};
+use crate::metrics::Metric;
+use crate::own_metrics::built_in;
 use crate::{Estimate, Point};
 
 /// The metrics that sum up these points: the usual ones, and those of whatever else happened.
@@ -23,7 +24,7 @@ pub fn headline(points: &[Point]) -> Vec<&'static Metric> {
         "satisfaction",
         "satisfaction_without_cellular",
     ];
-    names.into_iter().filter(is_shown).filter_map(overall).collect()
+    names.into_iter().filter(is_shown).filter_map(|name| built_in(points.first()?, name)).collect()
 }
 
 fn scale(size: f64, unit: &str) -> (f64, &'static str) {

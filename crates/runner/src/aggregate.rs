@@ -1,9 +1,10 @@
 //! From runs to means, intervals and paired differences.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
 
 use cachewave_results::metrics::{LINK, Metric, NODE, OVERALL};
+use cachewave_results::own_metrics::{self, Place};
 use cachewave_results::{
     Details, Estimate, Estimates, LinkFigures, NodeFigures, Point, PointDetails, Results, Row, Run,
     warning_kind,
@@ -56,10 +57,12 @@ pub fn aggregate(
         let mut values: IndexMap<String, Vec<Option<f64>>> =
             OVERALL.iter().map(|metric| (metric.name.to_owned(), vec![None; ids.len()])).collect();
         let (mut nodes, mut links) = (Columns(IndexMap::new()), Columns(IndexMap::new()));
+        let mut own = BTreeSet::<String>::new();
         let mut latencies = BTreeMap::<u64, u64>::new();
         let mut doubts = IndexMap::<String, (String, usize)>::new();
         for (replication, &id) in ids.iter().enumerate() {
             let run = load(id)?;
+            own.extend(own_metrics::among(run.metrics.iter().map(|(name, _)| name)).cloned());
             for (name, value) in run.metrics {
                 values.entry(name).or_insert_with(|| vec![None; ids.len()])[replication] = Some(value);
             }
@@ -73,6 +76,7 @@ pub fn aggregate(
         }
         more.latencies = latencies.into_iter().collect();
         values.retain(|_, values| values.iter().any(Option::is_some));
+        values.sort_by_key(|name, _| Place::of(name, |name| own.contains(name)));
         let defined = |values: &[Option<f64>]| values.iter().flatten().copied().collect::<Vec<f64>>();
         point.params = job.sweep.params(points.len());
         point.metrics = values

@@ -6,6 +6,7 @@ use cachewave_engine::{Engine, Observer, RunError};
 use cachewave_params::{Factory, Problem, suggestion};
 use cachewave_results::Run;
 use cachewave_results::metrics::{OVERALL, overall};
+use cachewave_results::own_metrics::Place;
 use cachewave_scenario::{Document, MAX_RUNS, Precision, Sweep};
 use cachewave_world::{BuildError, Inputs, Plan, World};
 use serde_json::Value;
@@ -73,7 +74,7 @@ impl<'a> Job<'a> {
             }
             checked(point, world);
         }
-        self.notes = [self.document.notes(), &self.inputs.notes(), &warnings].concat();
+        self.notes = [self.document.notes(), &self.parts.notes(), &self.inputs.notes(), &warnings].concat();
         Ok(())
     }
 
@@ -160,11 +161,16 @@ impl<'a> Job<'a> {
         let world = world.map_or_else(|| self.world(&plan, point, replication), Ok)?;
         let observers =
             factories.iter().map(|make| make(&()).map_err(|cause| self.failure(&RunError::Input(cause))));
-        let mut observers = observers.collect::<Result<Vec<_>, _>>()?;
-        let observers = observers.iter_mut().map(|observer| observer.as_mut() as &mut dyn Observer).collect();
+        let mut own = observers.collect::<Result<Vec<_>, _>>()?;
+        let observers = own.iter_mut().map(|observer| observer.as_mut() as &mut dyn Observer).collect();
         let details = replication == 0 && point < DETAILED_POINTS;
         let engine = Engine::new(world, details, observers);
-        engine.and_then(|engine| engine.run(heartbeat)).map_err(|error| self.failure(&error))
+        let mut run =
+            engine.and_then(|engine| engine.run(heartbeat)).map_err(|error| self.failure(&error))?;
+        let own_metrics: Vec<_> = own.iter().flat_map(|observer| observer.metrics()).collect();
+        let is_own = |name: &str| own_metrics.iter().any(|(own, value)| own == name && value.is_finite());
+        run.metrics.sort_by_key(|(name, _)| Place::of(name, is_own));
+        Ok(run)
     }
 
     /// Runs it again for `observers`, until they have seen enough or `events` have fired. False if

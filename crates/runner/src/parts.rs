@@ -12,6 +12,14 @@ pub struct Parts {
     pub observers: Registry<(), Box<dyn Observer>>,
 }
 
+impl Parts {
+    /// Which built-in parts the program has put its own in the place of.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let Policies { evictions, insertions, strategies, .. } = &self.policies;
+        [evictions.notes(), insertions.notes(), strategies.notes(), self.observers.notes()].concat()
+    }
+}
+
 impl Default for Parts {
     /// Those that come with cachewave.
     fn default() -> Self {

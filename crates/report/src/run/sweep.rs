@@ -1,6 +1,7 @@
 //! Each metric against each swept key.
 
 use cachewave_results::metrics::{Metric, OVERALL};
+use cachewave_results::own_metrics::built_in;
 use cachewave_results::{Point, headline, label};
 use maud::{Markup, html};
 use serde_json::Value;
@@ -168,7 +169,8 @@ fn plotted(points: &[Point]) -> Vec<&'static Metric> {
     for metric in OVERALL {
         let first = points[0].mean(metric.name);
         let varies = sample.iter().any(|&place| points[place].mean(metric.name) != first);
-        if varies && metrics.iter().all(|known| known.name != metric.name) {
+        let is_built_in = || sample.iter().all(|&place| built_in(&points[place], metric.name).is_some());
+        if varies && is_built_in() && metrics.iter().all(|known| known.name != metric.name) {
             metrics.push(metric);
         }
     }

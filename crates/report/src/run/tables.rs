@@ -1,6 +1,7 @@
 //! Figures as text.
 
 use cachewave_results::metrics::{Metric, OVERALL};
+use cachewave_results::own_metrics::built_in;
 use cachewave_results::{Estimate, Point, headline, label, with_interval};
 use maud::{Markup, html};
 
@@ -114,7 +115,9 @@ fn by_point(
 /// Every metric of one point. Those that are zero throughout are only named.
 pub fn all_metrics(point: &Point) -> Markup {
     let is_zero = |found: &Estimate| found.mean == 0.0 && found.ci95.unwrap_or(0.0) == 0.0;
-    let defined = OVERALL.iter().filter(|metric| point.metrics.contains_key(metric.name));
+    let defined = OVERALL
+        .iter()
+        .filter(|metric| point.metrics.contains_key(metric.name) && built_in(point, metric.name).is_some());
     let (zero, rest): (Vec<&Metric>, Vec<_>) = defined.partition(|metric| {
         is_zero(&point.metrics[metric.name]) && point.differences.get(metric.name).is_none_or(is_zero)
     });
