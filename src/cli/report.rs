@@ -42,8 +42,12 @@ impl Report {
         let stored = Stored::open(&self.folder)?;
         let (results, manifest, mut details) = (stored.results()?, stored.manifest()?, stored.details()?);
         if self.replay {
-            details.showcase =
-                Job::of_manifest(&manifest, parts, None)?.showcase(&results, &details, u64::MAX)?;
+            Job::of_manifest(&manifest, parts, None)?.renew_showcase(
+                &stored,
+                &manifest,
+                &results,
+                &mut details,
+            )?;
         }
         Folder::claim(&self.folder)?.amend(&|file| !file.starts_with("figures"), |draft| {
             let save = || write_json(std::fs::File::create(draft.join("details.json"))?, &details, 3);

@@ -51,14 +51,9 @@ pub struct Trace {
 
 impl Trace {
     pub fn execute(mut self, parts: &Parts) -> Result<(), Error> {
-        let manifest = Stored::open(&self.folder)?.manifest()?;
+        let stored = Stored::open(&self.folder)?;
+        let manifest = stored.manifest()?;
         self.check_run(&manifest)?;
-        if manifest.release != env!("CARGO_PKG_VERSION") {
-            tracing::warn!(
-                "release {} made these results; a replay differs if a fault has been corrected since",
-                manifest.release
-            );
-        }
         let job = Job::of_manifest(&manifest, parts, self.scenario_dir.as_deref())?;
         self.node
             .iter()
@@ -75,7 +70,7 @@ impl Trace {
             slowest: self.slowest.is_some(),
             count,
         });
-        job.replay(self.point, self.replication, vec![&mut finder], u64::MAX)?;
+        job.replay_stored(&stored, &manifest, self.point, self.replication, &mut finder)?;
         if let Some(missing) = request.iter().find(|&&number| number >= finder.issued) {
             let issued = counted(finder.issued, "request");
             return Err(Error::BadInput(format!(

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use cachewave_results::{Results, RunDetails};
-use cachewave_runner::{Error, Job, Manifest, Outcome, Parts, Stored};
+use cachewave_runner::{Error, Job, Manifest, Outcome, Parts, RUNS_TABLE, RunsTable, Stored};
 use cachewave_scenario::Document;
 
 use super::curve::Basis;
@@ -110,13 +110,13 @@ fn build() -> String {
 fn is_done(folder: &Path, document: &Document, request: &Request<'_>) -> bool {
     let is_same = |manifest: Manifest| {
         manifest.shard.is_none()
-            && manifest.release == env!("CARGO_PKG_VERSION")
+            && manifest.has_current_rules()
             && manifest.source.meaning() == document.meaning()
             && Job::of_manifest(&manifest, request.parts, None).is_ok()
     };
     Stored::open(folder).and_then(|stored| stored.manifest()).is_ok_and(|manifest| {
         (request.reuse || fs::read_to_string(folder.join(BUILD)).is_ok_and(|ran| ran == build()))
-            && ["results.json", "details.json", "runs.csv"].iter().all(|file| folder.join(file).is_file())
+            && ["results.json", "details.json", RUNS_TABLE].iter().all(|file| folder.join(file).is_file())
             && is_same(manifest)
     })
 }
@@ -144,15 +144,12 @@ fn basis(name: &str, experiment: &Experiment, supply: &Supply<'_>, quick: bool) 
     }
 }
 
-/// Each point's and metric's value in each replication.
-type Runs = HashMap<(usize, String), Vec<Option<f64>>>;
-
 /// An experiment's result folder.
 pub struct Finished {
     stored: Stored,
     pub manifest: Manifest,
     pub results: Results,
-    runs: Runs,
+    runs: RunsTable,
     pub basis: Basis,
     /// Its trace, once a statistic has needed it.
     pub digest: OnceCell<Result<Digest, Error>>,
@@ -160,11 +157,11 @@ pub struct Finished {
 
 impl Finished {
     fn read(folder: &Path, basis: Basis) -> Result<Self, Error> {
-        let (stored, table) = (Stored::open(folder)?, folder.join("runs.csv"));
+        let (stored, table) = (Stored::open(folder)?, folder.join(RUNS_TABLE));
         let damaged = |cause: String| {
             Error::BadInput(format!("{}: {cause}; remove its folder to run it again", table.display()))
         };
-        let runs = read_runs(&table).map_err(|error| damaged(error.to_string()))?;
+        let runs = RunsTable::read(folder).map_err(|error| damaged(error.to_string()))?;
         let (manifest, results) = (stored.manifest()?, stored.results()?);
         let found = Self { stored, manifest, results, runs, basis, digest: OnceCell::new() };
         // A spreadsheet that saves the table may round it or sort it.
@@ -179,7 +176,7 @@ impl Finished {
     }
 
     pub fn value(&self, point: usize, metric: &str) -> Option<Value> {
-        Value::of_runs(self.runs.get(&(point, metric.to_owned()))?)
+        Value::of_runs(self.runs.column(point, metric)?)
     }
 
     pub fn first_run(&self, point: usize) -> Result<RunDetails, Error> {
@@ -194,18 +191,4 @@ impl Finished {
         let number = self.manifest.scenario.pointer(pointer).and_then(serde_json::Value::as_f64);
         number.ok_or_else(|| mistake(format!("the scenario has no number at {pointer}")))
     }
-}
-
-fn read_runs(table: &Path) -> Result<Runs, csv::Error> {
-    let mut reader = csv::Reader::from_path(table)?;
-    let header = reader.headers()?.clone();
-    let mut runs = Runs::new();
-    for row in reader.records() {
-        let row = row?;
-        let Some(point) = row.get(0).and_then(|cell| cell.parse().ok()) else { continue };
-        for (metric, cell) in header.iter().zip(&row).skip_while(|(name, _)| *name != "replication") {
-            runs.entry((point, metric.to_owned())).or_default().push(cell.parse().ok());
-        }
-    }
-    Ok(runs)
 }

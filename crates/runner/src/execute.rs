@@ -187,10 +187,9 @@ impl<'a> Crew<'a> {
             self.report(&state);
         };
         // A user's policy may panic. The other runs are still worth saving.
-        let run =
-            catch_unwind(AssertUnwindSafe(|| self.job.run_from(world, id, heartbeat))).map_err(|_| {
-                Error::Failed(format!("replication {replication} of point {point} crashed, as told above"))
-            })??;
+        let run = catch_unwind(AssertUnwindSafe(|| self.job.run_from(world, id, None, heartbeat))).map_err(
+            |_| Error::Failed(format!("replication {replication} of point {point} crashed, as told above")),
+        )??;
         tracing::debug!(point, replication, events = run.metric("events"), "finished a run:");
         self.store.save(id, &run)?;
         Ok(run)

@@ -11,7 +11,7 @@ use cachewave_scenario::{Document, MAX_RUNS, Precision, Sweep};
 use cachewave_world::{BuildError, Inputs, Plan, World};
 use serde_json::Value;
 
-use crate::manifest::Input;
+use crate::manifest::{Input, RULES};
 use crate::queue::RunId;
 use crate::{Error, FirstWorlds, Parts, checksum, memory};
 
@@ -147,14 +147,15 @@ impl<'a> Job<'a> {
         replication: u64,
         heartbeat: &mut dyn FnMut(Option<f64>),
     ) -> Result<Run, Error> {
-        self.run_from(None, (point, replication), heartbeat)
+        self.run_from(None, (point, replication), None, heartbeat)
     }
 
-    /// The same, from the run's `world` if that has been built already.
+    /// The same, from the run's `world` if that has been built already, and with a further `watcher`.
     pub(crate) fn run_from(
         &self,
         world: Option<World>,
         (point, replication): RunId,
+        watcher: Option<&mut dyn Observer>,
         heartbeat: &mut dyn FnMut(Option<f64>),
     ) -> Result<Run, Error> {
         let (plan, factories) = self.plan(point)?;
@@ -162,7 +163,11 @@ impl<'a> Job<'a> {
         let observers =
             factories.iter().map(|make| make(&()).map_err(|cause| self.failure(&RunError::Input(cause))));
         let mut own = observers.collect::<Result<Vec<_>, _>>()?;
-        let observers = own.iter_mut().map(|observer| observer.as_mut() as &mut dyn Observer).collect();
+        let mut observers: Vec<_> =
+            own.iter_mut().map(|observer| observer.as_mut() as &mut dyn Observer).collect();
+        if let Some(watcher) = watcher {
+            observers.push(watcher);
+        }
         let details = replication == 0 && point < DETAILED_POINTS;
         let engine = Engine::new(world, details, observers);
         let mut run =
@@ -204,10 +209,11 @@ impl<'a> Job<'a> {
         self.inputs.files().into_iter().map(input).collect()
     }
 
-    /// Differs whenever the release, the scenario's meaning or an input does, wherever the files lie.
+    /// Differs whenever the release, its rules, the scenario's meaning or an input does, wherever the files lie.
     pub(crate) fn fingerprint(&self, inputs: &[Input]) -> String {
         let checksums: Vec<&str> = inputs.iter().map(|input| input.sha256.as_str()).collect();
-        checksum::of_text(&format!("{} {} {checksums:?}", env!("CARGO_PKG_VERSION"), self.document.meaning()))
+        let (release, meaning) = (env!("CARGO_PKG_VERSION"), self.document.meaning());
+        checksum::of_text(&format!("{release} {RULES} {meaning} {checksums:?}"))
     }
 }
 

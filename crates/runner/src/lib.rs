@@ -3,6 +3,7 @@
 
 mod aggregate;
 mod checksum;
+mod drift;
 mod error;
 mod execute;
 mod first_worlds;
@@ -17,6 +18,7 @@ mod precision;
 mod publish;
 mod queue;
 mod replay;
+mod runs_table;
 mod store;
 mod tables;
 
@@ -31,3 +33,4 @@ pub use manifest::{Manifest, Shard, Stored};
 pub use merge::merge;
 pub use parts::Parts;
 pub use publish::{Decorate, Published};
+pub use runs_table::{RUNS_TABLE, RunsTable};

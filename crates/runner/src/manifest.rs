@@ -15,6 +15,9 @@ use crate::{Error, folder};
 pub const MANIFEST: &str = "manifest.json";
 pub const TOOL: &str = "cachewave";
 
+/// The revision of the model's rules. Raise it with any change that alters the figures of some scenario.
+pub const RULES: u64 = 1;
+
 /// Enough to repeat a run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
@@ -24,13 +27,16 @@ pub struct Manifest {
     pub version: u64,
     /// The release that ran it.
     pub release: String,
+    /// The revision of the model's rules that it ran under. The first release wrote none, which reads as 0.
+    #[serde(default)]
+    pub rules: u64,
     /// The scenario of point 0 with every default filled in, and the sweep.
     pub scenario: Value,
     /// The scenario's text and the settings applied to it, from which runs are replayed.
     pub source: Document,
     /// The input files.
     pub inputs: Vec<Input>,
-    /// A checksum of the release, the scenario and the inputs.
+    /// A checksum of the release, the rules, the scenario and the inputs.
     pub fingerprint: String,
     /// How many runs of each point the folder holds.
     pub replications: Vec<u64>,
@@ -42,6 +48,13 @@ pub struct Manifest {
     pub notes: Vec<String>,
     /// How long it took.
     pub timing: Timing,
+}
+
+impl Manifest {
+    /// Whether this program follows the rules that made these results, so that a replay gives them again.
+    pub fn has_current_rules(&self) -> bool {
+        self.rules == RULES && self.release == env!("CARGO_PKG_VERSION")
+    }
 }
 
 /// An input file or folder.

@@ -55,7 +55,12 @@ pub fn merge(
     // The figures need no input files, so a merge on a machine that lacks them only goes without diagrams.
     if let Ok(mut job) = Job::of_manifest(&manifest, parts, None) {
         job.nodes = outcome.results.points[0].mean("nodes").map_or(0, |nodes| nodes as u32);
-        outcome.details.showcase = job.cheap_showcase(&outcome)?;
+        if manifest.has_current_rules() {
+            outcome.details.showcase = job.cheap_showcase(&outcome)?;
+        } else {
+            let stored = files.get(&(0, 0)).and_then(|file| store::read(file).ok()).map(|run| run.metrics);
+            job.compared_showcase(stored, &outcome.results, &mut outcome.details)?;
+        }
     }
     Folder::claim(out)?.replace(|draft| write_results(draft, &outcome, &manifest, decorate))?;
     Ok(Published { manifest, outcome: Some(outcome) })
@@ -95,7 +100,7 @@ fn check(paths: &[PathBuf]) -> Result<Vec<Manifest>, Error> {
         let (name, model) = (path.display(), model.display());
         if fingerprint != meant {
             return refuse(format!(
-                "{name} is foreign: its scenario, seed, inputs or release differ from those of {model}"
+                "{name} is foreign: its scenario, seed, inputs, release or rules of the model differ from those of {model}"
             ));
         }
         if shard.count != count {

@@ -8,7 +8,7 @@ use cachewave_results::FORMAT_VERSION;
 
 use crate::aggregate::aggregate;
 use crate::execute::execute;
-use crate::manifest::{MANIFEST, TOOL, Timing};
+use crate::manifest::{MANIFEST, RULES, TOOL, Timing};
 use crate::queue::RunId;
 use crate::store::{self, Store};
 use crate::{Error, FirstWorlds, Folder, Job, Manifest, Outcome, Progress, Settings, checksum, json, tables};
@@ -68,6 +68,7 @@ impl Job<'_> {
             tool: TOOL.to_owned(),
             version: FORMAT_VERSION,
             release: env!("CARGO_PKG_VERSION").to_owned(),
+            rules: RULES,
             scenario: self.filled.clone(),
             source: self.document.clone(),
             inputs,

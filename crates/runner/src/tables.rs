@@ -9,6 +9,7 @@ use cachewave_results::{Estimate, Estimates, Point, label};
 use indexmap::IndexSet;
 use serde_json::Value;
 
+use crate::runs_table::{REPLICATION, RUNS_TABLE};
 use crate::{Error, Outcome};
 
 /// A table whose rows each start with a point's number and swept values.
@@ -84,8 +85,8 @@ pub fn write(folder: &Path, outcome: &Outcome) -> Result<(), Error> {
     let metrics: IndexSet<&str> =
         outcome.runs.iter().flat_map(|values| values.keys()).map(String::as_str).collect();
     table(
-        "runs.csv",
-        &["replication"].into_iter().chain(metrics.iter().copied()).collect::<Vec<_>>(),
+        RUNS_TABLE,
+        &[REPLICATION].into_iter().chain(metrics.iter().copied()).collect::<Vec<_>>(),
         &|table, number, _| {
             let values = &outcome.runs[number];
             (0..values.first().map_or(0, |(_, first)| first.len())).try_for_each(|replication| {
