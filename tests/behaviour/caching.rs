@@ -1,6 +1,7 @@
 //! Insertion policies, budgets and prefilling, against peers and independent values.
 
 use crate::common::*;
+use crate::sampling::{Reference, assert_agrees};
 
 const FIVE_CACHES: &str = "
     run = { warmup = 100000, requests = 400000 }
@@ -10,18 +11,21 @@ const FIVE_CACHES: &str = "
     workload = { consumers = 0, popularity = { kind = 'zipf', alpha = 0.8 }, arrivals = 'sequential' }
 ";
 
-/// The values were measured with Icarus 0.8.1.
+/// The values were measured with Icarus 0.8.1, and are taken to be of one run each.
 #[test]
 fn insertion_policies_on_a_line_agree_with_icarus() {
     let points = sweep(
         FIVE_CACHES,
-        "sweep.cache.insertion=['all', 'leave-copy-down', {kind='probability', p=0.2}, 'random-one', 'prob-cache']",
+        "run.replications=4
+         sweep.cache.insertion=['all', 'leave-copy-down', {kind='probability', p=0.2}, 'random-one', 'prob-cache']",
     );
-    for (point, (expected, tolerance)) in
-        points.iter().zip([(0.274, 0.004), (0.520, 0.004), (0.486, 0.004), (0.508, 0.004), (0.549, 0.015)])
-    {
-        assert_near(point.get("hit_ratio"), expected, tolerance);
+    // Over 30 runs, one run's standard deviation is 0.0009, which makes 0.004 four standard errors
+    // of the difference. Under prob-cache it is 0.003.
+    for (point, expected) in points.iter().zip([0.274, 0.520, 0.486, 0.508]) {
+        assert_near(point.get("hit_ratio"), expected, 0.004);
     }
+    let prob_cache = Reference::to_three_decimals(0.549, 1.0);
+    assert_near(points[4].get("hit_ratio"), prob_cache.value, prob_cache.tolerance(0.003, 4));
     let che = Desk::new().json("model che --contents 1000 --alpha 0.8 --capacity 50 --json")["hit_ratio"]
         .as_f64()
         .unwrap();
@@ -65,29 +69,66 @@ fn local_against_distributed_caching_gives_the_independent_hops() {
     }
 }
 
+const HIT_PROBABILITY: &str = "node_hit_probability";
+
+/// A mean of the independent program on `social-line`, which is taken to have made the scenario's 40 runs.
+fn independent(value: f64) -> Reference {
+    Reference::to_three_decimals(value, 40.0)
+}
+
 #[test]
-#[ignore = "takes a minute"]
-fn interest_based_insertion_gives_the_independent_hit_probabilities() {
-    let expected = [
-        [0.033, 0.035, 0.048, 0.127],
-        [0.149, 0.158, 0.216, 0.406],
-        [0.116, 0.122, 0.151, 0.127],
-        [0.285, 0.297, 0.346, 0.307],
-    ];
-    let points = sweep("social-line", "");
-    for (index, (point, expected)) in points.iter().zip(expected.into_iter().flatten()).enumerate() {
-        assert_near(point.get("node_hit_probability"), expected, if index % 4 == 3 { 0.02 } else { 0.015 });
+#[ignore = "takes half a minute"]
+fn with_uniform_interests_insertion_policies_give_the_independent_hit_probabilities_and_gains() {
+    let points =
+        sweep("social-line", "workload.popularity.users=uniform\nresults.baseline={cache.insertion='all'}");
+    // For each capacity: all, probability 0.9, probability 0.5 and social.
+    let expected =
+        [[0.033, 0.035, 0.048, 0.127], [0.149, 0.158, 0.216, 0.406]].map(|row| row.map(independent));
+    for (points, expected) in points.chunks(4).zip(expected) {
+        for (point, &reference) in points.iter().zip(&expected) {
+            let what = format!("{:?}", point.params);
+            assert_agrees(&what, point.metrics[HIT_PROBABILITY], reference);
+            // The users' places move all policies alike, by more than some of them differ.
+            if point.baseline.is_some() {
+                let gain = point.differences[HIT_PROBABILITY];
+                assert_agrees(&format!("the gain of {what}"), gain, reference.less(expected[0]));
+            }
+        }
     }
-    assert_near(
-        points[7].of_nodes("hops")[10],
-        1.26,
-        2.0 * points[7].nodes[10].metrics["hops"].ci95.unwrap(),
-    );
-    for (point, expected) in sweep("social-line", "forwarding.strategy=best-route\ncache.insertion=all")
-        .iter()
-        .zip([0.106, 0.323, 0.187, 0.439])
-    {
-        assert_near(point.get("node_hit_probability"), expected, 0.015);
+    // This value is the paper's own.
+    let published = Reference { value: 1.26, runs: 40.0, rounding: 0.005 };
+    assert_agrees("the hops of user 10", points[7].nodes[10].metrics["hops"], published);
+}
+
+/// Only social insertion agrees with the independent program here. For the other policies it gives 0.116,
+/// 0.122 and 0.151, and 0.285, 0.297 and 0.346: less than ours by 0.001 to 0.003, which is more than chance.
+/// Asking a face again after its Nack, which cachewave's rules forbid, would move ours by about that much.
+/// Those policies are held to 250 runs of a second small program, which follows cachewave's rules.
+#[test]
+#[ignore = "takes half a minute"]
+fn with_the_same_interests_insertion_policies_give_the_hit_probabilities_of_separate_programs() {
+    let settings =
+        "workload.popularity.users=same\nresults.baseline={cache.insertion={kind='probability', p=0.5}}";
+    let second = |value| Reference { value, runs: 250.0, rounding: 0.00005 };
+    let expected = [
+        [second(0.1173), second(0.1241), second(0.1539), independent(0.127)],
+        [second(0.2881), second(0.2994), second(0.3476), independent(0.307)],
+    ];
+    let points = sweep("social-line", settings);
+    for (point, &reference) in points.iter().zip(expected.as_flattened()) {
+        assert_agrees(&format!("{:?}", point.params), point.metrics[HIT_PROBABILITY], reference);
+    }
+    for social in [&points[3], &points[7]] {
+        assert!(social.differences[HIT_PROBABILITY].mean < 0.0, "social insertion beat probability 0.5");
+    }
+}
+
+#[test]
+#[ignore = "takes ten seconds"]
+fn interests_sent_toward_the_server_give_the_independent_hit_probabilities() {
+    let points = sweep("social-line", "forwarding.strategy=best-route\ncache.insertion=all");
+    for (point, expected) in points.iter().zip([0.106, 0.323, 0.187, 0.439]) {
+        assert_agrees(&format!("{:?}", point.params), point.metrics[HIT_PROBABILITY], independent(expected));
     }
 }
 
@@ -132,7 +173,7 @@ fn prefilled_caches_give_the_hit_ratios_of_their_contents() {
     let hit_ratio = |prefill: &str, eviction: &str| {
         let cache =
             format!("cache={{capacity=10, insertion='none', prefill='{prefill}', eviction='{eviction}'}}");
-        run("", &format!("topology={{kind='star', nodes=1001}}\nrun.requests=60000\ncatalog.contents=100\nworkload.popularity={{kind='zipf', alpha=1}}\n{cache}")).get("hit_ratio")
+        run("", &format!("topology={{kind='star', nodes=1001}}\nrun.requests=100000\ncatalog.contents=100\nworkload.popularity={{kind='zipf', alpha=1}}\n{cache}")).get("hit_ratio")
     };
     let harmonic = |n: u32| (1..=n).map(|k| 1.0 / f64::from(k)).sum::<f64>();
     assert_near(hit_ratio("most-popular", "lru"), harmonic(10) / harmonic(100), 0.008);

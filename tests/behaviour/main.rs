@@ -17,6 +17,7 @@ mod manual;
 mod public_data;
 mod released;
 mod result_folders;
+mod sampling;
 mod saved_files;
 mod spectrum;
 mod studies;

@@ -3,6 +3,7 @@
 use cachewave::observe::{Ending, Happening};
 
 use crate::common::*;
+use crate::sampling::{Reference, assert_agrees};
 
 const PAIR: &str = "
     topology = { kind = 'isolated', positions = [['0 m', '0 m'], ['150 m', '0 m']] }
@@ -31,7 +32,7 @@ fn with_no_primary_users_blocking_follows_erlang_b_whatever_the_sizes() {
                 "spectrum.channels={channels}\nworkload.arrivals={{kind='poisson', rate='{channels}/s'}}"
             );
             let point =
-                run(PAIR, &format!("radio.rate=1 Mbps\nrun.requests=150000\ncatalog.size={size}\n{load}"));
+                run(PAIR, &format!("radio.rate=1 Mbps\nrun.requests=250000\ncatalog.size={size}\n{load}"));
             assert_near(point.get("blocking_probability"), expected, 0.007);
             assert_near(point.get("channel_utilisation_su"), 1.0 - expected, 0.007);
             assert_eq!(point.get("blocked"), point.get("blocked_no_channel"));
@@ -47,7 +48,7 @@ fn primary_blocking_is_rho_over_one_plus_rho_whatever_the_secondary_load() {
         let point = run(
             PAIR,
             &format!(
-                "{PRIMARIES}run={{duration='40000 s'}}\nworkload.arrivals={{kind='poisson', rate='{rate}'}}"
+                "{PRIMARIES}run={{duration='80000 s'}}\nworkload.arrivals={{kind='poisson', rate='{rate}'}}"
             ),
         );
         point.all(["pu_blocking_probability", "channel_utilisation_pu"])
@@ -129,7 +130,7 @@ fn a_disc_that_happens_to_hold_one_node_or_none_gives_an_ordinary_result() {
 /// The values are from a separate small program, over 250 runs.
 #[test]
 #[ignore = "takes half a minute"]
-fn layered_video_gives_the_independent_figures() {
+fn layered_video_gives_the_independent_figures_and_differences_between_policies() {
     let expected = [
         [0.609, 0.595, 0.597, 0.785, 0.371],
         [0.615, 0.590, 0.591, 0.747, 0.325],
@@ -143,12 +144,29 @@ fn layered_video_gives_the_independent_figures() {
         "local_hit_enh_given_local",
         "local_hit_enh_given_d2d",
     ];
-    for (point, expected) in sweep("spectrum", "").iter().zip(expected) {
-        for (metric, expected) in metrics.into_iter().zip(expected) {
-            assert_near(point.get(metric), expected, if metric == "latency_s" { 0.015 } else { 0.008 });
+    let independent = |value| Reference::to_three_decimals(value, 250.0);
+    for (point, row) in sweep("spectrum", "").iter().zip(expected) {
+        let what = |metric: &str| format!("{metric} at {:?}", point.params);
+        for (metric, value) in [("pu_blocking_probability", 0.164), ("transfer_drop_probability", 0.078)] {
+            assert_agrees(&what(metric), point.metrics[metric], independent(value));
         }
-        assert_near(point.get("pu_blocking_probability"), 0.164, 0.004);
-        assert_near(point.get("transfer_drop_probability"), 0.078, 0.004);
+        for (column, metric) in metrics.into_iter().enumerate() {
+            let reference = independent(row[column]);
+            assert_agrees(&what(metric), point.metrics[metric], reference);
+            // Runs differ by more than policies do, so only paired differences tell the policies apart.
+            let Some(baseline) = point.baseline else { continue };
+            // That program's policies need not have met the same requests. Other requests in the same
+            // world would double the spread of a difference, as a quarter of the runs would.
+            let gap =
+                Reference { runs: 250.0 / 4.0, ..reference.less(independent(expected[baseline][column])) };
+            let ours = point.differences[metric];
+            assert_agrees(&format!("the difference in {}", what(metric)), ours, gap);
+            assert!(
+                ours.mean * gap.value.signum() > ours.ci95.unwrap(),
+                "no clear difference in {}",
+                what(metric)
+            );
+        }
     }
 }
 
