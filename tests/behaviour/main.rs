@@ -1,6 +1,7 @@
 //! End-to-end tests, one file for each behaviour, linked as one program.
 
 mod bad_input;
+mod breakdown;
 mod caching;
 mod commands;
 mod common;

@@ -1,13 +1,17 @@
 //! Splitting a request's latency into its causes.
 //!
 //! The walk starts at the request's last byte and goes back through the packet that brought it, the
-//! packet that caused that one, and so on to the request. Each stretch of time is passed once, so
-//! the parts add up exactly. With several chunks in flight, this is the chain that decided the end.
+//! packet that caused that one, and so on to the request. With several chunks in flight, this is the
+//! chain that decided the end.
+//!
+//! Each stretch is measured from the step that begins it to the step that ends it, and none is the
+//! remainder. The parts therefore add up to the latency only if the steps explain all of it, once.
 
-use cachewave_engine::{Happening, PacketKind, Step};
-use cachewave_node::Nonce;
-use cachewave_scheduler::Time;
-use rustc_hash::FxHashMap;
+use cachewave_cache::Name;
+use cachewave_engine::{Cause, Happening, PacketKind, Step};
+use cachewave_node::Source;
+use cachewave_scheduler::{Duration, Time};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// In the order of `metrics::BREAKDOWN`.
 #[derive(Clone, Copy)]
@@ -21,165 +25,252 @@ enum Part {
     Local,
 }
 
+/// What a node waited for, and until when.
+#[derive(Clone, Copy)]
+struct Awaited {
+    node: u32,
+    name: Name,
+    until: Time,
+}
+
+/// Steps are known by their places in `steps`.
 struct Walk<'a> {
     steps: &'a [Step],
-    by_nonce: FxHashMap<Option<Nonce>, Vec<usize>>,
+    /// For each step, the one before it with the same nonce.
+    previous: Vec<Option<usize>>,
     /// Where radio transfers stopped.
     transfers: Vec<usize>,
-    /// How far back the walk has come.
-    time: Time,
     parts: [u64; 7],
 }
 
-/// Nanoseconds by cause. `steps` are one request's, from `Requested` to `Ended`.
+/// Nanoseconds by cause, in the order of `metrics::BREAKDOWN`. `steps` are one request's, from `Requested`
+/// to `Ended`.
 pub fn breakdown(steps: &[Step], served: bool) -> [u64; 7] {
-    let mut by_nonce: FxHashMap<Option<Nonce>, Vec<usize>> = FxHashMap::default();
-    steps.iter().enumerate().for_each(|(place, step)| by_nonce.entry(step.nonce).or_default().push(place));
-    let transfers = (0..steps.len())
-        .filter(|&place| matches!(steps[place].event, Happening::TransferStopped { .. }))
-        .collect();
-    let decisive = |step: &Step| match step.event {
-        Happening::Delivered { .. } => served,
-        Happening::Refused { .. } | Happening::TimedOut | Happening::Expressed { .. } => !served,
-        _ => false,
-    };
-    let mut place = steps.iter().rposition(decisive);
-    let end = steps[place.filter(|_| served).unwrap_or(steps.len() - 1)].time;
-    let mut walk = Walk { steps, by_nonce, transfers, time: end, parts: [0; 7] };
-    while let Some(at) = place {
-        walk.wait_back_to(steps[at].time, &steps[at], Part::Waiting);
-        place = walk.cause_of(at);
+    let mut latest = FxHashMap::default();
+    let previous = steps.iter().enumerate().map(|(place, step)| latest.insert(step.nonce, place)).collect();
+    let is_transfer = |&place: &usize| matches!(steps[place].event, Happening::TransferStopped { .. });
+    let transfers = (0..steps.len()).filter(is_transfer).collect();
+    let mut walk = Walk { steps, previous, transfers, parts: [0; 7] };
+    let mut place = steps.iter().rposition(|step| is_delivery(step) || !served && is_setback(step));
+    while let Some(effect) = place {
+        place = walk.cause_of(effect);
     }
-    walk.back_to(steps[0].time, Part::Waiting);
     walk.parts
 }
 
-impl Walk<'_> {
-    fn back_to(&mut self, time: Time, part: Part) {
-        self.parts[part as usize] += (self.time - time).nanos();
-        self.time = self.time.min(time);
-    }
+fn is_delivery(step: &Step) -> bool {
+    matches!(step.event, Happening::Delivered { .. })
+}
 
-    /// The same, but the time in which the node of `at` was sending or receiving its name is serialisation.
-    fn wait_back_to(&mut self, time: Time, at: &Step, part: Part) {
-        if time >= self.time {
-            return;
-        }
-        for place in (0..self.transfers.len()).rev() {
-            let stop = &self.steps[self.transfers[place]];
-            if let Happening::TransferStopped { since, from, .. } = stop.event
-                && stop.name == at.name
-                && [stop.node, from].contains(&at.node)
-            {
-                self.back_to(stop.time.max(time), part);
-                self.back_to(since.max(time), Part::Serialisation);
+/// Whether the step may make a user give up, or turn to cellular.
+fn is_setback(step: &Step) -> bool {
+    matches!(step.event, Happening::Refused { .. } | Happening::TimedOut | Happening::PatienceRanOut)
+}
+
+/// The node that acted. An offer is noted at its receiver, but made by its sender.
+fn actor(step: &Step) -> u32 {
+    match step.event {
+        Happening::Offered { from, .. } => from,
+        _ => step.node,
+    }
+}
+
+impl<'a> Walk<'a> {
+    /// The step that led to the one at `place`, having measured what lies between them.
+    fn cause_of(&mut self, place: usize) -> Option<usize> {
+        let step = &self.steps[place];
+        match step.event {
+            Happening::Expressed { tries: 0, .. } => self.window_opening(place),
+            Happening::Expressed { .. } => {
+                let is_first_try = |other: &Step| {
+                    other.name == step.name && matches!(other.event, Happening::Expressed { tries: 0, .. })
+                };
+                let first_try = self.steps[..place].iter().rposition(is_first_try)?;
+                let awaited = Awaited { node: step.node, name: step.name, until: step.time };
+                self.add_wait(self.steps[first_try].time, awaited, Part::Retry);
+                Some(first_try)
             }
+            Happening::Received { packet, from, .. } => {
+                self.cross_link(place, packet, from).or_else(|| self.cross_radio(place, packet, from))
+            }
+            Happening::Delivered { source: Source::Cellular, .. } => {
+                let (asked, fell_back) = self
+                    .earlier(place)
+                    .find(|(_, other)| matches!(other.event, Happening::FellBack { .. }))?;
+                self.add(Part::Cellular, step.time - fell_back.time);
+                Some(asked)
+            }
+            Happening::FellBack { .. } => self.steps[..place]
+                .iter()
+                .rposition(|other| other.time == step.time && (is_setback(other) || is_delivery(other))),
+            Happening::PatienceRanOut => {
+                let asked = self.last_open_try(place)?;
+                let awaited = Awaited { node: step.node, name: self.steps[asked].name, until: step.time };
+                self.add_wait(self.steps[asked].time, awaited, Part::Waiting);
+                Some(asked)
+            }
+            // A neighbour that gains the content may offer it without holding the Interest.
+            Happening::Offered { from, .. } => {
+                self.cause_at(from, place).or_else(|| self.cause_at(step.node, place))
+            }
+            _ => self.cause_at(step.node, place),
         }
-        self.back_to(time, part);
     }
 
     /// The steps before `place` with the same nonce, the latest first.
-    fn earlier(&self, place: usize) -> impl DoubleEndedIterator<Item = (usize, &Step)> {
-        let places = &self.by_nonce[&self.steps[place].nonce];
-        places[..places.partition_point(|&other| other < place)]
-            .iter()
-            .rev()
-            .map(|&other| (other, &self.steps[other]))
+    fn earlier(&self, place: usize) -> impl Iterator<Item = (usize, &'a Step)> {
+        std::iter::successors(self.previous[place], |&other| self.previous[other])
+            .map(|other| (other, &self.steps[other]))
     }
 
-    /// The step that led to the one at `place`, having accounted for whatever lies between that is no wait.
-    fn cause_of(&mut self, place: usize) -> Option<usize> {
-        let (steps, step) = (self.steps, self.steps[place]);
-        match step.event {
-            Happening::Received { packet, from, .. } => self.cross_hop(place, packet, from),
-            Happening::Expressed { tries: 1.., .. } => {
-                let is_first = |other: &Step| {
-                    other.name == step.name && matches!(other.event, Happening::Expressed { tries: 0, .. })
-                };
-                let first = steps[..place].iter().rposition(is_first)?;
-                self.wait_back_to(steps[first].time, &step, Part::Retry);
-                Some(first)
+    /// A packet is first asked for at the request, or when an earlier one arrives and leaves room for it.
+    fn window_opening(&self, place: usize) -> Option<usize> {
+        self.steps[..place].iter().rposition(is_delivery)
+    }
+
+    /// The latest step before `place` in which the user asked for a packet that it still lacks, or was refused it.
+    fn last_open_try(&self, place: usize) -> Option<usize> {
+        let mut delivered = FxHashSet::default();
+        self.steps[..place].iter().rposition(|step| match step.event {
+            Happening::Delivered { .. } => {
+                delivered.insert(step.name);
+                false
             }
-            Happening::Expressed { .. } => self.previous_delivery(place),
-            _ => {
-                let cause = self.cause_at_node(place).or_else(|| self.previous_delivery(place))?;
-                match (step.event, steps[cause].event) {
-                    (_, Happening::FellBack { .. }) => self.back_to(steps[cause].time, Part::Cellular),
-                    (Happening::Delivered { hops: 0, .. }, Happening::Hit) => {
-                        self.back_to(steps[cause].time, Part::Local)
-                    }
-                    _ => {}
+            Happening::Expressed { .. } | Happening::Refused { .. } => !delivered.contains(&step.name),
+            _ => false,
+        })
+    }
+
+    /// What made `node` act at `place`: a packet that came at that instant, an answer that it had, or else
+    /// the Interest that it held.
+    fn cause_at(&mut self, node: u32, place: usize) -> Option<usize> {
+        let effect = &self.steps[place];
+        let is_read_locally = matches!(effect.event, Happening::Delivered { hops: 0, .. });
+        let arrival = self
+            .earlier(place)
+            .take_while(|(_, step)| step.time == effect.time)
+            .find(|(_, step)| step.node == node && matches!(step.event, Happening::Received { .. }));
+        if !is_read_locally && let Some((arrival, _)) = arrival {
+            return Some(arrival);
+        }
+        let (cause, step) = self.last_unsettled(node, place)?;
+        match step.event {
+            // The Interest stayed in the PIT: it had joined an entry, or nobody that it could ask had the Data.
+            Happening::Expressed { .. } | Happening::Received { packet: PacketKind::Interest, .. } => {
+                let awaited = Awaited { node, name: effect.name, until: effect.time };
+                self.add_wait(step.time, awaited, Part::Waiting);
+            }
+            Happening::Hit if is_read_locally => self.add(Part::Local, effect.time - step.time),
+            // Nothing explains why a node that has the Data should keep it back.
+            _ => {}
+        }
+        Some(cause)
+    }
+
+    /// The latest thing that `node` had yet to deal with at `place`: Data that it had not passed on, or an
+    /// Interest that it had not discarded.
+    fn last_unsettled(&self, node: u32, place: usize) -> Option<(usize, &'a Step)> {
+        let (mut has_passed_data_on, mut discards) = (false, 0);
+        for (earlier, step) in self.earlier(place).filter(|(_, step)| actor(step) == node) {
+            match step.event {
+                Happening::Sent { packet: PacketKind::Data, .. }
+                | Happening::Lost { packet: PacketKind::Data, .. }
+                | Happening::Offered { .. } => has_passed_data_on = true,
+                Happening::Hit
+                | Happening::Produced
+                | Happening::Received { packet: PacketKind::Data, .. }
+                    if !has_passed_data_on =>
+                {
+                    return Some((earlier, step));
                 }
-                Some(cause)
+                Happening::Lost {
+                    packet: PacketKind::Interest,
+                    cause: Cause::Loop | Cause::HopLimit | Cause::NotRelayed,
+                    ..
+                } => discards += 1,
+                Happening::Received { packet: PacketKind::Interest, .. } if discards > 0 => discards -= 1,
+                Happening::Received { packet: PacketKind::Interest, .. } | Happening::Expressed { .. } => {
+                    return Some((earlier, step));
+                }
+                _ => {}
             }
         }
+        None
     }
 
-    /// The arrival of an earlier packet is what opened the window for this one.
-    fn previous_delivery(&self, place: usize) -> Option<usize> {
-        self.steps[..place].iter().rposition(|step| matches!(step.event, Happening::Delivered { .. }))
-    }
-
-    /// What made a node act: a packet that came at that instant, or else the Interest that it held.
-    fn cause_at_node(&self, place: usize) -> Option<usize> {
-        let step = &self.steps[place];
-        let here = || self.earlier(place).filter(|(_, other)| other.node == step.node);
-        let settled =
-            || here().find(|(_, other)| matches!(other.event, Happening::FellBack { .. } | Happening::Hit));
-        let at_once = || {
-            here().find(|(_, other)| {
-                other.time == step.time && matches!(other.event, Happening::Received { .. })
-            })
-        };
-        let held = || {
-            here().rev().find(|(_, other)| {
-                matches!(
-                    other.event,
-                    Happening::Expressed { .. } | Happening::Received { packet: PacketKind::Interest, .. }
-                )
-            })
-        };
-        let is_delivery = matches!(
-            step.event,
-            Happening::Delivered { hops: 0, .. }
-                | Happening::Delivered { source: cachewave_node::Source::Cellular, .. }
-        );
-        is_delivery.then(settled).flatten().or_else(at_once).or_else(held).map(|(cause, _)| cause)
-    }
-
-    fn cross_hop(&mut self, place: usize, kind: PacketKind, from: u32) -> Option<usize> {
-        let arrival = self.steps[place];
-        let (sent, link) = self.earlier(place).find_map(|(other, step)| match step.event {
-            Happening::Sent { packet, to, link, .. }
-                if (packet, step.node, to) == (kind, from, arrival.node) =>
-            {
-                link.is_none_or(|[.., due]| due == arrival.time).then_some((other, link))
+    /// The sendings by `from` that the arrival at `place` may be of, the latest first, with their times on a link.
+    fn sendings(
+        &self,
+        place: usize,
+        kind: PacketKind,
+        from: u32,
+    ) -> impl Iterator<Item = (usize, Option<[Time; 3]>)> {
+        let wanted = (kind, from, self.steps[place].node);
+        self.earlier(place).filter_map(move |(sent, step)| match step.event {
+            Happening::Sent { packet, to, link, .. } if (packet, step.node, to) == wanted => {
+                Some((sent, link))
             }
             _ => None,
-        })?;
-        let handed_over = self.steps[sent].time;
-        if let Some([start, end, _]) = link {
-            self.back_to(end, Part::Propagation);
-            self.back_to(start, Part::Serialisation);
-            self.back_to(handed_over, Part::Queueing);
+        })
+    }
+
+    /// Back over the link that brought the packet at `place`, if one did.
+    fn cross_link(&mut self, place: usize, kind: PacketKind, from: u32) -> Option<usize> {
+        let arrival = self.steps[place].time;
+        let (sent, [first_bit, last_bit, due]) = self
+            .sendings(place, kind, from)
+            .find_map(|(sent, link)| Some((sent, link.filter(|&[.., due]| due == arrival)?)))?;
+        self.add(Part::Queueing, first_bit - self.steps[sent].time);
+        self.add(Part::Serialisation, last_bit - first_bit);
+        self.add(Part::Propagation, due - last_bit);
+        Some(sent)
+    }
+
+    /// Back over a radio. Interests and Nacks take no time. Data is offered, queues, and is then transferred.
+    fn cross_radio(&mut self, place: usize, kind: PacketKind, from: u32) -> Option<usize> {
+        let arrival = &self.steps[place];
+        let (sent, _) = self.sendings(place, kind, from).find(|(_, link)| link.is_none())?;
+        if kind != PacketKind::Data {
             return Some(sent);
         }
-        self.back_to(handed_over, Part::Serialisation);
+        let (node, name, start) = (arrival.node, arrival.name, self.steps[sent].time);
+        let on_air = self.time_on_air(start, Awaited { node, name, until: arrival.time });
+        self.add(Part::Serialisation, on_air);
         let is_offer = |step: &Step| {
-            step.node == arrival.node
-                && matches!(step.event, Happening::Offered { from: sender, .. } if sender == from)
+            matches!(step.event, Happening::Offered { .. }) && (actor(step), step.node) == (from, node)
         };
-        let Some((offer, offered)) = self
-            .earlier(sent)
-            .find(|(_, step)| kind == PacketKind::Data && is_offer(step))
-            .map(|(offer, step)| (offer, step.time))
-        else {
-            return Some(sent);
-        };
-        self.wait_back_to(offered, &arrival, Part::Queueing);
-        let asked = self
-            .earlier(offer)
-            .find(|(_, step)| step.node == from && matches!(step.event, Happening::Received { .. }));
-        asked.map(|(asked, _)| asked)
+        let (offer, offered) = self.earlier(sent).find(|(_, step)| is_offer(step))?;
+        self.add_wait(offered.time, Awaited { node, name, until: start }, Part::Queueing);
+        Some(offer)
+    }
+
+    fn add(&mut self, part: Part, time: Duration) {
+        self.parts[part as usize] += time.nanos();
+    }
+
+    /// Adds a wait to `part`, but for the time in which transfers of what is awaited were under way.
+    fn add_wait(&mut self, since: Time, awaited: Awaited, part: Part) {
+        let on_air = self.time_on_air(since, awaited);
+        self.add(Part::Serialisation, on_air);
+        self.parts[part as usize] += (awaited.until - since).nanos() - on_air.nanos();
+    }
+
+    /// For how long the node was sending or receiving the name by radio, from `since` on.
+    fn time_on_air(&self, since: Time, Awaited { node, name, mut until }: Awaited) -> Duration {
+        let mut nanos = 0;
+        let stops = self.transfers.iter().rev().map(|&place| &self.steps[place]);
+        for stop in stops.take_while(|stop| stop.time > since) {
+            if let Happening::TransferStopped { since: start, from, .. } = stop.event
+                && stop.name == name
+                && [stop.node, from].contains(&node)
+                && start < until
+            {
+                // Transfers to several neighbours at once count once.
+                let start = start.max(since);
+                nanos += (stop.time.min(until) - start).nanos();
+                until = start;
+            }
+        }
+        Duration::from_nanos(nanos)
     }
 }

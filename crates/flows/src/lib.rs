@@ -7,6 +7,7 @@ mod ledger;
 mod selection;
 mod showcase;
 
+pub use breakdown::breakdown;
 pub use describe::{describe, seconds};
 pub use selection::{Finder, Selection};
 pub use showcase::Curator;

@@ -118,7 +118,7 @@ pub const BREAKDOWN: &[Metric] = metrics! {
     queueing_s "s" "Queueing": "Behind other packets on a link, or other transfers to the same radio."
     serialisation_s "s" "Serialisation": "Sending bits, on links and radios."
     propagation_s "s" "Propagation": "The links' delays."
-    waiting_s "s" "Waiting": "For a contact, for patience to run out, or for the Data of a PIT entry that it joined."
+    waiting_s "s" "Waiting": "For a contact, for patience or the last lifetime to run out, or for the Data of a PIT entry that it joined."
     retry_s "s" "Retries": "From the first try to the last: time-outs, Nacks and the pauses after them."
     cellular_s "s" "Cellular": "Downloading over cellular."
     local_s "s" "Local": "Reading from the own cache."

@@ -1,0 +1,109 @@
+//! The parts of a traced latency are each measured, so time that the steps do not explain is in none.
+
+use cachewave::observe::{Happening, PacketKind, Step};
+use cachewave::units::Duration;
+use cachewave_flows::breakdown;
+
+use crate::common::*;
+
+const GAP: Duration = Duration::from_millis(7);
+
+/// One request from node 2 to the producer, node 0.
+const OVER_LINKS: &str = "run.requests=1\ntopology={kind='line', nodes=3}\nworkload.consumers=2";
+const OVER_RADIOS: &str = "run.requests=1\nworkload.consumers=2\nradio={range='100 m', rate='1 Mbps'}
+    topology={kind='isolated', positions=[['0 m', '0 m'], ['80 m', '0 m'], ['160 m', '0 m']]}";
+
+fn steps_of(settings: &str) -> Vec<Step> {
+    let mut steps = watch("", settings).1;
+    steps.retain(|step| step.request() == Some(0));
+    assert_eq!(unexplained(&steps), 0);
+    steps
+}
+
+/// The nanoseconds from the first step to the last that are in no part.
+fn unexplained(steps: &[Step]) -> i64 {
+    let Happening::Ended { outcome, .. } = steps[steps.len() - 1].event else { panic!("it has not ended") };
+    let latency = steps[steps.len() - 1].time - steps[0].time;
+    latency.nanos() as i64 - breakdown(steps, outcome.is_served()).iter().sum::<u64>() as i64
+}
+
+/// The steps with a gap before the last one that `is_late`.
+fn with_gap(steps: &[Step], is_late: impl Fn(&Step) -> bool) -> Vec<Step> {
+    let mut steps = steps.to_vec();
+    let place = steps.iter().rposition(is_late).unwrap();
+    for step in &mut steps[place..] {
+        step.time = step.time + GAP;
+        match &mut step.event {
+            Happening::Sent { link: Some(times), .. } => *times = times.map(|time| time + GAP),
+            Happening::TransferStopped { since, .. } => *since = *since + GAP,
+            _ => {}
+        }
+    }
+    steps
+}
+
+#[track_caller]
+fn assert_gap_is_in_no_part(steps: &[Step], is_late: impl Fn(&Step) -> bool) {
+    assert_eq!(unexplained(&with_gap(steps, is_late)), GAP.nanos() as i64);
+}
+
+#[test]
+fn a_late_interest_and_data_that_is_kept_back_are_in_no_part() {
+    for medium in [OVER_LINKS, OVER_RADIOS] {
+        for pieces in ["", "catalog={size='3 kB', chunk='1 kB'}\nworkload.window=1"] {
+            let steps = steps_of(&format!("{medium}\n{pieces}"));
+            assert_gap_is_in_no_part(&steps, |step| matches!(step.event, Happening::Expressed { .. }));
+            assert_gap_is_in_no_part(&steps, |step| matches!(step.event, Happening::Delivered { .. }));
+            // The producer and the relay each pass the Data on.
+            for node in [0, 1] {
+                assert_gap_is_in_no_part(&steps, |step| match step.event {
+                    Happening::Sent { packet: PacketKind::Data, link: Some(_), .. } => step.node == node,
+                    Happening::Offered { from, .. } => from == node,
+                    _ => false,
+                });
+            }
+        }
+    }
+}
+
+#[test]
+fn a_radio_hop_counts_only_the_time_of_its_transfer() {
+    let steps = steps_of(OVER_RADIOS);
+    assert_gap_is_in_no_part(&steps, |step| matches!(step.event, Happening::TransferStarted { .. }));
+    for kind in [PacketKind::Interest, PacketKind::Data] {
+        assert_gap_is_in_no_part(
+            &steps,
+            |step| matches!(step.event, Happening::Received { packet, .. } if packet == kind),
+        );
+    }
+}
+
+#[test]
+fn an_arrival_that_no_sending_matches_leaves_all_before_it_unexplained() {
+    let is_arrival = |step: &Step| matches!(step.event, Happening::Received { .. });
+    let late = with_gap(&steps_of(OVER_LINKS), is_arrival);
+    assert_eq!(breakdown(&late, true), [0; 7]);
+}
+
+#[test]
+fn a_wait_ends_with_the_patience_or_the_lifetime_and_no_later() {
+    let alone = "run.requests=1\ntopology={kind='isolated', nodes=2}\nmobility={kind='poisson-contacts', rate='1e-9/s'}
+                 workload.patience=5 s";
+    let is_end = |step: &Step| matches!(step.event, Happening::Ended { .. });
+    assert_gap_is_in_no_part(&steps_of(alone), is_end);
+    assert_gap_is_in_no_part(&steps_of(&format!("{OVER_LINKS}\nlinks.loss=1")), is_end);
+    let over_cellular = steps_of(&format!("{alone}\ncellular.rate=1 Mbps"));
+    let late = with_gap(&over_cellular, |step| matches!(step.event, Happening::FellBack { .. }));
+    assert!(unexplained(&late) >= GAP.nanos() as i64);
+}
+
+#[test]
+fn a_stretch_that_begins_before_the_request_is_not_cut_to_fit() {
+    let mut steps = steps_of(OVER_LINKS);
+    let first_try = steps.iter().position(|step| matches!(step.event, Happening::Expressed { .. })).unwrap();
+    // The request now seems to come a nanosecond after its own Interest has left.
+    for step in &mut steps[..first_try] {
+        step.time = step.time + Duration::from_nanos(1);
+    }
+    assert_eq!(unexplained(&steps), -1);
+}
