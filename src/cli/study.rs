@@ -36,7 +36,7 @@ pub struct Study {
     /// Use this seed in every experiment
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Keep finished experiments even if another build of this release ran them
+    /// Keep finished experiments even if another build of this release ran them, under the same rules
     #[arg(long)]
     reuse: bool,
     #[command(flatten)]
