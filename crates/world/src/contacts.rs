@@ -144,7 +144,8 @@ pub struct PoissonContacts {
     access_points: Vec<u32>,
     /// Encounters a second in the whole network: between users, and with access points.
     rates: (f64, f64),
-    duration: Option<Distribution<Duration>>,
+    /// The law of their lengths, with its own stream.
+    duration: Option<(Distribution<Duration>, Stream)>,
     next_begin: Time,
     ends: BinaryHeap<Reverse<(Time, u32, u32)>>,
     rng: Stream,
@@ -155,7 +156,7 @@ impl PoissonContacts {
     pub fn new(
         users: &[(u32, f64)],
         (access_points, access_rate): (&[u32], f64),
-        duration: Option<Distribution<Duration>>,
+        duration: Option<(Distribution<Duration>, Stream)>,
         rng: Stream,
     ) -> Self {
         let (users, mut rates): (Vec<u32>, Vec<f64>) = users.iter().copied().unzip();
@@ -215,7 +216,7 @@ impl ContactFeed for PoissonContacts {
         let time = Some(self.next_begin).filter(|&time| time < Time::NEVER)?;
         let (a, b) = self.draw_pair();
         // An instant encounter lasts one tick, so that all that it sets off comes before its end.
-        let length = self.duration.as_ref().map_or(Duration::from_nanos(1), |law| law.sample(&mut self.rng));
+        let length = self.duration.as_mut().map_or(Duration::from_nanos(1), |(law, rng)| law.sample(rng));
         self.ends.push(Reverse((time + length, a, b)));
         self.draw_next_begin();
         Some(ContactEvent { time, a, b, up: true })

@@ -83,7 +83,9 @@ impl Medium {
                 let users: Vec<_> =
                     (0..).zip(rates).filter(|(node, _)| access.0.binary_search(node).is_err()).collect();
                 let rng = selector.streams.stream("encounters");
-                Connectivity::Contacts(Box::new(PoissonContacts::new(&users, access, duration.clone(), rng)))
+                let duration =
+                    duration.clone().map(|law| (law, selector.streams.stream("encounter lengths")));
+                Connectivity::Contacts(Box::new(PoissonContacts::new(&users, access, duration, rng)))
             }
             (Some(_), None) => Connectivity::Contacts(Box::new(Contacts::new(paths.clone(), range))),
         };

@@ -65,6 +65,9 @@ impl World {
                 end.secs()
             ));
         }
+        if let Some(Connectivity::Contacts(feed)) = self.medium.as_ref().map(|medium| &medium.reach) {
+            warnings.extend(feed.warning(&self.layout.names));
+        }
         warnings.dedup();
         warnings
     }

@@ -2,6 +2,7 @@
 
 use cachewave_node::{NodeId, Port, PortId, PortStats};
 use cachewave_results::metrics::{OUTCOMES, overall};
+use cachewave_results::own_metrics::is_released;
 use cachewave_results::{Row, Run, RunDetails};
 use cachewave_scheduler::{Duration, Time};
 
@@ -49,18 +50,11 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         let defined = |(name, value): (&str, Option<f64>)| Some((name.to_owned(), value?));
         let mut metrics: Vec<(String, f64)> =
             self.overall(ports, events).into_iter().filter_map(defined).collect();
-        let extra = self.observers.iter().flat_map(|observer| observer.metrics());
-        for (name, value) in extra.filter(|(_, value)| value.is_finite()) {
-            if overall(&name).is_some() || metrics.iter().any(|(taken, _)| *taken == name) {
-                return Err(RunError::Input(format!(
-                    "an observer gives the metric `{name}`, and that name is taken"
-                )));
-            }
-            metrics.push((name, value));
-        }
+        let mut notes = self.add_own_metrics(&mut metrics)?;
         let Window { began, stopped, .. } = self.window;
         let mut warnings = doubts(self.series.between(began, stopped));
         warnings.append(&mut self.warnings);
+        warnings.append(&mut notes);
         if self.counts.requests.outcomes == [0; 8] && issued > 0 {
             warnings.push("no request was measured: the run ended within its warm-up".to_owned());
         }
@@ -83,6 +77,28 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             warnings,
             details,
         })
+    }
+
+    /// Adds the observers' metrics. One that has the name of a built-in metric newer than the first
+    /// release takes its place, with a note.
+    fn add_own_metrics(&self, metrics: &mut Vec<(String, f64)>) -> Result<Vec<String>, RunError> {
+        let mut own: Vec<(String, f64)> = Vec::new();
+        let mut notes = Vec::new();
+        let given = self.observers.iter().flat_map(|observer| observer.metrics());
+        for (name, value) in given.filter(|(_, value)| value.is_finite()) {
+            if is_released(&name) || own.iter().any(|(taken, _)| *taken == name) {
+                return Err(RunError::Input(format!(
+                    "an observer gives the metric `{name}`, and that name is taken"
+                )));
+            }
+            if overall(&name).is_some() {
+                metrics.retain(|(built_in, _)| *built_in != name);
+                notes.push(format!("an observer's metric `{name}` takes the place of the built-in one"));
+            }
+            own.push((name, value));
+        }
+        metrics.append(&mut own);
+        Ok(notes)
     }
 
     fn overall(&self, ports: &[Port], events: u64) -> Vec<(&'static str, Option<f64>)> {

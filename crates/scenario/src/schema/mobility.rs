@@ -23,7 +23,7 @@ part! {
             /// How long each lasts. With none, an encounter carries whole files at once.
             #[serde(default)]
             duration: Option<Distribution<Duration>>,
-            /// Users with another rate. Partners are drawn in proportion to their rates.
+            /// Users with another rate. Each meets others at its own rate, which cannot exceed the sum of all others'.
             #[serde(default)]
             groups: Vec<ContactGroup>,
         },
