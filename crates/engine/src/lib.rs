@@ -19,6 +19,8 @@ mod media;
 mod observer;
 mod probe;
 mod sizes;
+#[cfg(test)]
+mod testing;
 
 pub use engine::{Engine, RunError};
 pub use observer::{Cause, Directory, Happening, Observer, Outcome, PacketKind, Step};

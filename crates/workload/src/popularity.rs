@@ -57,7 +57,7 @@ part! {
         ShotNoise {
             /// The time in which a content's popularity falls to 1/e.
             lifetime: Duration,
-            /// How often a new content appears. By default, the whole catalog in 20 lifetimes.
+            /// How often a new content appears, with a new name. By default, `catalog.contents` of them in 20 lifetimes.
             #[serde(default)]
             births: Option<Rate>,
             /// The Pareto shape of the volumes; lower is more uneven.

@@ -2,6 +2,7 @@
 
 use cachewave_cache::Name;
 use cachewave_node::{Detached, Face, Key, Kind, Leg, NodeId, Packet, Source, Waiting};
+use cachewave_scheduler::Duration;
 
 use super::stores::Passage;
 use super::{Echo, Faces, Forwarder, Turn, Vicinity};
@@ -42,15 +43,16 @@ impl Forwarder {
     /// Sends `data` to every face that waits on `entry`. The face it came in on may be one of them, if
     /// its Interest crossed this Data on the way.
     #[inline(always)]
-    fn outgoing_data(
+    fn outgoing_data<F: Faces>(
         &mut self,
-        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        turn: &mut Turn<'_, F, impl Probe>,
         entry: Detached,
         data: Packet,
         arrived_on: Face,
     ) {
         for &Waiting { face, nonce, leg, may_be_carried, .. } in self.pits.detached(entry).waits(turn.now) {
-            turn.answer(face, Packet { nonce, leg, may_be_carried, ..data }, Some(arrived_on));
+            let copy = Packet { nonce, leg, may_be_carried, lifetime: Duration::ZERO, ..data };
+            turn.answer(face, F::tidy(copy), Some(arrived_on));
         }
         self.pits.release(entry);
     }

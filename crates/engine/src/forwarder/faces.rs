@@ -1,7 +1,7 @@
 //! The forwarder's whole world: its faces, and whoever is within reach of them.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Key, NodeId, Packet, RequestId, Source, WantId};
+use cachewave_node::{Face, Key, Leg, NodeId, Packet, RequestId, Source, WantId};
 use cachewave_scheduler::Time;
 
 use crate::probe::Probe;
@@ -22,6 +22,16 @@ pub trait Faces {
     const PLAIN: bool = false;
 
     type Vicinity: Vicinity;
+
+    /// `packet` itself. In a plain run this tells the compiler which fields are constant, so that it need
+    /// not carry them through the pipelines.
+    #[inline(always)]
+    fn tidy(packet: Packet) -> Packet {
+        if !Self::PLAIN {
+            return packet;
+        }
+        Packet { deadline: Time::ZERO, bits_from_other: 0, leg: Leg::Direct, may_be_carried: false, ..packet }
+    }
 
     fn kind(&self, face: Face) -> FaceKind;
 

@@ -1,10 +1,9 @@
 //! The Interest pipeline.
 
 use cachewave_node::{Face, FirstStep, Joining, Key, Kind, Leg, Packet, Reason, Sent, Source, Waiting};
-use cachewave_scheduler::Time;
 
 use super::pending::Which;
-use super::repeats::{NEW, Novelty};
+use super::repeats::{Has, NEW, Novelty};
 use super::{Echo, Faces, Forwarder, Turn};
 use crate::probe::{Probe, Tally};
 use crate::{Cause, Happening};
@@ -57,7 +56,14 @@ impl Forwarder {
         let novelty = if interest.may_be_carried {
             self.has_carried = true;
             repeats.tidy(now, &mut self.pits);
-            repeats.visit(now, at, (face, kind), &onward, self.stores.holds(at, interest.name, now))
+            let has = if self.routing.first_step(at, interest.name) == FirstStep::Produce {
+                Has::Original
+            } else if self.stores.holds(at, interest.name, now) {
+                Has::Copy
+            } else {
+                Has::Nothing
+            };
+            repeats.visit(now, at, (face, kind), &onward, has)
         } else {
             repeats.arrive(now, at, face, &onward)
         };
@@ -105,7 +111,7 @@ impl Forwarder {
         {
             entry.asked.start(Sent { face: next_hop, at: now, expires, nonce: interest.nonce });
             let trail = interest.trail.plus(self.stores.trail(at));
-            return turn.faces.send(at, next_hop, Packet { trail, ..*interest }, turn.probe);
+            return turn.faces.send(at, next_hop, Packet { trail, stored: false, ..*interest }, turn.probe);
         }
         self.forward_or_refuse(turn, key, face);
         if interest.may_be_carried {
@@ -129,17 +135,18 @@ impl Forwarder {
             });
         }
         entry.is_relied_on |= self.repeats.is_some() && self.routing.relays();
-        let before_hold_off = now.nanos().checked_sub(self.limits.hold_off.nanos()).map(Time::from_nanos);
         let is_retransmission = is_same_app || joining == Joining::Retransmission;
-        let has_reopened = is_retransmission && before_hold_off.is_some_and(|time| entry.asked.reopen(time));
+        let reopened = if is_retransmission { entry.asked.reopen(now, self.limits.hold_off) } else { None };
         self.forward_or_refuse(turn, key, waiting.face);
-        if has_reopened {
+        if let Some(earlier) = reopened {
+            if let Some(entry) = self.pits.get_mut(at, key) {
+                entry.asked.keep_alive(&earlier, self.limits.hold_off);
+            }
             // Others may have counted on a face that the newcomer has not used.
             self.reconsider(turn, key, Which::Stranded);
         } else {
             self.keep_watch(turn, key);
         }
-        self.reviews.tidy(&self.pits);
     }
 }
 

@@ -14,12 +14,13 @@ use super::Faces;
 /// The nodes of the knot that the entry at `start` is caught in; none if a packet is still under way
 /// for it. The entries on the way to that packet are marked, so that they look again when it is refused.
 pub fn find(pits: &mut Pits, (start, key): (NodeId, Key), now: Time, faces: &impl Faces) -> Vec<NodeId> {
-    let mut found = NodeBits::default();
+    let (mut found, mut knot) = (NodeBits::default(), SmallVec::<[NodeId; 8]>::new());
     let mut ahead: SmallVec<[NodeId; 8]> = smallvec![start];
     found.insert(start);
     while let Some(node) = ahead.pop() {
         let Some(entry) = pits.live(node, key, now) else { continue };
         entry.is_relied_on = true;
+        knot.push(node);
         for sent in pits.get(node, key).into_iter().flat_map(|entry| entry.asked.pending()) {
             let peer = faces.peer(sent.face);
             let wait = pits.get(peer, key).and_then(|entry| entry.wait(sent.face.reverse(node), now));
@@ -32,5 +33,5 @@ pub fn find(pits: &mut Pits, (start, key): (NodeId, Key), now: Time, faces: &imp
             }
         }
     }
-    found.iter().collect()
+    knot.to_vec()
 }

@@ -17,6 +17,8 @@ mod routing;
 mod stores;
 mod surroundings;
 mod tastes;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 
@@ -128,7 +130,7 @@ impl Forwarder {
         let turn = &mut Turn { now, at, faces, probe };
         match input {
             Input::Packet(face, packet) => match packet.kind {
-                Kind::Interest => self.incoming_interest(turn, face, packet),
+                Kind::Interest => self.incoming_interest(turn, face, F::tidy(packet)),
                 Kind::Data(_) => self.incoming_data(turn, face, packet),
                 Kind::Nack(reason) => self.incoming_nack(turn, face, packet, reason),
             },
@@ -181,8 +183,8 @@ impl Forwarder {
     }
 
     /// Routing learns that something has failed or recovered. What was said about a carried Interest may
-    /// no longer hold at the nodes that are connected to it, so their users should ask again. Those
-    /// nodes are returned.
+    /// no longer hold at the nodes that are connected to it, so relays send it again. Those nodes
+    /// are returned, for their users to do the same.
     pub fn reroute(
         &mut self,
         now: Time,
@@ -191,16 +193,22 @@ impl Forwarder {
         faces: &mut impl Faces,
         probe: &mut impl Probe,
     ) -> NodeBits {
-        self.routing.learn(target, change);
         let mut concerned = NodeBits::default();
-        if self.has_carried {
-            within_hops(self.routing.graph(), faces.vicinity().as_deref(), ends, u32::MAX, &mut concerned);
-        }
-        for (_, entry) in self.pits.all() {
+        within_hops(self.routing.graph(), faces.vicinity().as_deref(), ends, u32::MAX, &mut concerned);
+        self.routing.learn(target, change, &concerned);
+        let mut carried = Vec::new();
+        for (node, key, entry) in self.pits.all().filter(|(node, ..)| concerned.contains(*node)) {
             entry.asked.faces_have_changed();
+            if entry.waits(now).any(|waiting| waiting.may_be_carried) {
+                entry.asked.forget_all();
+                if !entry.waits(now).any(|waiting| waiting.face.is_app() && waiting.may_be_carried) {
+                    carried.push((entry.id, node, key));
+                }
+            }
         }
-        for at in concerned.iter() {
-            self.forget_answers(&mut Turn { now, at, faces, probe });
+        carried.sort_unstable();
+        for (_, at, key) in carried {
+            self.reconsider(&mut Turn { now, at, faces, probe }, key, Which::Stranded);
         }
         self.hear_echoes(now, faces, probe);
         concerned

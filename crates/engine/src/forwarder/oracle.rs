@@ -2,7 +2,7 @@
 
 use cachewave_cache::Name;
 use cachewave_node::strategy::Oracle;
-use cachewave_node::{Face, Graph, NodeId, Nonce, Outages, Search, Source};
+use cachewave_node::{Face, Graph, NodeBits, NodeId, Nonce, Outages, Search, Source};
 use cachewave_scheduler::Time;
 use cachewave_world::Producers;
 use rustc_hash::FxHashMap;
@@ -28,8 +28,8 @@ pub struct Paths {
 }
 
 impl Paths {
-    pub fn forget(&mut self) {
-        self.ahead.clear();
+    pub fn forget_at(&mut self, nodes: &NodeBits) {
+        self.ahead.retain(|_, (next, _)| !nodes.contains(*next));
     }
 }
 
@@ -59,7 +59,7 @@ impl<V> View<'_, V> {
         let face = path.pop()?;
         if !path.is_empty() {
             if self.paths.ahead.len() >= MOST_PATHS {
-                self.paths.forget();
+                self.paths.ahead.clear();
             }
             let edge = self.graph.edges(self.node).iter().find(|edge| edge.face == face)?;
             self.paths.ahead.insert((self.nonce, goal), (edge.peer, path));

@@ -5,7 +5,7 @@
 //! even so, refused, or shelved if it may be carried.
 
 use cachewave_cache::Name;
-use cachewave_node::{Entry, Face, Key, Kind, Nonce, Packet, Reason, Scope, Sent, Verdict, Waiting};
+use cachewave_node::{Face, Key, Kind, Nonce, Packet, Reason, Scope, Sent, Verdict, Waiting};
 use smallvec::SmallVec;
 
 use super::{Echo, FaceKind, Faces, Forwarder, Turn, knots};
@@ -31,23 +31,20 @@ impl Forwarder {
         nack: Packet,
         reason: Reason,
     ) {
-        let key = nack.key();
-        match Verdict::of(reason) {
-            // Whoever shelves an Interest says nothing about others, which may wait longer or not at all.
-            Some(Verdict::NoRoute) if nack.may_be_carried => {
-                self.refused(turn, key, (face, nack.nonce), Verdict::NoRoute, Scope::ThatNonce)
-            }
-            Some(Verdict::Duplicate) => {
-                self.refused(turn, key, (face, nack.nonce), Verdict::Duplicate, Scope::ThatNonce)
-            }
-            Some(verdict) => self.refused(turn, key, (face, nack.nonce), verdict, Scope::Everyone),
-            None => {
-                let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
-                entry.asked.forget_all();
-                for waiting in entry.waits(turn.now).copied().collect::<SmallVec<[Waiting; 2]>>() {
-                    self.refuse(turn, key, &waiting, reason);
-                }
-            }
+        let (key, sent, verdict) = (nack.key(), (face, nack.nonce), Verdict::of(reason));
+        // Whoever shelves an Interest says nothing about others, which may wait longer or not at all.
+        if verdict == Verdict::Duplicate || verdict == Verdict::NoRoute && nack.may_be_carried {
+            return self.refused(turn, key, sent, verdict, Scope::ThatNonce);
+        }
+        let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
+        // The node's own transfer has failed, or the last one that it counted on. No other face is tried.
+        let is_last_hope = entry.asked.pending().map(|pending| (pending.face, pending.nonce)).eq([sent]);
+        if !(reason.is_final() && (nack.hops == 1 || is_last_hope)) {
+            return self.refused(turn, key, sent, verdict, Scope::Everyone);
+        }
+        entry.asked.forget_all();
+        for waiting in entry.waits(turn.now).copied().collect::<SmallVec<[Waiting; 2]>>() {
+            self.refuse(turn, key, &waiting, reason);
         }
     }
 
@@ -85,22 +82,6 @@ impl Forwarder {
     pub(super) fn face_down(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face) {
         self.each_entry(turn, |forwarder, turn, key| {
             if forwarder.pits.live(turn.at, key, turn.now).is_some_and(|entry| entry.asked.face_down(face)) {
-                forwarder.reconsider(turn, key, Which::Stranded);
-            }
-        });
-    }
-
-    /// Routes have changed, so carried Interests may go anywhere again. A user repeats its own.
-    pub(super) fn forget_answers(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>) {
-        self.each_entry(turn, |forwarder, turn, key| {
-            let Some(entry) = forwarder.pits.live(turn.at, key, turn.now) else { return };
-            let carried = |entry: &Entry, by_app: bool| {
-                entry.waits(turn.now).any(|waiting| waiting.may_be_carried && waiting.face.is_app() == by_app)
-            };
-            if carried(entry, true) {
-                entry.asked.forget_all();
-            } else if carried(entry, false) {
-                entry.asked.forget_all();
                 forwarder.reconsider(turn, key, Which::Stranded);
             }
         });
@@ -203,7 +184,7 @@ impl Forwarder {
         }
         let verdict = asked.verdict(waiting.nonce);
         let is_kept =
-            verdict == Verdict::OutOfHops || waiting.may_be_carried && verdict != Verdict::Congestion;
+            verdict == Verdict::OutOfHops || waiting.may_be_carried && verdict <= Verdict::Duplicate;
         let was_shelved = std::mem::replace(&mut waiting.is_shelved, is_kept);
         let waiting = *waiting;
         match verdict {
@@ -213,6 +194,8 @@ impl Forwarder {
             }
             _ if is_kept => turn.answer(face, waiting.answer(Kind::Nack(Reason::NoRoute), key), None),
             Verdict::Congestion => self.refuse(turn, key, &waiting, Reason::Congestion),
+            Verdict::NoChannel => self.refuse(turn, key, &waiting, Reason::NoChannel),
+            Verdict::Preempted => self.refuse(turn, key, &waiting, Reason::Preempted),
             // By the time that the refusal is back at its user, every way has been tried.
             Verdict::Duplicate if !face.is_app() => self.refuse(turn, key, &waiting, Reason::Duplicate),
             Verdict::Duplicate | Verdict::NoRoute => self.refuse(turn, key, &waiting, Reason::NoRoute),
@@ -228,7 +211,9 @@ impl Forwarder {
             entry.review = Some(due);
             self.reviews.arrange(due, turn.at, key, turn.faces);
         }
-        if entry.is_relied_on && entry.asked.pending().next().is_some() {
+        let may_be_knotted = entry.is_relied_on && entry.asked.pending().next().is_some();
+        self.reviews.tidy(&self.pits);
+        if may_be_knotted {
             for node in knots::find(&mut self.pits, (turn.at, key), turn.now, turn.faces) {
                 if self.pits.live(node, key, turn.now).is_some_and(|entry| entry.asked.make_strict()) {
                     self.echoes.push_back(Echo::Untie { node, key });
@@ -248,7 +233,9 @@ impl Forwarder {
         if !(waiting.may_be_carried && waiting.face.is_app()) {
             self.stop_waiting(turn, key, waiting.face);
         }
-        turn.answer(waiting.face, waiting.answer(Kind::Nack(reason), key), None);
+        // A failed transfer that is passed on has come a hop already, which tells it from the neighbour's own.
+        let nack = Packet { hops: reason.is_final().into(), ..waiting.answer(Kind::Nack(reason), key) };
+        turn.answer(waiting.face, nack, None);
     }
 
     /// Takes `face` off the entry for `key`, and says whether nobody waits on it now.

@@ -37,10 +37,21 @@ struct Travels {
 #[derive(Clone, Copy)]
 struct Visit {
     time: Time,
+    /// Of the newest try that has come.
     nonce: Nonce,
     face: Face,
+    /// The fewest links that this nonce has crossed to get there.
+    least_hops: u32,
     /// Whether this or an earlier visit used a copy there.
     was_used: bool,
+}
+
+/// What a node has of the content that is asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Has {
+    Nothing,
+    Copy,
+    Original,
 }
 
 impl Repeats {
@@ -54,32 +65,48 @@ impl Repeats {
         (!seen.has_looped((interest.nonce, interest.leg), face, now, interest.expires(now))).then_some(NEW)
     }
 
-    /// A carried Interest reaches a node that `holds` its content or not, over a face of `kind` or else
-    /// from its application. `None` if it has looped.
+    /// A carried Interest reaches a node, over a face of `kind` or else from its application. `None` if it
+    /// has looped.
     ///
-    /// Another neighbour may bring the same nonce at a later contact. Over instant faces a loop takes no
-    /// time, so only what comes again at the same instant, or comes back to its user, has looped.
+    /// Another neighbour may bring the same nonce at a later contact, and over instant faces a loop takes
+    /// no time. A node that can answer does so. Any other takes it again only from nearer to its user, and
+    /// never an older try, or relays that have been answered would catch it anew from each other.
     pub fn visit(
         &mut self,
         now: Time,
         at: NodeId,
         (face, kind): (Face, Option<FaceKind>),
         interest: &Packet,
-        holds: bool,
+        has: Has,
     ) -> Option<Novelty> {
-        let (nonce, place) = (interest.nonce, (at, interest.leg));
+        let (mut nonce, place) = (interest.nonce, (at, interest.leg));
         let travels = self.carried.entry((nonce.request(), interest.name)).or_default();
         travels.in_flight_until = now + interest.lifetime;
         let earlier = travels.visits.get(&place).copied();
-        let is_later_contact = |visit: Visit| {
-            kind == Some(FaceKind::Instant) && (holds || visit.time < now && !visit.face.is_app())
-        };
-        if earlier.is_some_and(|visit| visit.nonce == nonce && visit.face != face && !is_later_contact(visit))
-        {
-            return None;
+        let mut least_hops = interest.hops;
+
+        if let Some(visit) = earlier.filter(|visit| nonce <= visit.nonce) {
+            let is_instant = kind == Some(FaceKind::Instant);
+            let is_same_way = visit.face == face && visit.nonce == nonce;
+            let is_later_contact = is_instant && visit.time < now;
+            let is_welcome = match has {
+                Has::Copy => is_same_way || is_instant,
+                Has::Original => is_same_way || is_later_contact,
+                Has::Nothing if is_instant => {
+                    is_later_contact && visit.nonce == nonce && interest.hops <= visit.least_hops
+                }
+                Has::Nothing => is_same_way,
+            };
+            if !is_welcome {
+                return None;
+            }
+            (nonce, least_hops) = (visit.nonce, least_hops.min(visit.least_hops));
         }
         let was_used = earlier.is_some_and(|visit| visit.was_used);
-        travels.visits.insert(place, Visit { time: now, nonce, face, was_used: was_used || holds });
+        travels.visits.insert(
+            place,
+            Visit { time: now, nonce, face, least_hops, was_used: was_used || has == Has::Copy },
+        );
         Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used })
     }
 
@@ -89,7 +116,7 @@ impl Repeats {
             return;
         }
         let (mut waiting, mut waits) = (FxHashSet::default(), 0);
-        for (_, entry) in pits.all() {
+        for (.., entry) in pits.all() {
             waiting.extend(entry.waits(now).inspect(|_| waits += 1).map(|wait| wait.nonce.request()));
         }
         self.carried

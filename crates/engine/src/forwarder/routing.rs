@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use cachewave_cache::Name;
 use cachewave_node::{
-    Asked, Choice, Face, FirstStep, Graph, Key, LastRoutes, Leg, NodeId, Outages, Packet, PerNode, Routes,
-    Strategy, Waiting,
+    Asked, Choice, Face, FirstStep, Graph, Key, LastRoutes, Leg, NodeBits, NodeId, Outages, Packet, PerNode,
+    Routes, Strategy, Waiting,
 };
 use cachewave_world::{Change, Producers, Target};
 
@@ -185,8 +185,8 @@ impl Routing {
         self.chosen = chosen;
     }
 
-    /// Works out the routes again, after a failure or a recovery.
-    pub fn learn(&mut self, target: Target, change: Change) {
+    /// Works out the routes again, after a failure or a recovery that only the `concerned` nodes can reach.
+    pub fn learn(&mut self, target: Target, change: Change, concerned: &NodeBits) {
         let count = match target {
             Target::Link(link) => self.outages.of_link(link),
             Target::Node(node) => self.outages.of_node(node),
@@ -207,6 +207,6 @@ impl Routing {
             );
         }
         self.parts = None;
-        self.paths.forget();
+        self.paths.forget_at(concerned);
     }
 }

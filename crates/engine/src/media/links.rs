@@ -145,3 +145,62 @@ impl<const PLAIN: bool> Links<PLAIN> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use cachewave_node::{QueueLimit, Source};
+    use cachewave_scheduler::Streams;
+
+    use super::*;
+    use crate::testing::{ms, packet, sizes};
+
+    /// A clock that stands at 0, and keeps what is scheduled.
+    impl Clock<Arrival> for Vec<(Time, Arrival)> {
+        fn now(&self) -> Time {
+            Time::ZERO
+        }
+
+        fn schedule(&mut self, time: Time, arrival: Arrival) {
+            self.push((time, arrival));
+        }
+    }
+
+    /// Sends packets of these kinds at once over a link of 100 bits a millisecond and 5 ms, with room for one to wait.
+    fn send(signalling: Signalling, kinds: &[Kind]) -> (Links<false>, Vec<(Time, Arrival)>) {
+        let link = Link {
+            ends: [0, 1],
+            rate: 1e5,
+            delay: Duration::from_millis(5),
+            queue: QueueLimit::Packets(1),
+            loss: 0.0,
+            cost: 1.0,
+        };
+        let (mut links, mut clock) =
+            (Links::new(&[link], sizes(), signalling, Streams::new(1, 0).stream("losses")), Vec::new());
+        for &kind in kinds {
+            links.send(NodeId(0), PortId(0), packet(kind, 0), &mut clock, &mut ());
+        }
+        (links, clock)
+    }
+
+    const DATA: Kind = Kind::Data(Source::Producer);
+
+    #[test]
+    fn packets_queue_and_one_too_many_is_dropped_unless_it_is_out_of_band() {
+        let times = |signalling| {
+            send(signalling, &[DATA, DATA, Kind::Interest]).1.iter().map(|due| due.0).collect::<Vec<_>>()
+        };
+        assert_eq!(times(Signalling::InBand), [ms(15), ms(25)]);
+        assert_eq!(times(Signalling::OutOfBand), [ms(15), ms(25), ms(6)]);
+    }
+
+    #[test]
+    fn a_packet_arrives_one_hop_older_unless_its_link_has_failed_meanwhile() {
+        let (mut links, clock) = send(Signalling::InBand, &[DATA]);
+        let (_, arrival) = clock[0];
+        assert_eq!((links.arrive(&arrival, &mut ()), arrival.packet.hops), (Some((NodeId(1), PortId(1))), 1));
+        links.change(ms(1), LinkId(0), Change::Fails);
+        links.change(ms(2), LinkId(0), Change::Recovers);
+        assert_eq!(links.arrive(&arrival, &mut ()), None);
+    }
+}

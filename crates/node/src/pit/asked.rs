@@ -3,7 +3,7 @@
 //! This is the one place that says whether an answer can still come for a waiting Interest
 //! ([`Asked::is_pending_for`]), and whether it may go out on a face ([`Asked::can_use`]).
 
-use cachewave_scheduler::Time;
+use cachewave_scheduler::{Duration, Time};
 use smallvec::SmallVec;
 
 use super::by_face::{ByFace, Faced};
@@ -23,7 +23,7 @@ pub struct Candidate {
 pub struct Sent {
     /// The face.
     pub face: Face,
-    /// When.
+    /// When, as far as the hold-off goes.
     pub at: Time,
     /// When the neighbour may have forgotten it.
     pub expires: Time,
@@ -42,18 +42,23 @@ pub enum Verdict {
     Duplicate,
     /// A PIT is full.
     Congestion,
+    /// A transfer further on found no channel.
+    NoChannel,
+    /// A primary user has cut one off.
+    Preempted,
     /// The Interest was dropped at its hop limit, of which no Nack tells.
     OutOfHops,
 }
 
 impl Verdict {
-    /// The verdict of a Nack, unless that is [final](Reason::is_final).
-    pub fn of(reason: Reason) -> Option<Self> {
+    /// The verdict of a Nack.
+    pub fn of(reason: Reason) -> Self {
         match reason {
-            Reason::NoRoute => Some(Self::NoRoute),
-            Reason::Duplicate => Some(Self::Duplicate),
-            Reason::Congestion => Some(Self::Congestion),
-            Reason::NoChannel | Reason::Preempted => None,
+            Reason::NoRoute => Self::NoRoute,
+            Reason::Duplicate => Self::Duplicate,
+            Reason::Congestion => Self::Congestion,
+            Reason::NoChannel => Self::NoChannel,
+            Reason::Preempted => Self::Preempted,
         }
     }
 }
@@ -296,9 +301,24 @@ impl Asked {
         }
     }
 
-    /// A retransmission: what went out no later than `time` may be tried again. False if nothing did.
-    pub fn reopen(&mut self, time: Time) -> bool {
-        self.forget(|sent, scope| sent.at <= time && scope == Scope::Everyone)
+    /// A retransmission: what went out at least `hold_off` ago may be tried again. If anything did, this
+    /// gives what was pending before, to [keep alive](Self::keep_alive).
+    pub fn reopen(&mut self, now: Time, hold_off: Duration) -> Option<SmallVec<[Sent; 2]>> {
+        let earlier = self.pending().copied().collect();
+        self.forget(|sent, scope| sent.at + hold_off <= now && scope == Scope::Everyone).then_some(earlier)
+    }
+
+    /// A neighbour waits as long as it was ever asked to, so a retransmission that lives shorter than the
+    /// `earlier` Interest on its face does not end the wait. It holds off the next only while it lives.
+    pub fn keep_alive(&mut self, earlier: &[Sent], hold_off: Duration) {
+        for before in earlier {
+            if let Some(sent) = self.pending.get_mut(before.face).filter(|sent| sent.expires < before.expires)
+            {
+                sent.at =
+                    sent.at.min(Time::from_nanos(sent.expires.nanos().saturating_sub(hold_off.nanos())));
+                sent.expires = before.expires;
+            }
+        }
     }
 
     /// Every face may be tried again, by any nonce.

@@ -75,8 +75,8 @@ impl Waiting {
     }
 }
 
-/// Tells an entry from earlier ones for the same name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// Tells an entry from earlier ones for the same name. Later entries have higher ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct EntryId(pub u64);
 
 /// How an Interest came to an entry on which others wait.

@@ -251,9 +251,12 @@ impl Pits {
         Some(entry)
     }
 
-    /// Every entry, with its node, whether or not anyone still waits on it.
-    pub fn all(&mut self) -> impl Iterator<Item = (NodeId, &mut Entry)> {
-        self.slots.iter_mut().filter(|slot| slot.is_in_table).map(|slot| (slot.node, &mut slot.entry))
+    /// Every entry, with its node and key, whether or not anyone still waits on it.
+    pub fn all(&mut self) -> impl Iterator<Item = (NodeId, Key, &mut Entry)> {
+        self.slots
+            .iter_mut()
+            .filter(|slot| slot.is_in_table)
+            .map(|slot| (slot.node, slot.key, &mut slot.entry))
     }
 
     /// The entry of `node` for `key`, whether or not anyone still waits on it.

@@ -10,10 +10,9 @@ use crate::forwarder::Input;
 use crate::probe::Probe;
 
 /// What the radios schedule.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub enum RadioEvent {
     /// The oldest Interest or Nack on the control channel arrives.
-    #[default]
     Signal,
     /// Contacts begin or end.
     Contacts,

@@ -11,6 +11,8 @@ mod rates;
 mod reach;
 mod receiver;
 mod spectrum;
+#[cfg(test)]
+mod tests;
 mod transfers;
 
 use std::collections::VecDeque;
