@@ -252,3 +252,24 @@ fn every_policy_on_every_medium_gives_a_result_or_a_reason() {
         ["cache.insertion=betweenness", "cache.eviction=belady", "forwarding.strategy=hash-routing"]
     );
 }
+
+#[test]
+fn belady_knows_the_requests_that_are_on_their_way_in_the_order_they_arrive() {
+    let desk = Desk::new();
+    // The hub is asked for a, b, c, b, c, a: the Interest of `far` is the second to leave and the last to come.
+    let topology = "topology={kind='explicit', links=[['p', 'hub'], ['hub', 'near'], {between=['hub', 'far'], delay='1 s'}]}";
+    let settings = desk.requests("0,near,a 0.1,far,a 0.2,near,b 0.3,near,c 0.4,near,b 0.5,near,c") + topology;
+    let point = run(BARE, &format!("{settings}\ncache={{nodes='hub', capacity=2, eviction='belady'}}"));
+    assert_eq!((point.of_nodes("hit_ratio")[2], point.of_nodes("hit_ratio")[3]), (2.0 / 5.0, 0.0));
+}
+
+#[test]
+fn belady_does_as_well_however_long_requests_are_on_their_way() {
+    // So many users that none asks for a content that it still waits for.
+    let spokes: String = (0..200).map(|user| format!(", ['hub', {user}]")).collect();
+    let star = format!("topology={{kind='explicit', links=[{{between=['p', 'hub'], delay='1 us'}}{spokes}]}}\nrun.requests=20000
+        cache={{nodes='hub', capacity=10, eviction='belady'}}\nworkload={{consumers='0-199', arrivals={{kind='constant', total_rate='2000/s'}}}}
+        sweep.links.delay=['1 us', '45 ms']");
+    let hits: Vec<f64> = sweep(BARE, &star).iter().map(|point| point.get("hit_ratio")).collect();
+    assert_eq!(hits[0], hits[1]);
+}

@@ -40,7 +40,13 @@ pub fn watch(source: &str, settings: &str) -> (Point, Vec<Step>) {
     struct Recorder(Arc<Mutex<Vec<Step>>>);
     impl Observer for Recorder {
         fn step(&mut self, step: &Step, _: &Directory<'_>) {
-            self.0.lock().unwrap().push(*step);
+            let mut steps = self.0.lock().unwrap();
+            steps.push(*step);
+            if steps.len() > 5_000_000 {
+                let last: Vec<String> =
+                    steps[steps.len() - 100..].iter().map(|step| format!("{step:?}")).collect();
+                panic!("the run does not end; its last steps:\n{}", last.join("\n"));
+            }
         }
     }
     let steps = Arc::new(Mutex::new(Vec::new()));
@@ -82,6 +88,18 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance} of {expected}");
 }
 
+/// Settings for radios that stand at these places, in metres.
+pub fn placed(places: impl IntoIterator<Item = (i32, i32)>) -> String {
+    let places: Vec<String> = places.into_iter().map(|(x, y)| format!("['{x} m', '{y} m']")).collect();
+    format!("topology={{kind='isolated', positions=[{}]}}\n", places.join(", "))
+}
+
+/// A share of so many independent `trials` must be within four standard errors of the `chance`.
+#[track_caller]
+pub fn assert_share(found: f64, chance: f64, trials: f64) {
+    assert_near(found, chance, 4.0 * (chance * (1.0 - chance) / trials).sqrt());
+}
+
 /// An empty folder to work in.
 pub struct Desk(tempfile::TempDir);
 
@@ -111,6 +129,12 @@ impl Desk {
     pub fn requests(&self, rows: &str) -> String {
         let path = self.write("requests.csv", format!("time,user,content\n{}\n", rows.replace(' ', "\n")));
         format!("workload.trace={{path={path}, mapping='by-name'}}\n")
+    }
+
+    /// Settings that replay `rows` of two nodes, a start and an end.
+    pub fn contacts(&self, rows: &[&str]) -> String {
+        let path = self.write("contacts.txt", rows.join("\n"));
+        format!("mobility={{kind='trace', format='intervals', path={path}}}\n")
     }
 
     pub fn read(&self, name: &str) -> String {

@@ -233,3 +233,31 @@ fn a_node_with_one_row_stands_still() {
     );
     assert_near(run(BARE, &settings).get("latency_s"), 81.0, 1e-6);
 }
+
+/// How often the command says `words` of a run on a contact trace that ends at 1,000 s.
+fn warnings_on_a_trace(settings: &str, words: &str) -> usize {
+    let desk = Desk::new();
+    desk.write("trace.toml", desk.contacts(&["0 1 0 500", "1 2 600 1000"]) + settings);
+    let done = desk.cachewave("run trace.toml -q");
+    assert_eq!(done.status, 0, "{}", done.err);
+    done.err.matches(words).count()
+}
+
+#[test]
+fn a_run_that_outlasts_its_trace_warns_however_its_length_is_given() {
+    let warnings = |length| warnings_on_a_trace(&format!("run={length}"), "trace ends at 1000 s");
+    let lengths = [
+        "{warmup='900 s', duration='900 s'}",
+        "{requests=5000}",
+        "{warmup=900, duration='900 s'}",
+        "{requests=500}",
+        "{}",
+    ];
+    assert_eq!(lengths.map(warnings), [1, 1, 1, 0, 0]);
+}
+
+#[test]
+fn a_strategy_that_needs_routes_warns_where_nodes_move() {
+    let warnings = |strategy| warnings_on_a_trace(&format!("forwarding.strategy='{strategy}'"), "no routes");
+    assert_eq!(["best-route", "multicast", "flood"].map(warnings), [1, 1, 0]);
+}

@@ -60,3 +60,22 @@ fn a_disconnected_graph_runs_with_a_warning_or_is_cut_to_its_largest_part() {
         (Some(3.0), Some(1.0))
     );
 }
+
+#[test]
+fn caches_on_the_last_route_still_answer_when_no_producer_can_be_reached() {
+    let settings = "topology={kind='line', nodes=4}\nrun={warmup='200 s', duration='100 s'}\ncatalog.contents=10\ncache={nodes=1}
+        workload.consumers=3\nsweep.failures=[[{node=0, at='190 s'}], [{link=[0, 1], at='190 s'}]]";
+    for point in sweep(BARE, settings) {
+        assert_eq!(point.all(["hit_ratio", "retries"]), [1.0, 0.0]);
+    }
+}
+
+#[test]
+fn while_the_responsible_cache_is_out_of_reach_hash_routing_asks_the_producer() {
+    let settings = "catalog.contents=1\ncache={nodes=2}\nforwarding.strategy=hash-routing\ntopology={kind='line', nodes=3}
+        sweep.failures=[[{node=2, at='2.5 s', until='6.5 s'}], [{link=[1, 2], at='2.5 s', until='6.5 s'}]]";
+    let points = sweep(BARE, &format!("{RING}{settings}"));
+    // A failed node has lost its copy too.
+    assert_eq!(points[0].all(["served_producer", "served_cache", "retries"]), [6.0, 4.0, 0.0]);
+    assert_eq!(points[1].all(["served_producer", "served_cache", "retries"]), [5.0, 5.0, 0.0]);
+}

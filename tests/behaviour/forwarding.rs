@@ -170,3 +170,11 @@ fn hash_routing_makes_many_caches_act_as_one_large_one() {
     assert_near(point.get("hit_ratio"), 8.0 * 25.0 / 1000.0, 0.012);
     assert_eq!(point.all(["satisfaction", "retries"]), [1.0, 0.0]);
 }
+
+#[test]
+fn under_hash_routing_a_path_policy_sees_only_the_responsible_cache() {
+    let settings = "topology={kind='line', nodes=6}\nrun.requests=2000\nforwarding.strategy=hash-routing
+        sweep.cache.insertion=['all', 'edge', 'leave-copy-down', 'random-one', 'betweenness']";
+    let hits: Vec<f64> = sweep("", settings).iter().map(|point| point.get("hit_ratio")).collect();
+    assert!(hits[0] > 0.3 && hits.iter().all(|&other| other == hits[0]), "{hits:?}");
+}

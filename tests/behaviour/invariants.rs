@@ -1,71 +1,17 @@
 //! What must hold in every run, over seeded random mixes of media, strategies, contents and faults.
 
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 
-use cachewave::observe::{Ending, Happening, PacketKind, Step};
+use cachewave::observe::{Ending, Happening, Step};
+use cachewave::policy::Name;
 use cachewave_flows::{Finder, Selection};
 use cachewave_results::metrics::OUTCOMES;
 use cachewave_runner::{Job, Parts};
 use cachewave_scenario::Document;
-use proptest::prelude::*;
-use proptest::sample::select;
-use proptest::test_runner::RngSeed;
 
 use crate::common::*;
-
-const CAPACITY: usize = 3;
-
-fn mixes() -> impl Strategy<Value = String> {
-    let choices: [&[&str]; 8] = [
-        &[
-            "",
-            "forwarding.strategy=multicast",
-            "forwarding.strategy=flood",
-            "forwarding.strategy=nearest-replica",
-            "forwarding.strategy=one-hop",
-            "forwarding.strategy=hash-routing",
-        ],
-        &[
-            "",
-            "catalog.chunk=1 kB\nworkload.window=3",
-            "catalog.chunk=700 B\nworkload.window=aimd",
-            "catalog.size=null\ncatalog.layers=[{size='2 kB', local_latency='0.1 s'}, {size='1 kB', probability=0.7}]",
-        ],
-        &[
-            "",
-            "links.loss=0.1",
-            "failures=[{node=3, at='2 s', until='6 s'}, {node=0, at='8 s', until='10 s'}, {node=7, at='9 s'}]",
-        ],
-        &["", "forwarding.pit_size=2", "forwarding.hop_limit=2", "catalog.freshness=1 s"],
-        &[
-            "",
-            "workload.arrivals=closed-loop",
-            "workload.arrivals=sequential",
-            "workload.retries=0",
-            "workload.patience=1 s",
-            "cellular.rate=50 kbps",
-        ],
-        &[
-            "",
-            "catalog.producers=none\ncache.prefill=random",
-            "catalog.producers=[0, 11]\ncache.prefill=popularity",
-        ],
-        &[
-            "",
-            "cache.eviction=neighbour-weight",
-            "cache.eviction=arc\ncache.insertion=leave-copy-down",
-            "cache.insertion=none",
-        ],
-        &["", "run.warmup=30", "run.warmup=2 s"],
-    ];
-    (select(&MEDIA[..]), choices.map(select), 0..1000u32)
-        .prop_filter("hash routing needs lasting paths", |((_, medium), choices, _)| {
-            !(medium.contains("mobility") && choices[0].contains("hash"))
-        })
-        .prop_map(|((_, medium), choices, seed)| {
-            format!("{medium}\n{}\nrun.seed={seed}\ncache.capacity={CAPACITY}", choices.join("\n"))
-        })
-}
+use crate::mixes::*;
 
 fn check_requests(steps: &[Step]) -> usize {
     let mut open = HashSet::new();
@@ -123,53 +69,84 @@ fn check_channels(steps: &[Step]) {
     }
 }
 
-/// With whole contents and no way to lose one unseen, the steps tell what each cache holds.
-fn check_capacity(steps: &[Step]) {
-    let mut held: HashMap<u32, HashSet<_>> = HashMap::new();
+/// The most that any cache was seen to hold at once, in contents. A copy counts from when it is stored or
+/// hit until it is evicted, goes stale or its node fails.
+fn peak_load(steps: &[Step], mix: &Mix) -> f64 {
+    let freshness = if mix.freshness.is_empty() { f64::INFINITY } else { 1.0 };
+    let mut pieces = HashMap::new();
+    let mut held: HashMap<u32, HashMap<Name, f64>> = HashMap::new();
+    let mut peak = 0f64;
     for step in steps {
-        let names = held.entry(step.node).or_default();
+        let now = step.time.secs();
+        let fails = FAILURES
+            .iter()
+            .find(|&&(node, at, _)| mix.fault == NODES_FAIL && node == step.node as usize && at >= now);
+        let lost_at = fails.map_or(f64::INFINITY, |&(_, at, _)| at);
+        let copies = held.entry(step.node).or_default();
+        copies.retain(|_, until| now + 1e-9 < *until);
         match step.event {
-            Happening::Stored => assert!(names.insert(step.name) && names.len() <= CAPACITY),
-            Happening::Evicted { victim, .. } => assert!(names.remove(&victim)),
-            Happening::Hit => assert!(names.contains(&step.name)),
+            Happening::Requested { segments, .. } => {
+                pieces.insert(step.name.content(), if mix.pieces == LAYERS { 2 } else { segments });
+            }
+            Happening::Stored => assert!(copies.insert(step.name, lost_at.min(now + freshness)).is_none()),
+            Happening::Hit if mix.prefill != "none" => {
+                copies.entry(step.name).or_insert(lost_at.min(freshness));
+            }
+            Happening::Hit => {
+                assert!(copies.contains_key(&step.name) || freshness.is_finite() || now >= lost_at)
+            }
+            Happening::Evicted { victim, .. } => drop(copies.remove(&victim)),
             _ => {}
         }
+        peak = peak.max(copies.keys().map(|name| 1.0 / f64::from(pieces[&name.content()])).sum());
     }
+    peak
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 400, max_shrink_iters: 60, failure_persistence: None, ..Default::default() })]
-
-    #[test]
-    fn time_requests_caches_and_channels_keep_their_rules(settings in mixes()) {
-        let (point, steps) = watch(ON_ANY_MEDIUM, &settings);
-        prop_assert!(steps.is_sorted_by_key(|step| step.time), "time ran back");
-        prop_assert_eq!(check_requests(&steps) as f64, point.get("requests"));
-        prop_assert_eq!(point.all(OUTCOMES).iter().sum::<f64>(), point.get("requests"));
-        let sent = steps.iter().filter(|step| matches!(step.event, Happening::Sent { packet: PacketKind::Interest | PacketKind::Data | PacketKind::Nack(_), .. }));
-        prop_assert_eq!(sent.count() as f64, point.get("packets"));
+#[test]
+fn time_requests_caches_and_channels_keep_their_rules() {
+    let filled = Cell::new(0);
+    for_mixes(Some, |mix, desk| {
+        let settings = mix.settings(desk);
+        let (point, steps) = watch(BASE, &settings);
+        assert!(steps.is_sorted_by_key(|step| step.time), "time ran back");
+        assert_eq!(check_requests(&steps) as f64, point.get("requests"));
+        assert_eq!(point.all(OUTCOMES).iter().sum::<f64>(), point.get("requests"));
+        let sent = steps.iter().filter(|step| matches!(step.event, Happening::Sent { .. }));
+        assert_eq!(sent.count() as f64, point.get("packets"));
         check_channels(&steps);
-        if !["chunk", "layers", "failures", "freshness", "prefill"].iter().any(|word| settings.contains(word)) {
-            check_capacity(&steps);
-        }
-        prop_assert_eq!(run(ON_ANY_MEDIUM, &settings), point, "watching changed the run");
-    }
+        let room = f64::from(CAPACITY) - peak_load(&steps, mix);
+        assert!(room > -1e-6, "a cache held {} contents too many", -room);
+        filled.set(filled.get() + u32::from(room < 1e-6));
+        assert_eq!(run(BASE, &settings), point, "watching changed the run");
+    });
+    assert!(filled.get() >= 20, "too few caches were seen full for the check to mean much");
+}
 
-    #[test]
-    fn a_traced_request_ends_as_in_the_run_and_its_parts_add_up(settings in mixes()) {
-        let mut document = Document::parse("mix", ON_ANY_MEDIUM, ".".as_ref()).unwrap();
-        settings.lines().filter_map(|line| line.split_once('=')).for_each(|(key, value)| document.set(key, value).unwrap());
+#[test]
+fn a_traced_request_ends_as_in_the_run_and_its_parts_add_up() {
+    for_mixes(Some, |mix, desk| {
+        let mut document = Document::parse("mix", BASE, ".".as_ref()).unwrap();
+        for (key, value) in mix.settings(desk).lines().filter_map(|line| line.split_once('=')) {
+            document.set(key, value).unwrap();
+        }
         let parts = Parts::default();
         let job = Job::check(document, &parts).unwrap();
-        let (run, mut finder) = (job.run(0, 0, &mut |_| ()).unwrap(), Finder::new(Selection { count: usize::MAX, ..Selection::default() }));
+        let run = job.run(0, 0, &mut |_| ()).unwrap();
+        let mut finder = Finder::new(Selection { count: usize::MAX, ..Selection::default() });
         job.replay(0, 0, vec![&mut finder], u64::MAX).unwrap();
         for outcome in OUTCOMES {
-            prop_assert_eq!(Some(finder.found.iter().filter(|journey| journey.outcome == outcome).count() as f64), run.metric(outcome));
+            let found = finder.found.iter().filter(|journey| journey.outcome == outcome).count();
+            assert_eq!(Some(found as f64), run.metric(outcome));
         }
         for journey in &finder.found {
-            prop_assert!((journey.breakdown.values().sum::<f64>() - journey.latency_s).abs() < 1e-10, "{journey:#?}");
+            assert!(
+                (journey.breakdown.values().sum::<f64>() - journey.latency_s).abs() < 1e-10,
+                "{journey:#?}"
+            );
         }
-        let served: Vec<f64> = finder.found.iter().filter(|journey| journey.outcome.starts_with("served")).map(|journey| journey.latency_s).collect();
-        prop_assert!(run.metric("latency_s").is_none_or(|mean| (served.iter().sum::<f64>() / served.len() as f64 - mean).abs() < 1e-9));
-    }
+        let served = finder.found.iter().filter(|journey| journey.outcome.starts_with("served"));
+        let mean = served.clone().map(|journey| journey.latency_s).sum::<f64>() / served.count() as f64;
+        assert!(run.metric("latency_s").is_none_or(|latency| (mean - latency).abs() < 1e-9));
+    });
 }

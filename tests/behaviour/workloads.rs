@@ -134,3 +134,12 @@ fn points_of_a_sweep_face_the_same_requests() {
         assert_eq!(asked("'none'", arrivals), asked("{kind='probability', p=0.5}", arrivals));
     }
 }
+
+#[test]
+fn under_shot_noise_the_size_of_the_catalog_changes_nothing() {
+    let settings = "topology={kind='line', nodes=2}\nrun={warmup='4000 s', duration='20000 s'}
+        workload.popularity={kind='shot-noise', lifetime='100 s', births='0.5/s'}
+        sweep={cache=[{capacity=1000}, {capacity=100, eviction='lfu'}], 'catalog.contents'=[1000, 1000000]}";
+    let hits: Vec<f64> = sweep("", settings).iter().map(|point| point.get("hit_ratio")).collect();
+    assert_eq!((hits[0], hits[2]), (hits[1], hits[3]));
+}

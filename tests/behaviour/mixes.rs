@@ -1,0 +1,320 @@
+//! Seeded random mixes of medium, strategy, policy, pieces, patience, faults and limits.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use cachewave_scheduler::{Stream, Streams};
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use crate::common::*;
+
+pub const NODES: usize = 10;
+/// In contents.
+pub const CAPACITY: u32 = 3;
+/// The nodes that fail under [`NODES_FAIL`], and when in seconds.
+pub const FAILURES: [(usize, f64, f64); 3] = [(3, 2.0, 6.0), (0, 8.0, 10.0), (7, 9.0, 900.0)];
+pub const NODES_FAIL: &str = "failures=[]";
+pub const LAYERS: &str = "catalog.size=null\ncatalog.layers=[{size='2 kB', local_latency='0.1 s'}, {size='1 kB', probability=0.7}]";
+
+/// Every time and rate is stated and quoted, so that a test can scale them all.
+pub const BASE: &str = "
+    run.requests = 120
+    links = { rate = '2000 kbps', delay = '0.004 s', queue = 'unlimited' }
+    forwarding = { hold_off = '0.01 s', reroute_delay = '0.05 s' }
+    catalog = { size = { kind = 'uniform', min = '1 kB', max = '5 kB' } }
+    workload = { lifetime = '0.8 s', retry_delay = '0.2 s' }
+";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Medium {
+    /// Links that are all alike, so that many things happen at the same instant.
+    EvenLinks,
+    /// Links that differ, with no routes of equal cost.
+    Links,
+    /// Fixed radios, several hops across.
+    Radios,
+    /// Fixed radios that all reach each other.
+    Everyone,
+    Spectrum,
+    /// A contact trace in which the links' pairs are always in contact.
+    Convoy,
+    /// A contact trace in which pairs come and go.
+    Trace,
+    Encounters,
+    ShortContacts,
+    Walkers,
+    /// Walkers with links, a spectrum and access points that push.
+    Everything,
+}
+
+use Medium::*;
+
+impl Medium {
+    const ALL: [Self; 11] = [
+        EvenLinks,
+        Links,
+        Radios,
+        Everyone,
+        Spectrum,
+        Convoy,
+        Trace,
+        Encounters,
+        ShortContacts,
+        Walkers,
+        Everything,
+    ];
+
+    pub fn moves(self) -> bool {
+        !matches!(self, EvenLinks | Links | Radios | Everyone | Spectrum)
+    }
+}
+
+/// One scenario. The texts are settings, and an empty one changes nothing.
+#[derive(Clone)]
+pub struct Mix {
+    pub seed: u64,
+    pub medium: Medium,
+    pub strategy: &'static str,
+    pub contents: u32,
+    pub pieces: &'static str,
+    pub popularity: &'static str,
+    pub arrivals: &'static str,
+    pub patience: &'static str,
+    pub cellular: &'static str,
+    pub producers: &'static [usize],
+    pub eviction: &'static str,
+    pub insertion: &'static str,
+    pub prefill: &'static str,
+    pub freshness: &'static str,
+    pub fault: &'static str,
+    pub limit: &'static str,
+    pub warmup: &'static str,
+    /// The name and number of each node.
+    pub names: Vec<usize>,
+    /// Whether there are two more nodes, which reach only each other.
+    pub has_strangers: bool,
+}
+
+fn pick<T: Copy>(rng: &mut Stream, choices: &[T]) -> T {
+    *choices.choose(rng).unwrap()
+}
+
+impl Mix {
+    pub fn draw(seed: u64) -> Self {
+        let rng = &mut Streams::new(seed, 0).stream("mix");
+        let medium = pick(rng, &Medium::ALL);
+        let strategies =
+            ["hash-routing", "best-route", "multicast", "flood", "flood", "nearest-replica", "one-hop"];
+        Self {
+            seed,
+            medium,
+            strategy: pick(rng, &strategies[usize::from(medium.moves())..]),
+            contents: pick(rng, &[2, 8, 30]),
+            pieces: pick(
+                rng,
+                &[
+                    "",
+                    "",
+                    "catalog.chunk=1 kB\nworkload.window=3",
+                    "catalog.chunk=700 B\nworkload.window=aimd",
+                    LAYERS,
+                ],
+            ),
+            popularity: pick(
+                rng,
+                &["zipf", "uniform", "social", "{kind='shot-noise', lifetime='5 s', births='1/s'}"],
+            ),
+            arrivals: pick(
+                rng,
+                &[
+                    "{kind='poisson', total_rate='10/s'}",
+                    "{kind='poisson', total_rate='100/s'}",
+                    "{kind='constant', rate='1/s'}",
+                    "{kind='closed-loop', think='0.25 s'}",
+                    "sequential",
+                ],
+            ),
+            patience: pick(
+                rng,
+                &["", "workload.retries=0", "workload.patience='1 s'", "workload.patience='3 s'"],
+            ),
+            cellular: pick(rng, &["", "cellular.rate='80 kbps'"]),
+            producers: pick(rng, &[&[0][..], &[0], &[0, NODES - 1], &[]]),
+            eviction: pick(
+                rng,
+                &["lru", "lfu", "random", "arc", "slru", "s3-fifo", "cache-distant", "neighbour-weight"],
+            ),
+            insertion: pick(
+                rng,
+                &["all", "all", "none", "requester", "edge", "leave-copy-down", "random-one", "prob-cache"],
+            ),
+            prefill: pick(rng, &["none", "none", "random", "popularity"]),
+            freshness: pick(rng, &["", "", "catalog.freshness='1 s'"]),
+            fault: pick(rng, &["", "", "links.loss=0.1", "links.queue=3", NODES_FAIL]),
+            limit: pick(rng, &["", "", "forwarding.pit_size=2", "forwarding.hop_limit=2"]),
+            warmup: pick(rng, &["", "run.warmup=30", "run.warmup='0.5 s'"]),
+            names: (0..NODES).collect(),
+            has_strangers: false,
+        }
+    }
+
+    pub fn rng(&self, purpose: &str) -> Stream {
+        Streams::new(self.seed, 0).stream(purpose)
+    }
+
+    pub fn renamed(&self) -> Self {
+        let mut names = self.names.clone();
+        names.shuffle(&mut self.rng("names"));
+        Self { names, ..self.clone() }
+    }
+
+    pub fn list(&self, nodes: impl IntoIterator<Item = usize>) -> String {
+        format!("{:?}", nodes.into_iter().map(|node| self.names[node]).collect::<Vec<_>>())
+    }
+
+    pub fn producer_list(&self) -> String {
+        if self.producers.is_empty() { "'none'".into() } else { self.list(self.producers.iter().copied()) }
+    }
+
+    /// The settings to apply to [`BASE`]. Files that they name are put on `desk`.
+    pub fn settings(&self, desk: &Desk) -> String {
+        let Self { seed, strategy, contents, popularity, arrivals, eviction, insertion, prefill, .. } = self;
+        let mut failures = Vec::new();
+        if self.fault == NODES_FAIL {
+            failures.extend(FAILURES.map(|(node, at, until)| {
+                format!("{{node={}, at='{at} s', until='{until} s'}}", self.names[node])
+            }));
+        }
+        if self.has_strangers {
+            failures.push(format!("{{node={NODES}, at='0.7 s', until='3.1 s'}}"));
+        }
+        let lines = [
+            &self.network(desk),
+            &format!("run.seed={seed}\nforwarding.strategy={strategy}\ncatalog.contents={contents}"),
+            &format!(
+                "catalog.producers={}\nworkload.consumers={}",
+                self.producer_list(),
+                self.list(1..NODES - 1)
+            ),
+            &format!("workload.popularity={popularity}\nworkload.arrivals={arrivals}"),
+            &format!(
+                "cache={{capacity={CAPACITY}, eviction='{eviction}', insertion='{insertion}', prefill='{prefill}'}}"
+            ),
+            self.pieces,
+            self.patience,
+            self.cellular,
+            self.freshness,
+            self.fault,
+            self.limit,
+            self.warmup,
+            &format!("failures=[{}]", failures.join(", ")),
+        ];
+        lines.join("\n")
+    }
+
+    /// A random tree and a few more pairs, each with a number of its own between 1 and 9.
+    fn pairs(&self) -> Vec<(usize, usize, f64)> {
+        let rng = &mut self.rng("pairs");
+        let mut pairs: Vec<_> = (1..NODES).map(|node| (rng.random_range(0..node), node)).collect();
+        for _ in 0..rng.random_range(0..8) {
+            let node = rng.random_range(1..NODES);
+            pairs.push((rng.random_range(0..node), node));
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        let mut named: Vec<_> = pairs
+            .iter()
+            .map(|&(a, b)| {
+                (self.names[a], self.names[b], f64::from(rng.random_range(100_000..900_000)) / 1e5)
+            })
+            .collect();
+        named.sort_by_key(|&(a, b, _)| (a, b));
+        named.extend(self.has_strangers.then_some((NODES, NODES + 1, 1.0)));
+        named
+    }
+
+    fn linked(&self, is_even: bool) -> String {
+        let link = |&(a, b, length): &(usize, usize, f64)| match is_even {
+            true => format!("[{a}, {b}]"),
+            false => format!("{{between=[{a}, {b}], delay='{:.8} s', cost={length}}}", length / 1e3),
+        };
+        let nodes: Vec<usize> = (0..NODES + 2 * usize::from(self.has_strangers)).collect();
+        let links: Vec<String> = self.pairs().iter().map(link).collect();
+        format!("topology={{kind='explicit', nodes={nodes:?}, links=[{}]}}", links.join(", "))
+    }
+
+    /// Each node stands within 85 m of an earlier one.
+    fn placed(&self) -> String {
+        let (rng, mut places) = (&mut self.rng("places"), vec![(0.0, 0.0); NODES]);
+        for node in 1..NODES {
+            let (x, y) = places[self.names[rng.random_range(0..node)]];
+            let (distance, angle): (f64, f64) = (rng.random_range(50.0..85.0), rng.random_range(0.0..4.0));
+            places[self.names[node]] = (x + distance * angle.cos(), y + distance * angle.sin());
+        }
+        if self.has_strangers {
+            places.extend([(9000.0, 0.0), (9050.0, 0.0)]);
+        }
+        let places: Vec<String> = places.iter().map(|(x, y)| format!("['{x} m', '{y} m']")).collect();
+        format!("topology={{kind='isolated', positions=[{}]}}", places.join(", "))
+    }
+
+    /// The strangers, if there are any, have a link as well as contacts.
+    fn traced(&self, desk: &Desk) -> String {
+        let mut rows = String::new();
+        for (a, b, length) in self.pairs() {
+            if self.medium == Convoy {
+                rows += &format!("{a} {b} 0 100000\n");
+                continue;
+            }
+            for start in (0..200).map(|turn| f64::from(turn) * length / 3.0) {
+                rows += &format!("{a} {b} {start:.6} {:.6}\n", start + length / 11.0);
+            }
+        }
+        let (nodes, links) = if self.has_strangers {
+            (NODES + 2, format!("[{NODES}, {}]", NODES + 1))
+        } else {
+            (NODES, String::new())
+        };
+        format!(
+            "topology={{kind='explicit', nodes={:?}, links=[{links}]}}\nmobility={{kind='trace', format='intervals', path={}}}",
+            (0..nodes).collect::<Vec<_>>(),
+            desk.write("contacts.txt", rows)
+        )
+    }
+
+    fn network(&self, desk: &Desk) -> String {
+        let apart = format!("topology={{kind='isolated', nodes={NODES}}}");
+        let walking = "mobility={kind='random-waypoint', area=['100 m', '100 m'], speed=['10 m/s', '40 m/s']}
+            radio={range='30 m', rate='100 kbps'}";
+        let spectrum =
+            "spectrum={channels=3, on_preemption='handoff', primary={rate='4/s', holding='0.3 s'}}";
+        match self.medium {
+            EvenLinks | Links => self.linked(self.medium == EvenLinks),
+            Radios => format!("{}\nradio={{range='90 m', rate='400 kbps'}}", self.placed()),
+            Everyone => format!("{}\nradio={{range='unlimited', rate='400 kbps'}}", self.placed()),
+            Spectrum => format!("{}\nradio={{range='90 m', rate='400 kbps'}}\n{spectrum}", self.placed()),
+            Convoy | Trace => format!("{}\nradio.rate='100 kbps'", self.traced(desk)),
+            Encounters => format!("{apart}\nmobility={{kind='poisson-contacts', rate='2/s'}}"),
+            ShortContacts => format!(
+                "{apart}\nradio.rate='100 kbps'
+                mobility={{kind='poisson-contacts', rate='2/s', duration={{kind='exponential', mean='0.2 s'}}}}"
+            ),
+            Walkers => format!("{apart}\n{walking}"),
+            Everything => format!("{}\n{walking}\n{spectrum}\naccess_points={{count=2, push='bulky'}}", self.linked(true)),
+        }
+    }
+}
+
+/// Checks the first mixes that `choose` accepts, perhaps changed: 100 of them, or as many as
+/// `CACHEWAVE_MIXES` says. A failure names the mixes that break the rule, and prints the first.
+pub fn for_mixes(choose: impl Fn(Mix) -> Option<Mix>, check: impl Fn(&Mix, &Desk)) {
+    let count = std::env::var("CACHEWAVE_MIXES").map_or(100, |count| count.parse().unwrap());
+    let desk = Desk::new();
+    let mixes = (0..).filter_map(|seed| choose(Mix::draw(seed))).take(count);
+    let broken: Vec<Mix> =
+        mixes.filter(|mix| catch_unwind(AssertUnwindSafe(|| check(mix, &desk))).is_err()).collect();
+    if let Some(first) = broken.first() {
+        let all: Vec<_> = broken.iter().map(|mix| (mix.seed, mix.medium, mix.strategy)).collect();
+        panic!("{} of {count} mixes fail: {all:?}\nThe first:\n{}", broken.len(), first.settings(&desk));
+    }
+}
