@@ -307,10 +307,13 @@ impl Mix {
 
 /// Checks the first mixes that `choose` accepts, perhaps changed: 100 of them, or as many as
 /// `CACHEWAVE_MIXES` says. A failure names the mixes that break the rule, and prints the first.
+/// `CACHEWAVE_MIX` picks one by its seed.
 pub fn for_mixes(choose: impl Fn(Mix) -> Option<Mix>, check: impl Fn(&Mix, &Desk)) {
     let count = std::env::var("CACHEWAVE_MIXES").map_or(100, |count| count.parse().unwrap());
     let desk = Desk::new();
-    let mixes = (0..).filter_map(|seed| choose(Mix::draw(seed))).take(count);
+    let seeds = std::env::var("CACHEWAVE_MIX")
+        .map_or(0..u64::MAX, |seed| seed.parse().map(|seed| seed..seed + 1).unwrap());
+    let mixes = seeds.filter_map(|seed| choose(Mix::draw(seed))).take(count);
     let broken: Vec<Mix> =
         mixes.filter(|mix| catch_unwind(AssertUnwindSafe(|| check(mix, &desk))).is_err()).collect();
     if let Some(first) = broken.first() {

@@ -37,7 +37,7 @@ pub const OVERALL: &[Metric] = metrics! {
     served_local "" "Served locally": "Requests found in the requester's own cache."
     served_cache "" "Served by a cache": "Requests served from another node's cache."
     served_producer "" "Served by a producer": "Requests served by a producer or an access point."
-    served_cellular "" "Served over cellular": "Requests finished over cellular after patience ran out."
+    served_cellular "" "Served over cellular": "Requests that fell back on cellular for any of their bytes."
     blocked "" "Blocked": "Requests refused: no idle channel, a full PIT, or no holder where there is no producer."
     dropped "" "Dropped": "Requests cut off by a primary user."
     unreachable "" "Unreachable": "Requests refused for want of a route."

@@ -15,6 +15,7 @@ use crate::apps::consumer::{Consumers, Try};
 use crate::apps::pushers::Pushers;
 use crate::forwarder::Input;
 use crate::measure::{Backlog, TIME_LIMIT};
+use crate::media::links::Arrival;
 use crate::media::radio::{Notice, Radio};
 use crate::probe::{Probe, Tally};
 
@@ -83,12 +84,12 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 break;
             }
             match self.network.wiring.calendar.pop() {
+                // The commonest event is handled here, unless a sample is due first.
                 Some(Due::Event(&Event::Link(arrival))) => {
-                    self.tick()?;
-                    if let Some((node, port)) =
-                        self.network.wiring.links.arrive(&arrival, &mut self.network.meter)
-                    {
-                        self.network.forward_inline(node, Input::Packet(Face::link(port), arrival.packet));
+                    if self.network.meter.tick(self.now()) {
+                        self.handle(Event::Link(arrival))?;
+                    } else if let Some((node, input)) = self.arrive(arrival) {
+                        self.network.forward_inline(node, input);
                     }
                 }
                 Some(Due::Event(&event)) => self.handle(event)?,
@@ -105,6 +106,12 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     #[inline(always)]
     fn now(&self) -> Time {
         self.network.wiring.calendar.now()
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, arrival: Arrival) -> Option<(NodeId, Input)> {
+        let (node, port) = self.network.wiring.links.arrive(&arrival, &mut self.network.meter)?;
+        Some((node, Input::Packet(Face::link(port), arrival.packet)))
     }
 
     /// Tells the meter the time, before an event is handled.
@@ -135,7 +142,11 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     fn handle(&mut self, event: Event) -> Result<(), RunError> {
         self.tick()?;
         match event {
-            Event::Link(_) => unreachable!("the loop handles the commonest event itself"),
+            Event::Link(arrival) => {
+                if let Some((node, input)) = self.arrive(arrival) {
+                    self.network.forward(node, input);
+                }
+            }
             Event::Ask(asker) => self.ask(asker)?,
             Event::Consumer(event) => self.consumers.handle(event, &mut self.network),
             Event::Radio(event) => {

@@ -25,12 +25,12 @@ impl Forwarder {
         let key = Key { name: interest.name, leg };
         let first_step = self.routing.first_step(turn.at, key.name);
         if leg == Leg::Direct && first_step == FirstStep::Produce {
-            return produce(turn, face, interest, novelty);
+            return produce(turn, face, interest.answer(Kind::Data(Source::Producer)), novelty);
         }
         if (F::PLAIN || self.routing.may_cache(turn.at, key))
             && self.stores.look_up(turn, face, &interest, novelty)
         {
-            return answer_at_once(turn, face, interest, Kind::Data(Source::Cache));
+            return answer_at_once(turn, face, interest.answer(Kind::Data(Source::Cache)));
         }
         self.content_store_miss(turn, face, key, &interest, first_step);
     }
@@ -46,7 +46,7 @@ impl Forwarder {
         let (now, at) = (turn.now, turn.at);
         if !self.is_up(at) {
             if face.is_app() && !interest.may_be_carried {
-                answer_at_once(turn, face, interest, Kind::Nack(Reason::NoRoute));
+                answer_at_once(turn, face, interest.answer(Kind::Nack(Reason::NoRoute)));
             }
             return None;
         }
@@ -69,7 +69,7 @@ impl Forwarder {
         };
         if novelty.is_none() {
             turn.probe.lost(at, &interest, Cause::Loop);
-            answer_at_once(turn, face, interest, Kind::Nack(Reason::Duplicate));
+            answer_at_once(turn, face, interest.answer(Kind::Nack(Reason::Duplicate)));
         }
         Some((onward.leg, novelty?))
     }
@@ -97,14 +97,13 @@ impl Forwarder {
         if !F::PLAIN
             && self.limits.pit_size.is_some_and(|limit| !self.pits.admits((at, key), now, expires, limit))
         {
-            return answer_at_once(turn, face, *interest, Kind::Nack(Reason::Congestion));
+            return answer_at_once(turn, face, interest.answer(Kind::Nack(Reason::Congestion)));
         }
-        let waiting = Waiting::new(face, interest, expires);
         let entry = self.pits.entry(at, key, now);
         if !entry.is_new() {
-            return self.join(turn, key, waiting);
+            return self.join(turn, key, Waiting::new(face, interest, expires));
         }
-        entry.start(waiting);
+        entry.start(Waiting::new(face, interest, expires));
         if (F::PLAIN || self.routing.takes_first_hop() && !interest.may_be_carried)
             && let FirstStep::Forward(next_hop) = first_step
             && next_hop != face
@@ -151,17 +150,17 @@ impl Forwarder {
 }
 
 #[inline(never)]
-fn produce(turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face, interest: Packet, novelty: Novelty) {
+fn produce(turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face, data: Packet, novelty: Novelty) {
     if novelty.is_new_lookup {
-        turn.probe.count(Tally::Produced(turn.at, interest.nonce));
-        turn.faces.produced(turn.at, interest.name);
+        turn.probe.count(Tally::Produced(turn.at, data.nonce));
+        turn.faces.produced(turn.at, data.name);
     }
-    turn.probe.step(turn.at, interest.name, interest.nonce, || Happening::Produced);
-    turn.answer(face, interest.answer(Kind::Data(Source::Producer)), None);
+    turn.probe.step(turn.at, data.name, data.nonce, || Happening::Produced);
+    turn.answer(face, data, None);
 }
 
-/// Answers an Interest that has no PIT record.
+/// Sends the `answer` to an Interest that has no PIT record.
 #[inline(never)]
-fn answer_at_once(turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face, interest: Packet, kind: Kind) {
-    turn.answer(face, interest.answer(kind), None);
+fn answer_at_once(turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face, answer: Packet) {
+    turn.answer(face, answer, None);
 }

@@ -132,7 +132,7 @@ impl Forwarder {
             Input::Packet(face, packet) => match packet.kind {
                 Kind::Interest => self.incoming_interest(turn, face, F::tidy(packet)),
                 Kind::Data(_) => self.incoming_data(turn, face, packet),
-                Kind::Nack(reason) => self.incoming_nack(turn, face, packet, reason),
+                Kind::Nack(reason) => self.incoming_nack(turn, face, F::tidy(packet), reason),
             },
             Input::FaceUp(face) => self.face_up(turn, face),
             Input::FaceDown(face) => self.face_down(turn, face),

@@ -197,15 +197,15 @@ impl Stores {
     /// Asks the insertion policy of a node that has a cache about `data`, and stores it if so. Data
     /// with no `passage` was fetched by the node's own application.
     #[inline(always)]
-    pub(super) fn offer(
+    pub(super) fn offer<F: Faces>(
         &mut self,
-        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        turn: &mut Turn<'_, F, impl Probe>,
         data: &Packet,
         passage: Option<Passage<'_>>,
     ) -> bool {
         let is_admitted = match self.nodes[turn.at].constant_insertion {
             Some(answer) => answer,
-            None => self.ask_insertion(turn, *data, passage),
+            None => self.ask_insertion(turn, F::tidy(*data), passage),
         };
         if !is_admitted {
             return false;
