@@ -44,7 +44,7 @@ pub fn watch(source: &str, settings: &str) -> (Point, Vec<Step>) {
             steps.push(*step);
             if steps.len() > 5_000_000 {
                 let last: Vec<String> =
-                    steps[steps.len() - 100..].iter().map(|step| format!("{step:?}")).collect();
+                    steps[steps.len() - 30..].iter().map(|step| format!("{step:?}")).collect();
                 panic!("the run does not end; its last steps:\n{}", last.join("\n"));
             }
         }

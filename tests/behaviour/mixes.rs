@@ -105,7 +105,7 @@ impl Mix {
         let medium = pick(rng, &Medium::ALL);
         let strategies =
             ["hash-routing", "best-route", "multicast", "flood", "flood", "nearest-replica", "one-hop"];
-        Self {
+        let mix = Self {
             seed,
             medium,
             strategy: pick(rng, &strategies[usize::from(medium.moves())..]),
@@ -155,6 +155,12 @@ impl Mix {
             warmup: pick(rng, &["", "run.warmup=30", "run.warmup='0.5 s'"]),
             names: (0..NODES).collect(),
             has_strangers: false,
+        };
+        // One request at a time may take no time, and so never see the end of a timed warm-up.
+        if mix.arrivals == "sequential" && !mix.warmup.is_empty() {
+            Self { warmup: "run.warmup=30", ..mix }
+        } else {
+            mix
         }
     }
 
