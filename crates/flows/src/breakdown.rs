@@ -169,33 +169,37 @@ impl<'a> Walk<'a> {
 
     /// The latest thing that `node` had yet to deal with at `place`: Data that it had not passed on, or an
     /// Interest that it had not discarded.
+    ///
+    /// A way that turns at a waypoint may pass a node twice. Data that came for the second visit may have
+    /// gone on under another request's nonce, and the Interest of the first then still waited.
     fn last_unsettled(&self, node: u32, place: usize) -> Option<(usize, &'a Step)> {
-        let (mut has_passed_data_on, mut discards) = (false, 0);
+        let (mut has_passed_data_on, mut settled, mut data) = (false, 0, None);
         for (earlier, step) in self.earlier(place).filter(|(_, step)| actor(step) == node) {
+            let has_seen_data = has_passed_data_on || data.is_some();
             match step.event {
                 Happening::Sent { packet: PacketKind::Data, .. }
                 | Happening::Lost { packet: PacketKind::Data, .. }
                 | Happening::Offered { .. } => has_passed_data_on = true,
-                Happening::Hit
-                | Happening::Produced
-                | Happening::Received { packet: PacketKind::Data, .. }
-                    if !has_passed_data_on =>
-                {
-                    return Some((earlier, step));
+                Happening::Hit | Happening::Produced if !has_seen_data => return Some((earlier, step)),
+                Happening::Received { packet: PacketKind::Data, .. } if !has_seen_data => {
+                    data = Some((earlier, step));
+                    settled += 1;
                 }
                 Happening::Lost {
                     packet: PacketKind::Interest,
                     cause: Cause::Loop | Cause::HopLimit | Cause::NotRelayed,
                     ..
-                } => discards += 1,
-                Happening::Received { packet: PacketKind::Interest, .. } if discards > 0 => discards -= 1,
+                } => settled += 1,
                 Happening::Received { packet: PacketKind::Interest, .. } | Happening::Expressed { .. } => {
-                    return Some((earlier, step));
+                    if settled == 0 {
+                        return Some((earlier, step));
+                    }
+                    settled -= 1;
                 }
                 _ => {}
             }
         }
-        None
+        data
     }
 
     /// The sendings by `from` that the arrival at `place` may be of, the latest first, with their times on a link.
