@@ -24,6 +24,15 @@ fn contents_of_several_catalogs_are_ranked_by_their_requests() {
 }
 
 #[test]
+fn catalogs_that_are_asked_for_equally_share_a_cache() {
+    let settings = "topology={kind='explicit', links=[[0, 1], [1, 2], [1, 3]]}\ncache.nodes=1\ncatalog=[{prefix='/a'}, {prefix='/b'}]
+        workload=[{consumers=2, prefix='/a', popularity='uniform'}, {consumers=3, prefix='/b', popularity='uniform'}]";
+    for hit_ratio in &run(FIXED, settings).of_nodes("hit_ratio")[2..] {
+        assert_share(*hit_ratio, 0.05, 20000.0);
+    }
+}
+
+#[test]
 fn a_node_with_users_goes_by_theirs() {
     let settings = "topology={kind='star', nodes=3}\ncatalog=[{prefix='/a', contents=100}, {prefix='/b', contents=100}]\nrun.requests=2000
         workload=[{consumers=1, prefix='/a'}, {consumers=2, prefix='/b', arrivals={kind='poisson', rate='50/s'}}]";

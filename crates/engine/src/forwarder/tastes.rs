@@ -184,7 +184,10 @@ impl Iterator for Ranking<'_> {
             let bounds = tops.iter().map(|(_, (name, _))| {
                 (name.catalog(), of_catalog(name.catalog()).map(|(_, (_, rate))| rate).sum::<f64>())
             });
-            let Some((catalog, bound)) = bounds.min_by(|a, b| b.1.total_cmp(&a.1)) else { break };
+            // Catalogs whose next contents are asked for equally take turns.
+            let read = |catalog: u8| of_catalog(catalog).map(|&(place, _)| self.ranks[place]).max();
+            let next = bounds.min_by(|a, b| b.1.total_cmp(&a.1).then_with(|| read(a.0).cmp(&read(b.0))));
+            let Some((catalog, bound)) = next else { break };
             if self.found.peek().is_some_and(|&(rate, ..)| f64::from_bits(rate) >= bound) {
                 break;
             }
