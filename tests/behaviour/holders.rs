@@ -62,6 +62,23 @@ fn a_push_that_found_no_channel_goes_on_when_one_is_free() {
 }
 
 #[test]
+fn a_request_takes_the_channel_of_a_push_to_another_node() {
+    // The push to b is cut half way. When c has been served, it gets a whole one.
+    let desk = Desk::new();
+    let settings = desk.contacts(&["ap a 0 5", "ap b 10 1000", "ap c 10.5 1000"])
+        + &desk.requests("1,a,x 10.4,c,y 20,a,x");
+    let rest =
+        "access_points={nodes='ap', push='random', popular=1.0}\ncatalog={producers='none', size='750 kB'}
+        workload.patience=10 s\nforwarding.strategy=one-hop\nspectrum.channels=1";
+    let point = run("", &(settings + rest));
+    assert_eq!(
+        point.all(["channel_blocking_probability", "retries", "pushed_bytes"]),
+        [0.0, 0.0, 375e3 + 750e3]
+    );
+    assert_near(point.get("latency_max_s"), 1.1, 1e-9);
+}
+
+#[test]
 fn bytes_are_counted_by_their_source_whole_or_in_chunks() {
     let desk = Desk::new();
     let settings = "radio.rate=8 Mbps\ncellular.rate=8 Mbps\nrun.requests=1\nforwarding.strategy=one-hop

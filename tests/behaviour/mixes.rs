@@ -151,7 +151,10 @@ impl Mix {
             prefill: pick(rng, &["none", "none", "random", "popularity"]),
             freshness: pick(rng, &["", "", "catalog.freshness='1 s'"]),
             fault: pick(rng, &["", "", "links.loss=0.1", "links.queue=3", NODES_FAIL]),
-            limit: pick(rng, &["", "", "forwarding.pit_size=2", "forwarding.hop_limit=2"]),
+            limit: pick(
+                rng,
+                &["", "", "forwarding.pit_size=2", "forwarding.hop_limit=2", "workload.lifetime='0.03 s'"],
+            ),
             warmup: pick(rng, &["", "run.warmup=30", "run.warmup='0.5 s'"]),
             names: (0..NODES).collect(),
             has_strangers: false,

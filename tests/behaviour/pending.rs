@@ -1,5 +1,9 @@
 //! A waiting Interest is alive or it is gone: no request waits for an answer that cannot come.
 
+use std::collections::HashSet;
+
+use cachewave::observe::{Happening, PacketKind};
+
 use crate::common::*;
 
 const STRATEGIES: &str = "sweep.forwarding.strategy=['best-route', 'multicast', 'flood']\n";
@@ -94,4 +98,42 @@ fn a_relay_that_finds_no_channel_does_not_end_a_request_whose_own_transfer_is_un
         run(BARE, &(line + settings)).all(["satisfaction", "channel_blocking_probability"]),
         [1.0, 0.5]
     );
+}
+
+#[test]
+fn a_loop_is_caught_however_much_longer_it_takes_than_the_lifetime() {
+    let links = "[[0, 1], [1, 2], {between=[2, 3], delay='40 ms'}, {between=[3, 4], delay='70 ms'}, [4, 2], [3, 1], [4, 1]]";
+    let settings = format!(
+        "topology={{kind='explicit', links={links}}}\nforwarding.strategy=flood\nrun.requests=2000
+        catalog={{producers='none', contents=1000000}}
+        workload={{consumers=0, popularity='uniform', lifetime='5 ms', retries=0, arrivals={{kind='constant', rate='100/s'}}}}"
+    );
+    let (_, steps) = watch(BARE, &settings);
+    let mut crossings = HashSet::new();
+    for step in steps {
+        if let Happening::Sent { packet: PacketKind::Interest, to, .. } = step.event {
+            assert!(crossings.insert((step.nonce, step.node, to)), "{step:?} has come round");
+        }
+    }
+    assert!(crossings.len() > 8 * 1900);
+}
+
+#[test]
+fn a_relay_that_keeps_the_data_it_carried_for_passes_it_on_as_the_producers() {
+    let desk = Desk::new();
+    let settings = desk.contacts(&["a r 0 1000", "r p 10 20"]) + &desk.requests("1,a,x");
+    let point =
+        run("", &(settings + "catalog.producers=p\nworkload.patience=500 s\nforwarding.strategy=flood"));
+    assert_eq!(point.all(["served_producer", "hops"]), [1.0, 2.0]);
+}
+
+#[test]
+fn a_relay_that_gains_a_content_offers_it_to_a_relay_that_it_refused_as_a_duplicate() {
+    // Both relays have the Interest from the user, who has left the one that meets the producer.
+    let desk = Desk::new();
+    let contacts = ["a near 0 1000", "a far 0 5", "near far 0 1000", "far p 10 20"];
+    let settings = desk.contacts(&contacts) + &desk.requests("1,a,x");
+    let rest = "catalog.producers=p\nworkload.patience=500 s\nforwarding.strategy=flood\nradio.rate=8 kbps";
+    // Three hops of a second each, from the meeting on.
+    assert_eq!(run("", &(settings + rest)).get("latency_s"), 12.0);
 }

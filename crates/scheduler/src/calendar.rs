@@ -71,6 +71,12 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
         self.fired
     }
 
+    /// The events that have yet to fire, in no particular order.
+    pub fn ahead(&self) -> impl Iterator<Item = &E> {
+        let places = self.events.keys().map(|order| order as u32);
+        places.filter(|&place| Some(place) != self.spent).map(|place| &self.payloads[place as usize])
+    }
+
     /// Schedules `event` for `time`, which must not be in the past.
     #[inline(always)]
     pub fn schedule(&mut self, time: Time, event: E) {

@@ -51,6 +51,11 @@ impl Heap {
         keys[hole] = key;
     }
 
+    /// The keys, in no particular order.
+    pub fn keys(&self) -> impl Iterator<Item = u128> {
+        self.0.iter().copied()
+    }
+
     /// The keys, for changes that keep their order.
     pub fn keys_mut(&mut self) -> impl Iterator<Item = &mut u128> {
         self.0.iter_mut()

@@ -4,7 +4,7 @@ use cachewave_cache::Name;
 use cachewave_node::{Behind, Face, Key, NodeId, Packet, WantId};
 use cachewave_scheduler::Time;
 
-use super::events::{Calendar, Message, Timer};
+use super::events::{Calendar, Event, Message, Timer};
 use crate::apps::consumer::Answer;
 use crate::forwarder::{FaceKind, Faces};
 use crate::media::links::Links;
@@ -80,6 +80,18 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
 
     fn wake_at(&mut self, time: Time) {
         self.calendar.set_timer(time, Timer::Review);
+    }
+
+    fn visit_under_way(&self, mut visit: impl FnMut(&Packet)) -> usize {
+        self.radio().into_iter().flat_map(Radio::signals).for_each(&mut visit);
+        let mut events = 0;
+        for event in self.calendar.ahead() {
+            events += 1;
+            if let Event::Link(arrival) = event {
+                visit(&arrival.packet);
+            }
+        }
+        events
     }
 
     fn cancel(&mut self, at: NodeId, key: Key, probe: &mut impl Probe) {

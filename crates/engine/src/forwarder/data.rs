@@ -1,7 +1,7 @@
 //! The Data pipeline.
 
 use cachewave_cache::Name;
-use cachewave_node::{Detached, Face, Key, Kind, Leg, NodeId, Packet, Source, Waiting};
+use cachewave_node::{Detached, Entry, Face, Key, Kind, Leg, NodeId, Packet, Source, Waiting};
 use cachewave_scheduler::Duration;
 
 use super::stores::Passage;
@@ -32,7 +32,7 @@ impl Forwarder {
             let passage = Passage { from: face, above_may_cache, to: self.pits.detached(entry) };
             let is_stored = self.stores.offer(turn, &data, Some(passage));
             if !F::PLAIN && is_stored {
-                self.tell_neighbours(turn, key.name);
+                self.tell_neighbours(turn, key.name, Some(entry));
             }
             data.stored |= is_stored;
             data.trail = data.trail.plus(own_trail);
@@ -79,29 +79,39 @@ impl Forwarder {
             return;
         }
         let key = Key::direct(name);
-        if let Some(entry) = self.pits.detach(turn.at, key) {
+        let entry = self.pits.detach(turn.at, key);
+        self.tell_neighbours(turn, name, entry);
+        if let Some(entry) = entry {
             turn.faces.cancel(turn.at, key, turn.probe);
             for waiting in self.pits.detached(entry).waits(turn.now) {
                 turn.answer(waiting.face, waiting.answer(Kind::Data(Source::Cache), key), None);
             }
             self.pits.release(entry);
         }
-        self.tell_neighbours(turn, name);
     }
 
-    /// The node has gained `name`: the neighbours whose users still wait for it ask again. Users can be
-    /// left waiting with no answer to come only where Interests are ignored or carried.
+    /// The node has gained `name`: the neighbours that still wait for it ask again, unless they are about
+    /// to be `answered`. They can be left waiting with no answer to come only where Interests are ignored
+    /// or carried.
     #[inline]
-    fn tell_neighbours(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, name: Name) {
+    fn tell_neighbours(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        name: Name,
+        answered: Option<Detached>,
+    ) {
         let ignores_interests = !self.routing.relays();
         if !ignores_interests && !self.has_carried {
             return;
         }
         let (now, at, key) = (turn.now, turn.at, Key::direct(name));
-        let is_left_waiting =
-            |waiting: &Waiting| waiting.face.is_app() && (ignores_interests || waiting.may_be_carried);
+        let is_left_waiting = |waiting: &Waiting| ignores_interests || waiting.may_be_carried;
         let mut tell = |node: NodeId, face: Face| {
-            if self.pits.get(node, key).is_some_and(|entry| entry.waits(now).any(is_left_waiting)) {
+            let is_answered =
+                || answered.is_some_and(|entry| self.pits.detached(entry).wait(face, now).is_some());
+            let is_for_others = |waiting: &&Waiting| waiting.face != face.reverse(at);
+            let wants_it = |entry: &Entry| entry.waits(now).filter(is_for_others).any(is_left_waiting);
+            if self.pits.get(node, key).is_some_and(wants_it) && !is_answered() {
                 self.echoes.push_back(Echo::Gained { node, key, face: face.reverse(at) });
             }
         };

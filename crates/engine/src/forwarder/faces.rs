@@ -47,6 +47,9 @@ pub trait Faces {
     /// Asks for [`Forwarder::review`](super::Forwarder::review) at `time`, in place of any earlier wish.
     fn wake_at(&mut self, time: Time);
 
+    /// Visits the packets that have been sent and have yet to arrive, and says how much work that was.
+    fn visit_under_way(&self, visit: impl FnMut(&Packet)) -> usize;
+
     /// Nobody at the node waits for `key` any more, so what is on its way may stop.
     fn cancel(&mut self, _at: NodeId, _key: Key, _probe: &mut impl Probe) {}
 

@@ -53,9 +53,9 @@ impl Forwarder {
         let onward = Packet { leg: self.routing.onward_leg(turn, face, &interest), ..interest };
         let kind = (!face.is_app()).then(|| turn.faces.kind(face));
         let repeats = self.repeats.as_mut()?;
+        repeats.tidy(now, interest.nonce, &mut self.pits, turn.faces);
         let novelty = if interest.may_be_carried {
             self.has_carried = true;
-            repeats.tidy(now, &mut self.pits);
             let has = if self.routing.first_step(at, interest.name) == FirstStep::Produce {
                 Has::Original
             } else if self.stores.holds(at, interest.name, now) {
@@ -65,7 +65,7 @@ impl Forwarder {
             };
             repeats.visit(now, at, (face, kind), &onward, has)
         } else {
-            repeats.arrive(now, at, face, &onward)
+            repeats.arrive(at, face, &onward)
         };
         if novelty.is_none() {
             turn.probe.lost(at, &interest, Cause::Loop);

@@ -107,7 +107,7 @@ impl Forwarder {
             pits: Pits::new(if demands == Demands::Plain { 0 } else { nodes }),
             stores,
             routing,
-            repeats: (demands == Demands::General).then(|| Repeats::new(nodes)),
+            repeats: (demands == Demands::General).then(Repeats::default),
             limits,
             outages: PerNode::new(nodes, |_| 0),
             reviews: Reviews::default(),

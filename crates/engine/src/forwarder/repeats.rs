@@ -1,11 +1,11 @@
 //! Telling an Interest that has come round in a loop from one that is new.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Leg, NodeId, Nonce, Packet, PerNode, Pits, RequestId, SeenNonces};
+use cachewave_node::{Face, Leg, NodeId, Nonce, Packet, Pits, RequestId};
 use cachewave_scheduler::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::FaceKind;
+use super::{FaceKind, Faces};
 
 /// Whether an Interest is news to a node. A carried one is offered at every contact, but counts once
 /// as a look-up and once as a use.
@@ -17,19 +17,21 @@ pub struct Novelty {
 
 pub const NEW: Novelty = Novelty { is_new_lookup: true, is_new_use: true };
 
-/// What the nodes remember of the Interests that they have seen.
+/// What the nodes remember of the Interests that they have seen. They do so for as long as one can come
+/// again, since a loop may take longer than any lifetime.
+#[derive(Default)]
 pub struct Repeats {
-    seen: PerNode<Option<Box<SeenNonces>>>,
+    /// The face that each nonce first came in on. The two legs of a detour count apart.
+    seen: FxHashMap<(Nonce, NodeId, Leg), Face>,
     /// Carried Interests, whichever try they are.
     carried: FxHashMap<(RequestId, Name), Travels>,
-    forget_at: usize,
+    /// How many of both there may be before they are tidied.
+    tidy_at: usize,
 }
 
 /// Where a carried Interest has been.
 #[derive(Default)]
 struct Travels {
-    /// Until when it may still be crossing a face.
-    in_flight_until: Time,
     visits: FxHashMap<(NodeId, Leg), Visit>,
 }
 
@@ -55,14 +57,10 @@ pub enum Has {
 }
 
 impl Repeats {
-    pub fn new(nodes: usize) -> Self {
-        Self { seen: PerNode::new(nodes, |_| None), carried: FxHashMap::default(), forget_at: 0 }
-    }
-
-    /// An ordinary Interest reaches a node. `None` if it has looped.
-    pub fn arrive(&mut self, now: Time, at: NodeId, face: Face, interest: &Packet) -> Option<Novelty> {
-        let seen = self.seen[at].get_or_insert_default();
-        (!seen.has_looped((interest.nonce, interest.leg), face, now, interest.expires(now))).then_some(NEW)
+    /// An ordinary Interest reaches a node. `None` if it has looped. On the same face as before it has
+    /// not: the neighbour is asking again.
+    pub fn arrive(&mut self, at: NodeId, face: Face, interest: &Packet) -> Option<Novelty> {
+        (*self.seen.entry((interest.nonce, at, interest.leg)).or_insert(face) == face).then_some(NEW)
     }
 
     /// A carried Interest reaches a node, over a face of `kind` or else from its application. `None` if it
@@ -81,7 +79,6 @@ impl Repeats {
     ) -> Option<Novelty> {
         let (mut nonce, place) = (interest.nonce, (at, interest.leg));
         let travels = self.carried.entry((nonce.request(), interest.name)).or_default();
-        travels.in_flight_until = now + interest.lifetime;
         let earlier = travels.visits.get(&place).copied();
         let mut least_hops = interest.hops;
 
@@ -90,7 +87,7 @@ impl Repeats {
             let is_same_way = visit.face == face && visit.nonce == nonce;
             let is_later_contact = is_instant && visit.time < now;
             let is_welcome = match has {
-                Has::Copy => is_same_way || is_instant,
+                Has::Copy => is_same_way || is_instant || !visit.was_used,
                 Has::Original => is_same_way || is_later_contact,
                 Has::Nothing if is_instant => {
                     is_later_contact && visit.nonce == nonce && interest.hops <= visit.least_hops
@@ -110,17 +107,23 @@ impl Repeats {
         Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used })
     }
 
-    /// Forgets the carried Interests that are nowhere any more, if those have piled up.
-    pub fn tidy(&mut self, now: Time, pits: &mut Pits) {
-        if self.carried.len() < self.forget_at {
+    /// Forgets the Interests that are nowhere any more, if those have piled up. One is `in_hand`, and any
+    /// other that can come again waits in a PIT or is under way.
+    #[inline]
+    pub fn tidy(&mut self, now: Time, in_hand: Nonce, pits: &mut Pits, faces: &impl Faces) {
+        if self.seen.len() + self.carried.len() < self.tidy_at {
             return;
         }
-        let (mut waiting, mut waits) = (FxHashSet::default(), 0);
+        let mut nonces = FxHashSet::from_iter([in_hand]);
+        let mut work = faces.visit_under_way(|packet| nonces.extend([packet.nonce]));
         for (.., entry) in pits.all() {
-            waiting.extend(entry.waits(now).inspect(|_| waits += 1).map(|wait| wait.nonce.request()));
+            nonces.extend(entry.waits(now).inspect(|_| work += 1).map(|wait| wait.nonce));
         }
-        self.carried
-            .retain(|(request, _), travels| now <= travels.in_flight_until || waiting.contains(request));
-        self.forget_at = 2 * self.carried.len() + waits / 8 + 64;
+        let requests: FxHashSet<RequestId> = nonces.iter().map(|nonce| nonce.request()).collect();
+        self.seen.retain(|(nonce, ..), _| nonces.contains(nonce));
+        self.carried.retain(|(request, _), _| requests.contains(request));
+        // The next time is far enough off to pay for this one, which walked both tables and the PITs.
+        let tables = (self.seen.capacity() + self.carried.capacity() + pits.capacity()) / 8;
+        self.tidy_at = 2 * (self.seen.len() + self.carried.len()) + work + tables + 256;
     }
 }

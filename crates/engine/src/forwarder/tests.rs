@@ -58,6 +58,10 @@ impl Faces for Recorder {
         self.wake_at = Some(time);
     }
 
+    fn visit_under_way(&self, _: impl FnMut(&Packet)) -> usize {
+        0
+    }
+
     fn vicinity(&mut self) -> Option<&mut Reach> {
         None
     }

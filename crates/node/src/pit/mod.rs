@@ -251,6 +251,11 @@ impl Pits {
         Some(entry)
     }
 
+    /// How many entries there is memory for.
+    pub fn capacity(&self) -> usize {
+        self.slots.len()
+    }
+
     /// Every entry, with its node and key, whether or not anyone still waits on it.
     pub fn all(&mut self) -> impl Iterator<Item = (NodeId, Key, &mut Entry)> {
         self.slots

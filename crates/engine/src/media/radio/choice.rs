@@ -88,7 +88,7 @@ impl Radio {
             if let Some(push) = push {
                 self.finish_transfer(push, Ending::Cut, air);
             }
-            if self.has_room() {
+            if self.make_room(air) {
                 let (kept, earlier) = self.receivers[node]
                     .kept(entry)
                     .map(|partial| (partial.bits, partial.payload))

@@ -53,6 +53,8 @@ pub struct Radio {
     /// Whether anyone wants to [hear](Notice::Idle) of idle receivers.
     reports_idle: bool,
     transfers: SlotMap<TransferKey, Transfer>,
+    /// The pushes that hold a channel, in the order they began.
+    pushes: Vec<TransferKey>,
     channels: Option<Channels>,
     /// How many failures hold each node down.
     outages: PerNode<u16>,
@@ -80,6 +82,7 @@ impl Radio {
             room_is_wanted: false,
             reports_idle: false,
             transfers: SlotMap::with_key(),
+            pushes: Vec::new(),
             channels,
             outages: PerNode::new(nodes, |_| 0),
         }
@@ -143,6 +146,11 @@ impl Radio {
     /// How many Data packets wait for their receiver to be free.
     pub fn queued(&self) -> u64 {
         self.receivers.iter().map(|receiver| receiver.offers.len() as u64).sum()
+    }
+
+    /// The Interests and Nacks that are on their way.
+    pub fn signals(&self) -> impl Iterator<Item = &Packet> {
+        self.signals.iter().map(|(_, packet)| packet)
     }
 
     fn signal(&mut self, from: NodeId, to: NodeId, packet: Packet, air: &mut impl Air) {

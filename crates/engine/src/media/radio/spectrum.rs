@@ -127,7 +127,9 @@ impl Radio {
             air.schedule(now + holding, RadioEvent::PrimaryLeaves { channel });
         }
         if let Arrival::Preempted(Span { holder: Holder::Secondary(key), .. }) = arrival {
-            if channels.given.on_preemption == OnPreemption::Handoff && channels.has_idle() {
+            let may_hand_off = channels.given.on_preemption == OnPreemption::Handoff;
+            let is_push = matches!(self.transfers[key].cargo, Cargo::Push(_));
+            if may_hand_off && if is_push { self.has_room() } else { self.make_room(air) } {
                 self.hand_off(key, air);
             } else {
                 self.drop_transfer(key, air);

@@ -85,6 +85,15 @@ impl Radio {
         self.channels.as_ref().is_none_or(|channels| channels.has_idle())
     }
 
+    /// Whether the Data for a request can have a channel. If none is idle, the push that began last is
+    /// cut, or pushes that wait for every free channel would leave none to requests.
+    pub(super) fn make_room(&mut self, air: &mut impl Air) -> bool {
+        if let Some(&push) = self.pushes.last().filter(|_| !self.has_room()) {
+            self.finish_transfer(push, Ending::Cut, air);
+        }
+        self.has_room()
+    }
+
     /// Starts to send a whole content unasked. There must be [room](Self::has_room).
     pub fn push(&mut self, from: NodeId, to: NodeId, name: Name, air: &mut impl Air) {
         self.start_transfer(
@@ -128,6 +137,9 @@ impl Radio {
             channel: None,
         });
         self.receivers[to].transfers.push(key);
+        if matches!(cargo, Cargo::Push(_)) && self.channels.is_some() {
+            self.pushes.push(key);
+        }
         air.probe().count(Tally::TransferStarted(cargo.nonce()));
         air.probe().count(Tally::Packet);
         air.probe().step(from, cargo.name(), cargo.nonce(), || {
@@ -192,6 +204,9 @@ impl Radio {
         air.set_due(key, None);
         let transfer = self.transfers.remove(key).expect("only a transfer under way is finished");
         self.receivers[transfer.to].transfers.retain(|other| *other != key);
+        if let Cargo::Push(_) = transfer.cargo {
+            self.pushes.retain(|other| *other != key);
+        }
         self.wake(transfer.to, air);
         transfer
     }
