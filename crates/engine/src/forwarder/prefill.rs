@@ -127,11 +127,12 @@ impl<'a> Filling<'a> {
             None => 0..self.caches.len(),
         };
         for cache in self.caches[places].iter_mut().filter(|cache| cache.is_open()) {
-            let before = cache.items.len();
-            cache.items.extend(
-                segments.clone().map(|segment| self.stores.item(cache.node, name.with_segment(segment))),
-            );
-            let weight: u64 = cache.items[before..].iter().map(|item| item.weight).sum();
+            let (before, mut weight) = (cache.items.len(), 0);
+            for segment in segments.clone() {
+                let item = self.stores.item(cache.node, name.with_segment(segment));
+                weight += item.weight;
+                cache.items.push(item);
+            }
             if weight <= cache.room && self.held.insert((cache.node, name.with_segment(segments.start))) {
                 (cache.room, cache.misfits) = (cache.room - weight, 0);
             } else {

@@ -209,6 +209,7 @@ impl Asked {
         self.history.as_ref().is_some_and(|history| history.is_strict)
     }
 
+    #[inline]
     fn refusals(&self, face: Face) -> &[Refusal] {
         self.history
             .as_ref()
@@ -253,6 +254,7 @@ impl Asked {
     }
 
     /// Records an Interest that goes out.
+    #[inline]
     pub fn record(&mut self, sent: Sent) {
         self.first_expiry = self.first_expiry.min(sent.expires);
         if let Some(history) = &mut self.history {
@@ -264,6 +266,7 @@ impl Asked {
 
     /// No answer will come from `face` for `nonce`. False if that is not what is pending there. A
     /// refusal of that nonce alone is remembered `until` then.
+    #[inline]
     pub fn refuse(
         &mut self,
         (face, nonce): (Face, Nonce),

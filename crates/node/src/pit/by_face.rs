@@ -19,6 +19,12 @@ pub struct ByFace<T> {
     index: Option<Box<FxHashMap<Face, usize>>>,
 }
 
+/// Kept out of line, so that the scan of a short list is small enough to inline.
+#[inline(never)]
+fn look_up(index: &FxHashMap<Face, usize>, face: Face) -> Option<usize> {
+    index.get(&face).copied()
+}
+
 impl<T> Default for ByFace<T> {
     fn default() -> Self {
         Self { records: Vec::new(), index: None }
@@ -40,10 +46,10 @@ impl<T: Faced> ByFace<T> {
         self.records.iter().filter_map(Option::as_ref)
     }
 
-    #[inline]
+    #[inline(always)]
     fn place(&self, face: Face) -> Option<usize> {
         match &self.index {
-            Some(index) => index.get(&face).copied(),
+            Some(index) => look_up(index, face),
             None => self
                 .records
                 .iter()
@@ -69,21 +75,35 @@ impl<T: Faced> ByFace<T> {
     }
 
     /// Adds the record of a face that has none.
+    #[inline]
     pub fn push(&mut self, record: T) {
-        if let Some(index) = &mut self.index {
-            index.insert(record.face(), self.records.len());
-        }
+        let face = record.face();
         self.records.push(Some(record));
-        if self.index.is_none() && self.records.len() > MOST_SCANNED {
-            self.rebuild();
+        if self.index.is_some() || self.records.len() > MOST_SCANNED {
+            self.index_last(face);
         }
     }
 
+    #[inline(never)]
+    fn index_last(&mut self, face: Face) {
+        match &mut self.index {
+            Some(index) => index.extend([(face, self.records.len() - 1)]),
+            None => self.rebuild(),
+        }
+    }
+
+    #[inline(always)]
     pub fn remove(&mut self, face: Face) -> Option<T> {
-        let Some(index) = &mut self.index else {
-            let place = self.place(face)?;
-            return self.records.remove(place);
-        };
+        if self.index.is_some() {
+            return self.remove_indexed(face);
+        }
+        let place = self.place(face)?;
+        if place + 1 == self.records.len() { self.records.pop()? } else { self.records.remove(place) }
+    }
+
+    #[inline(never)]
+    fn remove_indexed(&mut self, face: Face) -> Option<T> {
+        let index = self.index.as_mut()?;
         let record = self.records[index.remove(&face)?].take();
         while self.records.pop_if(|last| last.is_none()).is_some() {}
         if self.records.len() > 4 * index.len() || index.is_empty() {

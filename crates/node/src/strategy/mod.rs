@@ -107,6 +107,7 @@ pub struct Choice<'a> {
 
 impl<'a> Choice<'a> {
     #[doc(hidden)]
+    #[inline]
     pub fn new(
         (node, key, waypoint): (NodeId, Key, Option<NodeId>),
         next_hops: &'a [Face],
@@ -157,7 +158,7 @@ impl<'a> Choice<'a> {
     /// Sends the Interest on every face that can be used.
     pub fn send_on_every_face(&mut self) {
         let candidate = self.waiting.candidate(self.key);
-        let chosen_before = self.chosen.clone();
+        let chosen_before = if self.chosen.is_empty() { Vec::new() } else { self.chosen.clone() };
         self.asked.flood(candidate, &mut self.waiting.flooded, |faces| self.oracle.faces(faces), self.chosen);
         for face in chosen_before {
             self.send(face);
