@@ -137,3 +137,33 @@ fn a_relay_that_gains_a_content_offers_it_to_a_relay_that_it_refused_as_a_duplic
     // Three hops of a second each, from the meeting on.
     assert_eq!(run("", &(settings + rest)).get("latency_s"), 12.0);
 }
+
+/// The latency of one patient request by `a` at 1 s, which is flooded toward `p` with no caches on the way.
+/// A radio hop takes a second.
+fn flooded(contacts: &[&str], links: &str) -> f64 {
+    let desk = Desk::new();
+    let network = format!("topology={{kind='explicit', nodes=['p', 'r', 's', 'x', 'a'], links=[{links}]}}\n");
+    let rest = "catalog.producers=p\nworkload.patience=500 s\nforwarding.strategy=flood\nradio.rate=8 kbps";
+    run(BARE, &(desk.contacts(contacts) + &desk.requests("1,a,x") + &network + rest)).get("latency_s")
+}
+
+#[test]
+fn a_cut_transfer_goes_on_through_another_gateway() {
+    for (links, round_trip) in
+        [("['r', 'p'], ['s', 'p']", 0.002), ("['r', 'x'], ['s', 'x'], ['x', 'p']", 0.004)]
+    {
+        // The user leaves the first gateway half a second after asking, and meets the other before or after.
+        let rest = 0.5 + 2.0 * round_trip;
+        assert_near(flooded(&["a r 0 1.5", "a s 20 200"], links), 19.0 + rest, 1e-9);
+        assert_near(flooded(&["a r 0 1.5", "a s 1.2 200"], links), 0.5 + rest, 1e-9);
+    }
+}
+
+#[test]
+fn a_relay_that_cannot_reach_the_user_does_not_keep_out_a_way_that_can() {
+    // The relay and the user meet the producer at the same instant.
+    assert_eq!(flooded(&["a r 0 5", "r p 10 200", "a p 10 200"], ""), 10.0);
+    assert_eq!(flooded(&["a r 0 5", "a s 0 200", "r p 10 200", "s p 10 200"], ""), 11.0);
+    // The relay has fetched the Data and lost it, and is then asked by way of another.
+    assert_eq!(flooded(&["a r 0 5", "r p 10 200", "a s 20 200", "s r 20 200"], ""), 22.0);
+}

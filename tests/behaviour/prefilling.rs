@@ -33,6 +33,14 @@ fn catalogs_that_are_asked_for_equally_share_a_cache() {
 }
 
 #[test]
+fn a_cache_takes_nothing_that_its_own_node_produces() {
+    let settings =
+        "topology={kind='line', nodes=3}\ncache.nodes=1\nworkload={consumers=2, popularity='uniform'}
+        catalog=[{prefix='/b', contents=100, producers=1}, {prefix='/a', contents=100}]";
+    assert_share(run(FIXED, settings).get("hit_ratio"), 0.5, 40000.0);
+}
+
+#[test]
 fn a_node_with_users_goes_by_theirs() {
     let settings = "topology={kind='star', nodes=3}\ncatalog=[{prefix='/a', contents=100}, {prefix='/b', contents=100}]\nrun.requests=2000
         workload=[{consumers=1, prefix='/a'}, {consumers=2, prefix='/b', arrivals={kind='poisson', rate='50/s'}}]";

@@ -3,7 +3,7 @@
 use cachewave_node::{Face, FirstStep, Joining, Key, Kind, Leg, Packet, Reason, Sent, Source, Waiting};
 
 use super::pending::Which;
-use super::repeats::{Has, NEW, Novelty};
+use super::repeats::{Has, NEW, Novelty, Ways};
 use super::{Echo, Faces, Forwarder, Turn};
 use crate::probe::{Probe, Tally};
 use crate::{Cause, Happening};
@@ -51,7 +51,6 @@ impl Forwarder {
             return None;
         }
         let onward = Packet { leg: self.routing.onward_leg(turn, face, &interest), ..interest };
-        let kind = (!face.is_app()).then(|| turn.faces.kind(face));
         let repeats = self.repeats.as_mut()?;
         repeats.tidy(now, interest.nonce, &mut self.pits, turn.faces);
         let novelty = if interest.may_be_carried {
@@ -63,10 +62,15 @@ impl Forwarder {
             } else {
                 Has::Nothing
             };
-            repeats.visit(now, at, (face, kind), &onward, has)
+            repeats.visit(now, (at, face), &onward, has, &mut Ways { faces: turn.faces, pits: &self.pits })
         } else {
             repeats.arrive(at, face, &onward)
         };
+        if novelty.is_some_and(|novelty| novelty.is_renewed)
+            && let Some(entry) = self.pits.live(at, onward.key(), now)
+        {
+            entry.asked.forget_refusals_of(interest.nonce);
+        }
         if novelty.is_none() {
             turn.probe.lost(at, &interest, Cause::Loop);
             answer_at_once(turn, face, interest.answer(Kind::Nack(Reason::Duplicate)));

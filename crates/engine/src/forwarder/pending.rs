@@ -81,7 +81,13 @@ impl Forwarder {
     /// What was asked of a neighbour that is gone can be asked of another.
     pub(super) fn face_down(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face) {
         self.each_entry(turn, |forwarder, turn, key| {
-            if forwarder.pits.live(turn.at, key, turn.now).is_some_and(|entry| entry.asked.face_down(face)) {
+            let Some(entry) = forwarder.pits.live(turn.at, key, turn.now) else { return };
+            if entry.asked.face_down(face) {
+                // A carried Interest is not retried, and the others may have refused it only for going this way too.
+                let carried = entry.waits(turn.now).filter(|waiting| waiting.may_be_carried);
+                for nonce in carried.map(|waiting| waiting.nonce).collect::<SmallVec<[Nonce; 2]>>() {
+                    entry.asked.forget_refusals_of(nonce);
+                }
                 forwarder.reconsider(turn, key, Which::Stranded);
             }
         });

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use cachewave_cache::{Item, Name};
-use cachewave_node::NodeId;
+use cachewave_node::{FirstStep, NodeId};
 use cachewave_scenario::Prefill;
 use cachewave_scheduler::{Stream, Streams};
 use cachewave_workload::Demand;
@@ -52,7 +52,7 @@ impl Prefilling {
             for nodes in nodes.chunks(at_once) {
                 let mut filling = Filling::new(stores, routing, nodes);
                 let (node, rng) = (nodes[0], &mut self.streams.indexed("prefill", nodes[0].0.into()));
-                let mix = if serves_everyone { tastes.total() } else { tastes.of(node) };
+                let mix = if serves_everyone { tastes.total() } else { looked_up_at(node, &tastes, routing) };
                 let shares = self.shares.get(node.index()).and_then(Option::as_deref);
                 match (rule, shares) {
                     (Prefill::Random {}, _) => filling.at_random(&tastes, &mix, rng),
@@ -71,6 +71,15 @@ impl Prefilling {
             }
         }
     }
+}
+
+/// The demands that `node` goes by, less those that it answers as a producer without looking in its cache.
+fn looked_up_at(node: NodeId, tastes: &Tastes, routing: &Routing) -> Mix {
+    let all = tastes.of(node);
+    let is_produced = |name| routing.first_step(node, name) == FirstStep::Produce;
+    let mut others = all.clone();
+    others.retain(|share| !is_produced(Name::new(tastes.demand(*share).catalog, 0, 0)));
+    if others.is_empty() { all } else { others }
 }
 
 /// What has been chosen so far, for caches that are filled together.

@@ -1,11 +1,11 @@
 //! Telling an Interest that has come round in a loop from one that is new.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Leg, NodeId, Nonce, Packet, Pits, RequestId};
+use cachewave_node::{Face, Key, Leg, NodeId, Nonce, Packet, Pits, RequestId};
 use cachewave_scheduler::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{FaceKind, Faces};
+use super::{FaceKind, Faces, Vicinity};
 
 /// Whether an Interest is news to a node. A carried one is offered at every contact, but counts once
 /// as a look-up and once as a use.
@@ -13,9 +13,11 @@ use super::{FaceKind, Faces};
 pub struct Novelty {
     pub is_new_lookup: bool,
     pub is_new_use: bool,
+    /// Whether it has been here before, and has come again by an unbroken way from its waiting user.
+    pub is_renewed: bool,
 }
 
-pub const NEW: Novelty = Novelty { is_new_lookup: true, is_new_use: true };
+pub const NEW: Novelty = Novelty { is_new_lookup: true, is_new_use: true, is_renewed: false };
 
 /// What the nodes remember of the Interests that they have seen. They do so for as long as one can come
 /// again, since a loop may take longer than any lifetime.
@@ -33,6 +35,49 @@ pub struct Repeats {
 #[derive(Default)]
 struct Travels {
     visits: FxHashMap<(NodeId, Leg), Visit>,
+}
+
+impl Travels {
+    /// The user's node, if the way that came to `node` by `face` still leads back to it.
+    fn user_behind(
+        &self,
+        (mut node, mut face): (NodeId, Face),
+        leg: Leg,
+        ways: &mut Ways<'_, impl Faces>,
+    ) -> Option<NodeId> {
+        for _ in 0..=self.visits.len() {
+            if face.is_app() {
+                return Some(node);
+            }
+            node = ways.peer_in_reach(node, face)?;
+            let visit_on = |leg| self.visits.get(&(node, leg));
+            face = visit_on(leg).or_else(|| visit_on(Leg::ToWaypoint))?.face;
+        }
+        None
+    }
+}
+
+/// What tells whether an answer could get back to its user.
+pub struct Ways<'a, F> {
+    pub faces: &'a mut F,
+    pub pits: &'a Pits,
+}
+
+impl<F: Faces> Ways<'_, F> {
+    /// Only contacts break a way. After a failure, users ask again with new nonces.
+    fn peer_in_reach(&mut self, node: NodeId, face: Face) -> Option<NodeId> {
+        let (peer, kind) = (self.faces.peer(face), self.faces.kind(face));
+        let vicinity =
+            self.faces.vicinity().filter(|vicinity| kind == FaceKind::Instant && !vicinity.is_routed());
+        vicinity.is_none_or(|vicinity| vicinity.face_to(node, peer).is_some()).then_some(peer)
+    }
+
+    fn waits(&self, user: NodeId, interest: &Packet, now: Time) -> bool {
+        let entries = Key::both(interest.name).into_iter().filter_map(|key| self.pits.get(user, key));
+        entries
+            .flat_map(|entry| entry.waits(now))
+            .any(|wait| wait.face.is_app() && wait.nonce == interest.nonce)
+    }
 }
 
 /// The latest time that a carried Interest reached a node.
@@ -63,27 +108,27 @@ impl Repeats {
         (*self.seen.entry((interest.nonce, at, interest.leg)).or_insert(face) == face).then_some(NEW)
     }
 
-    /// A carried Interest reaches a node, over a face of `kind` or else from its application. `None` if it
-    /// has looped.
+    /// A carried Interest reaches a node. `None` if it has looped.
     ///
     /// Another neighbour may bring the same nonce at a later contact, and over instant faces a loop takes
     /// no time. A node that can answer does so. Any other takes it again only from nearer to its user, and
-    /// never an older try, or relays that have been answered would catch it anew from each other.
+    /// never an older try, or relays that have been answered would catch it anew from each other. But a
+    /// copy whose way back is broken does not keep out one that has a way back to a waiting user.
     pub fn visit(
         &mut self,
         now: Time,
-        at: NodeId,
-        (face, kind): (Face, Option<FaceKind>),
+        (at, face): (NodeId, Face),
         interest: &Packet,
         has: Has,
+        ways: &mut Ways<'_, impl Faces>,
     ) -> Option<Novelty> {
         let (mut nonce, place) = (interest.nonce, (at, interest.leg));
         let travels = self.carried.entry((nonce.request(), interest.name)).or_default();
         let earlier = travels.visits.get(&place).copied();
-        let mut least_hops = interest.hops;
+        let (mut least_hops, mut is_renewed) = (interest.hops, false);
 
         if let Some(visit) = earlier.filter(|visit| nonce <= visit.nonce) {
-            let is_instant = kind == Some(FaceKind::Instant);
+            let is_instant = !face.is_app() && ways.faces.kind(face) == FaceKind::Instant;
             let is_same_way = visit.face == face && visit.nonce == nonce;
             let is_later_contact = is_instant && visit.time < now;
             let is_welcome = match has {
@@ -94,8 +139,15 @@ impl Repeats {
                 }
                 Has::Nothing => is_same_way,
             };
-            if !is_welcome {
+            if !is_welcome && travels.user_behind((at, visit.face), interest.leg, ways).is_some() {
                 return None;
+            }
+            if has == Has::Nothing {
+                let user = travels.user_behind((at, face), interest.leg, ways);
+                is_renewed = visit.nonce == nonce && user.is_some_and(|user| ways.waits(user, interest, now));
+                if !is_welcome && !is_renewed {
+                    return None;
+                }
             }
             (nonce, least_hops) = (visit.nonce, least_hops.min(visit.least_hops));
         }
@@ -104,7 +156,7 @@ impl Repeats {
             place,
             Visit { time: now, nonce, face, least_hops, was_used: was_used || has == Has::Copy },
         );
-        Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used })
+        Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used, is_renewed })
     }
 
     /// Forgets the Interests that are nowhere any more, if those have piled up. One is `in_hand`, and any

@@ -333,6 +333,13 @@ impl Asked {
         }
     }
 
+    /// The faces that have refused `nonce` alone may be asked with it again.
+    pub fn forget_refusals_of(&mut self, nonce: Nonce) {
+        if self.history.as_ref().is_some_and(|history| !history.refused.is_empty()) {
+            self.forget(|sent, scope| scope == Scope::ThatNonce && sent.nonce == nonce);
+        }
+    }
+
     /// Every face may be tried again, by any nonce.
     pub fn forget_all(&mut self) {
         self.forget(|_, _| true);
