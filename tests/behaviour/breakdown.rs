@@ -111,7 +111,7 @@ fn a_stretch_that_begins_before_the_request_is_not_cut_to_fit() {
 #[test]
 fn a_node_on_both_legs_of_a_detour_waits_for_data_that_returns_under_another_nonce() {
     let (_, steps) = watch(
-        "topology={kind='line', nodes=5}\nlinks.rate=2 Mbps\nforwarding={strategy='hash-routing', hold_off='0 s'}",
+        "topology={kind='line', nodes=5}\nlinks.rate='2 Mbps'\nforwarding={strategy='hash-routing', hold_off='0 s'}",
         "run.requests=300\ncatalog={contents=3, freshness='1 ms'}\nworkload.arrivals={kind='poisson', rate='100/s'}",
     );
     for request in 0..300 {

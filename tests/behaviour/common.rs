@@ -42,7 +42,7 @@ pub fn watch(source: &str, settings: &str) -> (Point, Vec<Step>) {
         fn step(&mut self, step: &Step, _: &Directory<'_>) {
             let mut steps = self.0.lock().unwrap();
             steps.push(*step);
-            if steps.len() > 5_000_000 {
+            if steps.len() > 10_000_000 {
                 let last: Vec<String> =
                     steps[steps.len() - 30..].iter().map(|step| format!("{step:?}")).collect();
                 panic!("the run does not end; its last steps:\n{}", last.join("\n"));

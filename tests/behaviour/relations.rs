@@ -142,7 +142,8 @@ fn two_of_each_table(mix: &Mix, desk: &Desk, order: [usize; 2]) -> String {
     let halves = [1..NODES / 2, NODES / 2..NODES - 1];
     let table = |half: usize| {
         let (rng, nodes) = (&mut mix.rng(&format!("trace {half}")), halves[half].clone());
-        // Both traces begin at 0, where the order of tables decides who is first. So the producer asks then.
+        // Both traces begin at 0, where the order of tables decides who is first. So the producer asks then,
+        // as the warm-up.
         let (mut rows, mut time) = (format!("time,user,content\n0,{},first\n", mix.names[0]), 0.0);
         for _ in 0..80 {
             let (node, content) =
@@ -177,12 +178,14 @@ fn names_and_the_order_of_tables_change_nothing() {
     let has_no_draws = |mix: &Mix| {
         (matches!(mix.medium, Links | Radios) || mix.medium == Everyone && mix.strategy != "flood")
             && mix.strategy != "hash-routing"
+            // Every radio hop costs the same, so the routes to two copies are often equal.
+            && (mix.medium, mix.strategy) != (Radios, "nearest-replica")
             && mix.eviction != "random"
             && !["random-one", "prob-cache"].contains(&mix.insertion)
             && !mix.fault.contains("loss")
     };
     for_mixes(
-        |mix| Some(Mix { warmup: "", ..mix }).filter(has_no_draws),
+        |mix| Some(Mix { warmup: "run.warmup=2", ..mix }).filter(has_no_draws),
         |mix, desk| {
             let of = |mix: &Mix, order| {
                 figures(&run(BASE, &(mix.settings(desk) + &two_of_each_table(mix, desk, order))), mix)

@@ -1,8 +1,9 @@
 //! The Data pipeline.
 
 use cachewave_cache::Name;
-use cachewave_node::{Detached, Entry, Face, Key, Kind, Leg, NodeId, Packet, Source, Waiting};
+use cachewave_node::{Detached, Face, Key, Kind, Leg, NodeId, Nonce, Packet, Source, Waiting};
 use cachewave_scheduler::Duration;
+use smallvec::SmallVec;
 
 use super::stores::Passage;
 use super::{Echo, Faces, Forwarder, Turn, Vicinity};
@@ -93,7 +94,6 @@ impl Forwarder {
     /// The node has gained `name`: the neighbours that still wait for it ask again, unless they are about
     /// to be `answered`. They can be left waiting with no answer to come only where Interests are ignored
     /// or carried.
-    #[inline]
     fn tell_neighbours(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
@@ -106,13 +106,16 @@ impl Forwarder {
         }
         let (now, at, key) = (turn.now, turn.at, Key::direct(name));
         let is_left_waiting = |waiting: &Waiting| ignores_interests || waiting.may_be_carried;
+        let mut wanting = SmallVec::<[(Nonce, NodeId, Face); 4]>::new();
         let mut tell = |node: NodeId, face: Face| {
             let is_answered =
                 || answered.is_some_and(|entry| self.pits.detached(entry).wait(face, now).is_some());
-            let is_for_others = |waiting: &&Waiting| waiting.face != face.reverse(at);
-            let wants_it = |entry: &Entry| entry.waits(now).filter(is_for_others).any(is_left_waiting);
-            if self.pits.get(node, key).is_some_and(wants_it) && !is_answered() {
-                self.echoes.push_back(Echo::Gained { node, key, face: face.reverse(at) });
+            let waits = self.pits.get(node, key).into_iter().flat_map(|entry| entry.waits(now));
+            let mut for_others = waits.filter(|waiting| waiting.face != face.reverse(at));
+            if let Some(oldest) =
+                for_others.find(|waiting| is_left_waiting(waiting)).filter(|_| !is_answered())
+            {
+                wanting.push((oldest.nonce, node, face.reverse(at)));
             }
         };
         for edge in self.routing.graph().edges(at).iter().filter(|edge| self.routing.outages().allows(edge)) {
@@ -121,5 +124,8 @@ impl Forwarder {
         if let Some(vicinity) = turn.faces.vicinity() {
             vicinity.visit_unrouted(at, tell);
         }
+        // The oldest request is first, whatever its node's number.
+        wanting.sort_by_key(|&(nonce, ..)| nonce);
+        self.echoes.extend(wanting.into_iter().map(|(_, node, face)| Echo::Gained { node, key, face }));
     }
 }

@@ -72,11 +72,10 @@ impl<F: Faces> Ways<'_, F> {
         vicinity.is_none_or(|vicinity| vicinity.face_to(node, peer).is_some()).then_some(peer)
     }
 
-    fn waits(&self, user: NodeId, interest: &Packet, now: Time) -> bool {
+    /// Whether an application of `user` waits for the name of `interest`, with a nonce that `fits`.
+    fn user_waits(&self, user: NodeId, interest: &Packet, now: Time, fits: impl Fn(Nonce) -> bool) -> bool {
         let entries = Key::both(interest.name).into_iter().filter_map(|key| self.pits.get(user, key));
-        entries
-            .flat_map(|entry| entry.waits(now))
-            .any(|wait| wait.face.is_app() && wait.nonce == interest.nonce)
+        entries.flat_map(|entry| entry.waits(now)).any(|wait| wait.face.is_app() && fits(wait.nonce))
     }
 }
 
@@ -89,6 +88,8 @@ struct Visit {
     face: Face,
     /// The fewest links that this nonce has crossed to get there.
     least_hops: u32,
+    /// Whether it has counted as a look-up there.
+    was_counted: bool,
     /// Whether this or an earlier visit used a copy there.
     was_used: bool,
 }
@@ -124,6 +125,16 @@ impl Repeats {
     ) -> Option<Novelty> {
         let (mut nonce, place) = (interest.nonce, (at, interest.leg));
         let travels = self.carried.entry((nonce.request(), interest.name)).or_default();
+        // A try that its own node no longer holds may have been forgotten by now, so it never counts.
+        if face.is_app()
+            && !travels.visits.is_empty()
+            && !ways.user_waits(at, interest, now, |wait| wait.request() == nonce.request())
+        {
+            travels
+                .visits
+                .values_mut()
+                .for_each(|visit| (visit.was_counted, visit.was_used) = (false, false));
+        }
         let earlier = travels.visits.get(&place).copied();
         let (mut least_hops, mut is_renewed) = (interest.hops, false);
 
@@ -144,7 +155,8 @@ impl Repeats {
             }
             if has == Has::Nothing {
                 let user = travels.user_behind((at, face), interest.leg, ways);
-                is_renewed = visit.nonce == nonce && user.is_some_and(|user| ways.waits(user, interest, now));
+                is_renewed = visit.nonce == nonce
+                    && user.is_some_and(|user| ways.user_waits(user, interest, now, |wait| wait == nonce));
                 if !is_welcome && !is_renewed {
                     return None;
                 }
@@ -154,9 +166,20 @@ impl Repeats {
         let was_used = earlier.is_some_and(|visit| visit.was_used);
         travels.visits.insert(
             place,
-            Visit { time: now, nonce, face, least_hops, was_used: was_used || has == Has::Copy },
+            Visit {
+                time: now,
+                nonce,
+                face,
+                least_hops,
+                was_counted: true,
+                was_used: was_used || has == Has::Copy,
+            },
         );
-        Some(Novelty { is_new_lookup: earlier.is_none(), is_new_use: !was_used, is_renewed })
+        Some(Novelty {
+            is_new_lookup: earlier.is_none_or(|visit| !visit.was_counted),
+            is_new_use: !was_used,
+            is_renewed,
+        })
     }
 
     /// Forgets the Interests that are nowhere any more, if those have piled up. One is `in_hand`, and any

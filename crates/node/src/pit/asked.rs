@@ -79,11 +79,6 @@ struct Refusal {
 }
 
 impl Refusal {
-    fn is_of_earlier_try(&self, nonce: Nonce) -> bool {
-        let refused = self.sent.nonce;
-        self.scope == Scope::ThatNonce && refused.request() == nonce.request() && refused < nonce
-    }
-
     fn holds_for(&self, nonce: Nonce) -> bool {
         self.scope == Scope::Everyone || self.sent.nonce == nonce
     }
@@ -286,11 +281,7 @@ impl Asked {
         history.worst = history.worst.max(verdict);
         let refusal = Refusal { verdict, scope, sent };
         match history.refused.get_mut(face) {
-            Some(refusals) => {
-                // Or a user who retries for long would leave a list of all its tries.
-                refusals.list.retain(|earlier| !earlier.is_of_earlier_try(nonce));
-                refusals.list.push(refusal);
-            }
+            Some(refusals) => refusals.list.push(refusal),
             None => history.refused.push(Refusals { face, list: SmallVec::from_buf([refusal]) }),
         }
         true

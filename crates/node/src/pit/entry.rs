@@ -175,7 +175,13 @@ impl Entry {
         };
         let joining =
             if earlier.nonce == waiting.nonce { Joining::Reminder } else { Joining::Retransmission };
+        let replaced = earlier.nonce;
         *earlier = Waiting { expires: waiting.expires.max(earlier.expires), ..waiting };
+        // Or a user who retries for long would leave the refusals of all its tries.
+        let is_earlier_try = replaced.request() == waiting.nonce.request() && replaced < waiting.nonce;
+        if is_earlier_try && self.waits.iter().all(|other| other.nonce != replaced) {
+            self.asked.forget_refusals_of(replaced);
+        }
         joining
     }
 
