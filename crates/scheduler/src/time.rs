@@ -11,6 +11,8 @@ pub struct Time(u64);
 impl Time {
     /// The start of a run.
     pub const ZERO: Self = Self(0);
+    /// The latest that a run may reach: 250 years.
+    pub const LIMIT: Self = Self(250 * 365 * 86_400 * 1_000_000_000);
     /// Later than any event.
     pub const NEVER: Self = Self(u64::MAX);
 

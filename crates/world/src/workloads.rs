@@ -15,7 +15,7 @@ use crate::error::{Built, refuse};
 use crate::movement::Replay;
 use crate::{Inputs, Names, Plan};
 
-const MOST_ONE_REQUESTS: usize = 200_000_000;
+pub(crate) const MOST_ONE_REQUESTS: usize = 200_000_000;
 
 /// One group of users.
 pub struct Group {

@@ -9,7 +9,7 @@ const MOST_SAMPLES: usize = 128;
 
 /// Half of what the clock can count, so that no sum of times overflows unnoticed. A sample is always
 /// due beyond it, so the event loop needs no test of its own.
-pub const TIME_LIMIT: Time = Time::from_nanos(250 * 365 * 86_400 * 1_000_000_000);
+pub const TIME_LIMIT: Time = Time::LIMIT;
 
 /// What waits in the whole network at one moment.
 #[derive(Clone, Copy)]
