@@ -7,6 +7,7 @@ use cachewave_results::{Estimates, Point, Results, headline, label, warning_kind
 use cachewave_runner::Error;
 
 use super::table::{columns, counted};
+use super::terminal::one_line;
 
 /// Shown for a single point when they are defined and not zero, after the headline metrics.
 const FURTHER: [&str; 14] = [
@@ -60,7 +61,8 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
         "set run.replications for confidence intervals"
     };
     let mut text = format!(
-        "{title}: {}, {}; {intervals}\n\n",
+        "{}: {}, {}; {intervals}\n\n",
+        one_line(title),
         counted(points.len() as u64, "point"),
         counted(total, "run")
     );

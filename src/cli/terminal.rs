@@ -20,9 +20,24 @@ fn written(outcome: io::Result<()>) -> Result<(), Error> {
     }
 }
 
+/// Whether a terminal would obey `character` instead of showing it. Some turn the direction of the text.
+fn is_command(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// A user's name for something, with a stand-in for each control character.
+pub fn one_line(name: &str) -> String {
+    name.replace(is_command, "\u{fffd}")
+}
+
+/// The same for a text that has its own lines and tabs.
+pub fn harmless(text: &str) -> String {
+    text.replace(|character| is_command(character) && !matches!(character, '\n' | '\t'), "\u{fffd}")
+}
+
 /// Prints `text`, less any control characters that came in with users' names.
 pub fn print(text: &str) -> Result<(), Error> {
-    let text = text.replace(|c: char| c.is_control() && !c.is_ascii_whitespace(), "\u{fffd}");
+    let text = harmless(text);
     written(writeln!(io::stdout(), "{}", text.trim_end()))
 }
 
@@ -49,8 +64,16 @@ where
             Level::WARN => "warning: ",
             _ => "",
         })?;
-        context.field_format().format_fields(out.by_ref(), event)?;
-        writeln!(out)
+        let mut message = String::new();
+        context.field_format().format_fields(Writer::new(&mut message), event)?;
+        let message = harmless(&message);
+        let mut lines = message.split('\n');
+        writeln!(out, "{}", lines.next().unwrap_or_default())?;
+        // A line break may be part of a name, and what follows it must not pass for a message of its own.
+        let is_complaint = *event.metadata().level() <= Level::WARN;
+        lines.try_for_each(|line| {
+            writeln!(out, "{}{line}", if is_complaint && !line.starts_with(' ') { "  " } else { "" })
+        })
     }
 }
 
@@ -65,6 +88,8 @@ pub fn start_logging(quiet: bool, verbose: bool) {
         tracing_subscriber::fmt()
             .with_max_level(level)
             .with_writer(io::stderr)
+            // A failure to write would be told on standard error too, with a panic if that is closed.
+            .log_internal_errors(false)
             .event_format(Plain)
             .try_init(),
     );

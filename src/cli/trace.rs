@@ -9,7 +9,7 @@ use cachewave_runner::{Error, Job, Manifest, Parts, Stored};
 use clap::{ArgGroup, Args};
 
 use super::table::{columns, counted};
-use super::terminal::{print, print_json};
+use super::terminal::{one_line, print, print_json};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("which").required(true).multiple(true)))]
@@ -104,6 +104,7 @@ impl Trace {
 
 fn text(journey: &Journey) -> String {
     let Journey { request, node, content, outcome, latency_s, .. } = journey;
+    let (node, content) = (one_line(node), one_line(content));
     let start = journey.steps.first().map_or(0, |step| step.time_ns);
     let since = |step: &JourneyStep| format!("+{}", seconds((step.time_ns - start) as f64 / 1e9));
     let steps = journey

@@ -29,5 +29,6 @@ mod saved_files;
 mod spectrum;
 mod studies;
 mod sweeps;
+mod terminal;
 mod tracing;
 mod workloads;
