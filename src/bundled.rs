@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use cachewave_params::suggestion;
-use cachewave_runner::Error;
-use cachewave_scenario::{Document, ScenarioError};
+use cachewave_runner::{Error, load_scenario};
+use cachewave_scenario::{Document, ScenarioError, paths};
 
 macro_rules! scenarios {
     ($($name:literal)*) => { [$(($name, include_str!(concat!("../scenarios/", $name, ".toml")))),*] };
@@ -25,12 +25,12 @@ pub fn find(name: &str) -> Option<Result<Document, ScenarioError>> {
 pub fn open(given: &Path) -> Result<Document, Error> {
     let name = given.to_string_lossy();
     // A folder of results may well have the scenario's name.
-    let is_file = |path: &Path| path.exists() && !path.is_dir();
+    let is_file = |path: &Path| paths::on_disk(path).metadata().is_ok_and(|found| !found.is_dir());
     let with_extension = Path::new(&format!("{name}.toml")).to_owned();
     match (is_file(given), find(&name)) {
-        (true, _) => Ok(Document::load(given)?),
+        (true, _) => load_scenario(given),
         (false, Some(document)) => Ok(document?),
-        (false, None) if is_file(&with_extension) => Ok(Document::load(&with_extension)?),
+        (false, None) if is_file(&with_extension) => load_scenario(&with_extension),
         (false, None) => {
             let near = suggestion(&name, ALL.iter().map(|(known, _)| *known));
             Err(Error::BadInput(format!(

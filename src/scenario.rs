@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cachewave_runner::Stored;
+use cachewave_runner::{Stored, load_scenario};
 use cachewave_scenario::Document;
 
 use crate::{App, Error, Results, bundled};
@@ -16,7 +16,7 @@ pub struct Scenario {
 impl Scenario {
     /// Reads a TOML or JSON file. Paths in it are relative to the file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self { document: Document::load(path.as_ref())? })
+        Ok(Self { document: load_scenario(path.as_ref())? })
     }
 
     /// Reads TOML or JSON text, which may be empty. Paths in it are relative to the working folder.

@@ -17,6 +17,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use cachewave_runner::{Error, Parts};
+use cachewave_scenario::paths;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use terminal::print;
@@ -43,7 +45,7 @@ pub struct Cli {
 enum Command {
     /// Run a scenario, print its table and write its results
     Run(Box<run::Run>),
-    /// Check a scenario and its input files, and count its runs
+    /// Check a scenario and its input files, count its runs and estimate their cost
     Check(run::Source),
     /// List the bundled scenarios, the studies and every named part
     List,
@@ -62,7 +64,7 @@ enum Command {
     /// Join the shards of a sweep
     Merge {
         /// The shards' folders
-        #[arg(required = true, value_name = "DIR")]
+        #[arg(required = true, value_name = "DIR", value_parser = existing_path())]
         shards: Vec<PathBuf>,
         /// Where the joined results go
         #[arg(long, value_name = "DIR")]
@@ -79,6 +81,11 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+/// Reads the path of something that should exist, in whichever Unicode form the disk has its name.
+fn existing_path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(|path| paths::on_disk(&path))
 }
 
 pub fn main(parts: &Parts) -> ExitCode {

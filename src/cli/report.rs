@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use cachewave_runner::{Error, Folder, Job, Manifest, Outcome, Parts, Stored, write_json};
+use cachewave_runner::{Error, Folder, Job, Manifest, Outcome, Parts, STUDY_FILE, Stored, write_json};
 use clap::Args;
 
 use crate::study;
@@ -10,11 +10,14 @@ use crate::study;
 #[derive(Args)]
 pub struct Report {
     /// A result folder, or a study's
-    #[arg(value_name = "DIR")]
+    #[arg(value_name = "DIR", value_parser = super::existing_path())]
     folder: PathBuf,
     /// First replay the whole first run, so that the diagrams show its slowest request however long it is
     #[arg(long)]
     replay: bool,
+    /// Where the scenario's folder now is, if its input files have moved
+    #[arg(long, value_name = "DIR", requires = "replay")]
+    scenario_dir: Option<PathBuf>,
 }
 
 /// Adds the page and the figures to the draft of a result folder.
@@ -36,13 +39,13 @@ impl Report {
     }
 
     pub fn execute(self, parts: &Parts) -> Result<(), Error> {
-        if self.folder.join(study::FILE).is_file() {
+        if self.folder.join(STUDY_FILE).is_file() {
             return self.redraw_study();
         }
         let stored = Stored::open(&self.folder)?;
         let (results, manifest, mut details) = (stored.results()?, stored.manifest()?, stored.details()?);
         if self.replay {
-            Job::of_manifest(&manifest, parts, None)?.renew_showcase(
+            Job::of_stored(&stored, &manifest, parts, self.scenario_dir.as_deref())?.renew_showcase(
                 &stored,
                 &manifest,
                 &results,

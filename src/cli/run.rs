@@ -5,9 +5,7 @@ mod export;
 use std::path::{Path, PathBuf};
 
 use cachewave_params::{Bits, Leaf};
-use cachewave_runner::{
-    Error, FirstWorlds, Folder, Job, Manifest, Outcome, Parts, Published, Settings, Shard,
-};
+use cachewave_runner::{Error, FirstWorlds, Job, Manifest, Outcome, Parts, Published, Settings, Shard};
 use cachewave_scenario::Document;
 use clap::Args;
 
@@ -154,16 +152,28 @@ pub fn check(source: &Source, parts: &Parts) -> Result<(), Error> {
         counted(points, "point"),
         counted(replications, "replication"),
     ];
+    let (largest, events) = job.cost();
+    largest.warn(None);
+    let (which, total) = match points * replications {
+        1 => ("It", String::new()),
+        _ => ("The largest run", format!("; all runs, {} events", roughly(events))),
+    };
     print(&format!(
-        "{} is valid: {} ({} × {}){more}",
+        "{} is valid: {} ({} × {}){more}\n{which} may take about {} events and {} of memory{total}.",
         source.scenario.display(),
         sizes[0],
         sizes[1],
-        sizes[2]
+        sizes[2],
+        roughly(largest.events),
+        largest.memory()
     ))
 }
 
+/// A count to two figures, once it is large.
+fn roughly(count: f64) -> String {
+    if count < 1e4 { format!("{:.0}", count.abs()) } else { format!("{count:.1e}") }
+}
+
 pub fn merge(shards: &[PathBuf], out: &Path, parts: &Parts, quiet: bool) -> Result<(), Error> {
-    Folder::check(out)?;
     announce(&cachewave_runner::merge(shards, out, parts, &report::write)?, out, (!quiet).then_some(&[]))
 }

@@ -25,7 +25,7 @@ pub struct Study {
     #[arg(long)]
     quick: bool,
     /// The public data set that the study uses, or a folder that holds it
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = super::existing_path())]
     data: Option<PathBuf>,
     /// The folder for the results [default: results/NAME]
     #[arg(short, long, value_name = "DIR")]

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use cachewave_runner::{Error, Folder, Parts};
+use cachewave_runner::{Error, Folder, Holding, Parts};
 use clap::Args;
 
 use super::run::Source;
@@ -57,7 +57,7 @@ impl Submit {
             .components()
             .collect();
         let shards = out.with_added_extension("shards");
-        Folder::check(&out)?;
+        Folder::check(&out, &Holding::Whole(None))?;
         let (array, merge) = self.batches(text(&program)?, text(&here)?, text(&out)?, text(&shards)?)?;
         if self.dry_run {
             let call = |batch: &Batch, more: &str| {

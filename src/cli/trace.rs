@@ -54,7 +54,7 @@ impl Trace {
         let stored = Stored::open(&self.folder)?;
         let manifest = stored.manifest()?;
         self.check_run(&manifest)?;
-        let job = Job::of_manifest(&manifest, parts, self.scenario_dir.as_deref())?;
+        let job = Job::of_stored(&stored, &manifest, parts, self.scenario_dir.as_deref())?;
         self.node
             .iter()
             .try_for_each(|node| job.require_node(self.point, self.replication, node).map(drop))?;

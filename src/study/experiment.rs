@@ -112,7 +112,7 @@ fn is_done(folder: &Path, document: &Document, request: &Request<'_>) -> bool {
         manifest.shard.is_none()
             && manifest.has_current_rules()
             && manifest.source.meaning() == document.meaning()
-            && Job::of_manifest(&manifest, request.parts, None).is_ok()
+            && Job::of_manifest(&manifest, request.parts).is_ok()
     };
     Stored::open(folder).and_then(|stored| stored.manifest()).is_ok_and(|manifest| {
         (request.reuse || fs::read_to_string(folder.join(BUILD)).is_ok_and(|ran| ran == build()))

@@ -25,7 +25,7 @@ impl Observer for Copies {
 
 /// The share of users that hold each content, against its rank from 1, for caches that start empty.
 pub fn shares(found: &Finished, point: usize, parts: &Parts) -> Result<Vec<Point>, Error> {
-    let job = Job::of_manifest(&found.manifest, parts, None)?;
+    let job = Job::of_manifest(&found.manifest, parts)?;
     let (users, contents) = (found.setting("/topology/nodes")?, found.setting("/catalog/contents")?);
     let mut runs = Vec::new();
     for replication in 0..found.manifest.replications[point] {

@@ -23,14 +23,14 @@ use std::path::Path;
 
 use cachewave_results::FORMAT_VERSION;
 use cachewave_results::study::Study;
-use cachewave_runner::{Decorate, Error, Folder, Parts, Progress, Settings, write_json};
+use cachewave_runner::{
+    Decorate, Error, Folder, Holding, Parts, Progress, STUDY_FILE as FILE, Settings, write_json,
+};
 
 use data::Supply;
 use experiment::Experiments;
 pub use library::{Bundled, all, find};
 
-/// The file that makes a folder a study's.
-pub const FILE: &str = "study.json";
 /// Deep enough for a line a comparison.
 pub const JSON_LEVELS: usize = 4;
 
@@ -57,7 +57,7 @@ pub fn run(study: &Bundled, request: &Request<'_>) -> Result<Study, Error> {
     // Bad arguments are found before the folder is touched.
     let supply = Supply::find(study, request)?;
     let documents = experiment::documents(study, &supply, request)?;
-    let folder = Folder::claim(request.out)?;
+    let folder = Folder::claim_for(request.out, &Holding::Study)?;
     supply.prepare(request)?;
     let experiments = Experiments::run(study, documents, &supply, request)?;
     let general = [request.quick.then(|| QUICK.to_owned()), supply.note(), Some(check::rule())];

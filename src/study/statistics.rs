@@ -60,10 +60,13 @@ pub struct Digest {
 
 impl Digest {
     fn read(found: &Finished) -> Result<Self, Error> {
-        let input = found.manifest.inputs.first().ok_or_else(|| mistake("a statistic needs a trace"))?;
+        let source = &found.manifest.source;
+        let input = source
+            .folder()
+            .join(source.files()?.first().ok_or_else(|| mistake("a statistic needs a trace"))?);
         if let Ok(cabs) = found.setting("/mobility/nodes") {
             let options = movement::Options { first: Some(cabs as usize), ..Default::default() };
-            let Movement::Positions(positions) = movement::read(&input.path, &options)? else {
+            let Movement::Positions(positions) = movement::read(&input, &options)? else {
                 return Err(mistake("a contact file has no rides"));
             };
             let end_s = found.value(0, "measured_s").map_or(0.0, |time| time.mean);
@@ -72,7 +75,7 @@ impl Digest {
             let rides_s = rides.map(|ride| ride.end_s - ride.start_s).collect();
             return Ok(Self { rides_s, cab_days: cabs * end_s / DAY_S, ..Self::default() });
         }
-        let trace = Arc::new(requests::read(&input.path, &requests::Options::default())?);
+        let trace = Arc::new(requests::read(&input, &requests::Options::default())?);
         let mut users = vec![HashMap::<u32, u64>::new(); trace.users.len().max(1)];
         for row in trace.rows()? {
             let row = row?;

@@ -1,11 +1,13 @@
 //! End-to-end tests, one file for each behaviour, linked as one program.
 
 mod bad_input;
+mod baselines;
 mod breakdown;
 mod caching;
 mod commands;
 mod common;
 mod contacts;
+mod costs;
 mod downloads;
 mod encounter_rates;
 mod export;
@@ -14,9 +16,11 @@ mod failures;
 mod forwarding;
 mod holders;
 mod invariants;
+mod keeping;
 mod links;
 mod manual;
 mod mixes;
+mod moving;
 mod pending;
 mod plug_ins;
 mod prefilling;

@@ -1,14 +1,16 @@
 //! Running a sweep on several threads. One run is one thread.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use cachewave_results::Run;
-use cachewave_world::World;
+use cachewave_world::{World, bytes_text};
 
+use crate::cost::Budget;
 use crate::queue::{Queue, RunId};
 use crate::store::Store;
-use crate::{Error, FirstWorlds, Job, Shard, memory};
+use crate::{Cost, Error, FirstWorlds, Job, Shard, machine};
 
 /// How a sweep is run. None of it changes the results.
 #[derive(Clone, Debug, Default)]
@@ -70,10 +72,22 @@ struct Crew<'a> {
     job: &'a Job<'a>,
     store: &'a Store,
     progress: &'a dyn Progress,
-    budget: u64,
+    budget: Budget,
+    has_overrun: AtomicBool,
     fewest: u64,
     state: Mutex<State<'a>>,
     freed: Condvar,
+}
+
+/// Refuses a sweep whose largest run cannot even start here, and warns of one that will be costly.
+pub fn admit(job: &Job<'_>, settings: &Settings) -> Result<(), Error> {
+    let queue = Queue::new(job, settings.shard);
+    let own = (0..job.points()).filter(|&point| queue.fewest_of(point) > 0);
+    let largest = own.map(|point| job.costs[point]).fold(Cost::default(), Cost::max);
+    let admitted = machine::room().admit(largest.least_bytes as f64, || "starting a run".to_owned());
+    admitted.map_err(|cause| Error::BadInput(format!("{}: {cause}", job.document.file())))?;
+    largest.warn(settings.memory);
+    Ok(())
 }
 
 pub fn execute(
@@ -99,10 +113,10 @@ pub fn execute(
         has_one |= is_reserved;
         is_reserved
     });
-    let budget = if threads > 1 { settings.memory.unwrap_or_else(memory::default_budget) } else { u64::MAX };
+    let (budget, has_overrun) = (Budget::new(settings.memory), AtomicBool::new(false));
     let state =
         Mutex::new(State { queue, active: Vec::new(), finished: 0, reused: 0, most_at_once: 0, error: None });
-    let crew = Crew { job, store, progress, budget, fewest, state, freed: Condvar::new() };
+    let crew = Crew { job, store, progress, budget, has_overrun, fewest, state, freed: Condvar::new() };
     std::thread::scope(|scope| {
         // A thread that cannot be had only makes the sweep slower.
         for _ in 1..threads {
@@ -110,6 +124,7 @@ pub fn execute(
         }
         crew.work(worlds);
     });
+    crew.watch_memory();
     let state = crew.state.into_inner().unwrap_or_else(PoisonError::into_inner);
     let runs = state.queue.kept();
     match state.error {
@@ -128,6 +143,19 @@ impl<'a> Crew<'a> {
         self.progress.update(done, self.fewest.max(state.finished + state.active.len() as u64));
     }
 
+    /// Warns once, as soon as the process has gone past its budget.
+    fn watch_memory(&self) {
+        let held = machine::peak();
+        if held > self.budget.bytes && !self.has_overrun.swap(true, Ordering::Relaxed) {
+            tracing::warn!(
+                "the process has reached {} of memory, which is more than {}; a run under way is never stopped, and \
+                 grows with its caches, queues and pending Interests",
+                bytes_text(held as f64),
+                self.budget
+            );
+        }
+    }
+
     /// The run that is `reserved` for this thread, or else the queue's next, once there is memory for it.
     /// One alone always starts.
     fn take(&self, reserved: Option<RunId>) -> Option<RunId> {
@@ -135,11 +163,11 @@ impl<'a> Crew<'a> {
         loop {
             let next = [reserved, state.queue.peek()];
             let id = next.into_iter().flatten().find(|&id| state.precedes_any_failure(id))?;
-            let needs = |(point, _): RunId| self.job.memory[point];
+            let needs = |(point, _): RunId| self.job.costs[point].own_bytes;
             let promised =
                 state.active.iter().fold(0u64, |sum, &(other, _)| sum.saturating_add(needs(other)));
             if state.active.is_empty()
-                || promised.max(memory::in_use()).saturating_add(needs(id)) <= self.budget
+                || promised.max(machine::in_use()).saturating_add(needs(id)) <= self.budget.bytes
             {
                 if Some(id) != reserved {
                     state.queue.advance();
@@ -155,7 +183,7 @@ impl<'a> Crew<'a> {
     fn work(&self, mut worlds: FirstWorlds) {
         while let Some(id) = self.take(worlds.next_point().map(|point| (point, 0))) {
             let world = if id.1 == 0 { worlds.take(id.0) } else { None };
-            let saved = self.store.load(id).ok();
+            let saved = self.store.reusable(id);
             let reused = saved.is_some();
             let outcome = saved.map_or_else(|| self.run(id, world), Ok);
             let mut state = self.state();
@@ -178,6 +206,7 @@ impl<'a> Crew<'a> {
         let (point, replication) = id;
 
         let heartbeat = &mut |share: Option<f64>| {
+            self.watch_memory();
             let mut state = self.state();
             state
                 .active

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use cachewave_world::World;
 
-use crate::memory;
+use crate::machine;
 
 /// Worlds are kept until the process holds so many bytes. The rest are built again when they run.
 const ALLOWANCE: u64 = 128_000_000;
@@ -21,11 +21,11 @@ pub struct FirstWorlds {
 }
 
 impl FirstWorlds {
-    /// Keeps `world` if there is room. A sweep of one point needs that memory for its run anyway.
-    pub(crate) fn offer(&mut self, point: usize, points: usize, world: World) {
-        self.offered = self.offered.saturating_add(memory::estimate(&world));
+    /// Keeps `world`, whose run may need so many `bytes`, if there is room. A sweep of one point needs that memory for its run anyway.
+    pub(crate) fn offer(&mut self, point: usize, points: usize, world: World, bytes: u64) {
+        self.offered = self.offered.saturating_add(bytes);
         // The estimate leaves out the input files that a world holds on to.
-        if points == 1 || self.offered <= ALLOWANCE && memory::in_use() <= ALLOWANCE {
+        if points == 1 || self.offered <= ALLOWANCE && machine::in_use() <= ALLOWANCE {
             self.by_point.insert(point, world);
         }
     }
@@ -93,7 +93,7 @@ mod tests {
 
     #[test]
     fn a_large_world_is_kept_only_if_it_is_the_only_one() {
-        let large = "catalog.contents = 10000000\ncache = { capacity = 1000000 }\nrun.warmup = '1 ms'";
+        let large = "catalog.contents = 10000000\ncache = { capacity = 1000000 }\nrun.warmup = '1 ms'\nworkload.arrivals = 'sequential'";
         assert_eq!(run(large, 1, true).0, 1);
         assert_eq!(run(&format!("{large}\nsweep.links.loss = [0, 0.1]"), 1, true).0, 2 + 2);
     }

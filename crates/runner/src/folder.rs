@@ -2,50 +2,64 @@
 //!
 //! New files are drafted in a hidden work folder. One rename marks the draft as whole, and only then
 //! are its files moved into place; if that is interrupted, the next command to open the folder
-//! finishes it. Files that cachewave did not write are never touched.
+//! finishes it.
 
 use std::fs::{self, File, TryLockError};
-use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
 
-use crate::Error;
-use crate::manifest::{MANIFEST, TOOL};
+use cachewave_scenario::paths::is_litter;
+
+use crate::install::{files_in, install};
+use crate::ledger::{LIST, Ledger};
+use crate::{Error, Holding};
 
 const WORK: &str = ".cachewave-work";
-/// Lists the files that cachewave wrote, so that those a new run lacks can be removed.
-const LIST: &str = ".cachewave-files";
 
 /// A result folder that this process is writing.
 pub struct Folder {
     path: PathBuf,
-    _lock: File,
+    lock: File,
 }
 
 pub fn is_unfinished(path: &Path) -> bool {
     path.join(WORK).is_dir()
 }
 
-fn is_ours(path: &Path) -> bool {
-    let manifest = || serde_json::from_slice::<serde_json::Value>(&fs::read(path.join(MANIFEST)).ok()?).ok();
-    is_unfinished(path)
-        || path.join(LIST).is_file()
-        || manifest().is_some_and(|manifest| manifest["tool"] == TOOL)
+/// Refuses a path that is neither new, nor empty, nor written by cachewave.
+fn check_owner(path: &Path) -> Result<(), Error> {
+    let is_empty = |entries: fs::ReadDir| entries.flatten().all(|entry| is_litter(&entry.file_name()));
+    let is_free = !path.exists() || fs::read_dir(path).is_ok_and(is_empty);
+    if is_free || is_unfinished(path) || path.join(LIST).is_file() || Holding::of(path).is_some() {
+        return Ok(());
+    }
+    let what = if path.is_dir() { "holds files that cachewave did not write" } else { "is a file" };
+    Err(Error::BadInput(format!("{} {what}; choose a new or empty folder with --out", path.display())))
 }
 
 impl Folder {
-    /// Says whether `path` may be written, without touching it.
-    pub fn check(path: &Path) -> Result<(), Error> {
-        let is_free = !path.exists() || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
-        if is_free || is_ours(path) {
-            return Ok(());
+    /// Says whether `path` may be written with such `results`, without touching it.
+    pub fn check(path: &Path, results: &Holding) -> Result<(), Error> {
+        check_owner(path).and_then(|()| results.check_place(path))
+    }
+
+    /// Takes `path` for new `results`.
+    pub fn claim_for(path: &Path, results: &Holding) -> Result<Self, Error> {
+        Self::check(path, results)?;
+        let folder = Self::claim(path)?;
+        // Another process may have finished in between, or claiming may have finished its move.
+        match results.check_place(path) {
+            Ok(()) => Ok(folder),
+            Err(error) => {
+                folder.release();
+                Err(error)
+            }
         }
-        let what = if path.is_dir() { "holds files that cachewave did not write" } else { "is a file" };
-        Err(Error::BadInput(format!("{} {what}; choose a new or empty folder with --out", path.display())))
     }
 
     /// Takes `path`, which must be new, empty, or written by cachewave.
     pub fn claim(path: &Path) -> Result<Self, Error> {
-        Self::check(path)?;
+        check_owner(path)?;
         let lock =
             fs::create_dir_all(path.join(WORK)).and_then(|()| File::create(path.join(WORK).join("lock")));
         let lock = lock.map_err(Error::writing(path))?;
@@ -57,33 +71,42 @@ impl Folder {
             )));
         }
         recover(path)?;
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        Ok(Self { path: path.to_owned(), lock })
     }
 
-    /// The folder for the finished runs of the sweep called `key`. Those of any other are removed.
-    pub(crate) fn runs(&self, key: &str) -> Result<PathBuf, Error> {
-        let (all, own) = (self.path.join(WORK).join("runs"), self.path.join(WORK).join("runs").join(key));
-        if !own.is_dir() {
-            clear(&all).and_then(|()| fs::create_dir_all(&own)).map_err(Error::writing(&own))?;
-        }
-        Ok(own)
+    /// Where unfinished sweeps save their runs.
+    pub(crate) fn saved_runs(&self) -> PathBuf {
+        self.path.join(WORK).join("runs")
     }
 
     /// Has `write` fill an empty draft folder, and puts its files in the place of the earlier ones.
     pub fn replace(self, write: impl FnOnce(&Path) -> Result<(), Error>) -> Result<(), Error> {
-        self.commit(&|_| false, write)?;
-        clear(&self.path.join(WORK)).map_err(Error::writing(&self.path))
+        self.amend(&|_| false, write)
     }
 
-    /// The same, but earlier files for which `stays` holds are kept, and so are an unfinished sweep's runs.
+    /// The same, but earlier files for which `stays` holds are kept.
     pub fn amend(
         self,
         stays: &dyn Fn(&Path) -> bool,
         write: impl FnOnce(&Path) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.commit(stays, write)?;
-        let work = self.path.join(WORK);
-        if work.join("runs").exists() { Ok(()) } else { clear(&work).map_err(Error::writing(&work)) }
+        self.commit(stays, write).map(|()| self.release())
+    }
+
+    /// Replaces the earlier files with a sweep's, and then drops the saved runs.
+    pub(crate) fn finish_sweep(self, write: impl FnOnce(&Path) -> Result<(), Error>) -> Result<(), Error> {
+        self.commit(&|_| false, write)?;
+        drop(clear(&self.saved_runs()));
+        self.release();
+        Ok(())
+    }
+
+    /// Removes the work folder unless it holds saved runs. The results are in place, so nothing here is a failure.
+    fn release(self) {
+        // NFS keeps a file that is removed while open, under another name, and so the folder too.
+        drop(self.lock);
+        drop(fs::remove_file(self.path.join(WORK).join("lock")));
+        drop(fs::remove_dir(self.path.join(WORK)));
     }
 
     fn commit(
@@ -94,18 +117,9 @@ impl Folder {
         let draft = self.path.join(WORK).join("draft");
         clear(&draft).and_then(|()| fs::create_dir(&draft)).map_err(Error::writing(&draft))?;
         let seal = || {
-            let mut names = Vec::new();
-            walk(&draft, Path::new(""), &mut names)?;
-            names
-                .iter()
-                .try_for_each(|name| File::options().write(true).open(draft.join(name))?.sync_all())?;
-            names.extend(listed(&self.path).into_iter().filter(|name| stays(name)));
-            names.sort();
-            names.dedup();
-            fs::write(
-                draft.join(LIST),
-                names.iter().map(|name| format!("{}\n", name.display())).collect::<String>(),
-            )?;
+            let names = files_in(&draft)?;
+            names.iter().try_for_each(|name| sync(&draft.join(name)))?;
+            Ledger::write(&draft, &names, Ledger::read(&self.path), stays)?;
             fs::rename(&draft, self.path.join(WORK).join("whole"))
         };
         // A draft that failed gives its space back, which matters most when the disk is full.
@@ -119,45 +133,21 @@ impl Folder {
 /// Moves a whole draft's files into place, if there is one.
 pub fn recover(path: &Path) -> Result<(), Error> {
     let whole = path.join(WORK).join("whole");
-    let finish = || {
-        if whole.join(LIST).is_file() {
-            let (new, mut names) = (listed(&whole), Vec::new());
-            for stale in listed(path).into_iter().filter(|name| new.binary_search(name).is_err()) {
-                drop(fs::remove_file(path.join(&stale)));
-                stale
-                    .parent()
-                    .filter(|parent| *parent != Path::new(""))
-                    .into_iter()
-                    .for_each(|parent| drop(fs::remove_dir(path.join(parent))));
-            }
-            walk(&whole, Path::new(""), &mut names)?;
-            names.sort_by_key(|name| name == Path::new(LIST));
-            for name in names {
-                fs::create_dir_all(path.join(&name).parent().unwrap_or(path))?;
-                fs::rename(whole.join(&name), path.join(&name))?;
-            }
-        }
-        clear(&whole)
-    };
-    finish().map_err(|error| {
-        Error::Failed(format!("cannot move the new results from {} into place: {error}", whole.display()))
-    })
-}
-
-/// The files that `folder` lists as cachewave's, in order. None lies outside it.
-fn listed(folder: &Path) -> Vec<PathBuf> {
-    let list = fs::read_to_string(folder.join(LIST)).unwrap_or_default();
-    let is_inside = |name: &PathBuf| name.components().all(|part| matches!(part, Component::Normal(_)));
-    list.lines().map(PathBuf::from).filter(is_inside).collect()
-}
-
-fn walk(root: &Path, inner: &Path, names: &mut Vec<PathBuf>) -> io::Result<()> {
-    for entry in fs::read_dir(root.join(inner))? {
-        let entry = entry?;
-        let name = inner.join(entry.file_name());
-        if entry.file_type()?.is_dir() { walk(root, &name, names)? } else { names.push(name) }
+    if whole.join(LIST).is_file() {
+        install(&whole, path).map_err(|error| {
+            Error::Failed(format!("cannot move the new results from {} into place: {error}", whole.display()))
+        })?;
     }
+    drop(clear(&whole));
     Ok(())
+}
+
+/// Has the file written to the disk, where the file system can do that.
+fn sync(path: &Path) -> io::Result<()> {
+    match File::options().write(true).open(path)?.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => Ok(()),
+        done => done,
+    }
 }
 
 fn clear(path: &Path) -> io::Result<()> {

@@ -1,19 +1,20 @@
 //! A scenario that has been checked, and running one replication of one of its points.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cachewave_engine::{Engine, Observer, RunError};
 use cachewave_params::{Factory, Problem, suggestion};
 use cachewave_results::Run;
 use cachewave_results::metrics::{OVERALL, overall};
 use cachewave_results::own_metrics::Place;
-use cachewave_scenario::{Document, MAX_RUNS, Precision, Sweep};
-use cachewave_world::{BuildError, Inputs, Plan, World};
+use cachewave_scenario::{Document, MAX_RUNS, Misfit, Precision, Scenario, Sweep, paths};
+use cachewave_world::{BuildError, Group, Inputs, Plan, World, checksum};
+use indexmap::IndexMap;
 use serde_json::Value;
 
 use crate::manifest::{Input, RULES};
 use crate::queue::RunId;
-use crate::{Error, FirstWorlds, Parts, checksum, memory};
+use crate::{Cost, Error, FirstWorlds, Parts, machine};
 
 /// Only so many points keep the details of their first run.
 const DETAILED_POINTS: usize = 64;
@@ -22,7 +23,9 @@ const DETAILED_POINTS: usize = 64;
 pub struct Job<'a> {
     pub(crate) document: Document,
     parts: &'a Parts,
-    inputs: Inputs,
+    pub(crate) inputs: Inputs,
+    /// Where each input is, by its path as written. It stays there even if a link is pointed elsewhere.
+    pub(crate) files: IndexMap<PathBuf, PathBuf>,
     /// The swept keys.
     pub sweep: Sweep,
     /// The replications of each point; with `precision`, the fewest.
@@ -33,8 +36,10 @@ pub struct Job<'a> {
     pub notes: Vec<String>,
     /// The point that each is compared with.
     pub(crate) baselines: Vec<usize>,
-    /// The bytes that a run of each point may need.
-    pub(crate) memory: Vec<u64>,
+    /// What of `results.baseline` does not fit. It is judged when checking, so a stored sweep always opens.
+    misfits: Vec<Misfit>,
+    /// What a run of each point may take.
+    pub(crate) costs: Vec<Cost>,
     /// The nodes of point 0.
     pub(crate) nodes: u32,
     pub(crate) filled: Value,
@@ -46,7 +51,7 @@ impl<'a> Job<'a> {
     /// Checks every point of `document`, reading its input files.
     pub fn check(document: Document, parts: &'a Parts) -> Result<Self, Error> {
         let mut job = Self::unchecked(document, parts)?;
-        job.check_points(|_, _| ())?;
+        job.check_points(|_, _, _| ())?;
         Ok(job)
     }
 
@@ -54,37 +59,67 @@ impl<'a> Job<'a> {
     pub fn prepare(document: Document, parts: &'a Parts) -> Result<(Self, FirstWorlds), Error> {
         let (mut job, mut worlds) = (Self::unchecked(document, parts)?, FirstWorlds::default());
         let points = job.points();
-        job.check_points(|point, world| worlds.offer(point, points, world))?;
+        job.check_points(|point, world, cost| worlds.offer(point, points, world, cost.own_bytes))?;
         Ok((job, worlds))
     }
 
     /// Builds each point's first world, takes its errors and warnings, and hands it on to `checked`.
-    fn check_points(&mut self, mut checked: impl FnMut(usize, World)) -> Result<(), Error> {
+    fn check_points(&mut self, mut checked: impl FnMut(usize, World, Cost)) -> Result<(), Error> {
         // Keys first, which is quick, so that a typo at the last point is not found after a long read.
-        (0..self.points()).try_for_each(|point| self.plan(point).map(drop))?;
-        let mut warnings: Vec<String> = Vec::new();
+        let mut files = IndexMap::new();
+        for point in 0..self.points() {
+            let mut plan = self.plan(point)?.0;
+            plan.check_size().map_err(|problem| self.document.locate(point, &problem))?;
+            for written in plan.scenario.files_mut().map(std::mem::take) {
+                files.entry(written).or_insert_with_key(|written| self.find(written));
+            }
+        }
+        // A file that is missing is refused with its key when its world is built.
+        self.files = files.into_iter().filter_map(|(written, found)| Some((written, found?))).collect();
+        let mut warnings =
+            self.misfits.iter().map(|misfit| self.judge(misfit)).collect::<Result<Vec<_>, _>>()?;
         for point in 0..self.points() {
             let world = self.world(&self.plan(point)?.0, point, 0)?;
-            self.memory.push(memory::estimate(&world));
+            let cost = *self.costs.push_mut(Cost::of(&world));
             self.nodes = if point == 0 { world.layout.names.count() } else { self.nodes };
             for warning in world.warnings() {
                 if warnings.len() < 20 && !warnings.contains(&warning) {
                     warnings.push(warning);
                 }
             }
-            checked(point, world);
+            checked(point, world, cost);
         }
         self.notes = [self.document.notes(), &self.parts.notes(), &self.inputs.notes(), &warnings].concat();
         Ok(())
     }
 
+    fn find(&self, written: &Path) -> Option<PathBuf> {
+        paths::on_disk(&self.document.folder().join(written)).canonicalize().ok()
+    }
+
+    /// The warning for a baseline that can be used all the same, or else the error.
+    fn judge(&self, misfit: &Misfit) -> Result<String, Error> {
+        let is_valid = |key, value| {
+            let changed = self.document.with(key, value);
+            changed.is_some_and(|changed| plan(&changed, self.parts, 0, |_| ()).is_ok())
+        };
+        match misfit {
+            Misfit::Renumbered(message) => Ok(format!("results.baseline: {message}")),
+            Misfit::Unswept { key, value, message } if is_valid(key, value) => {
+                Ok(format!("results.baseline has no effect for one of its keys: {message}"))
+            }
+            Misfit::Missing(message) | Misfit::Unswept { message, .. } => {
+                Err(self.document.locate(0, &Problem::new("results.baseline", message)).into())
+            }
+        }
+    }
+
     /// Reads `document` without building any world, as for one that has run before.
     pub(crate) fn unchecked(document: Document, parts: &'a Parts) -> Result<Self, Error> {
         let sweep = document.sweep()?.clone();
-        let first = plan(&document, parts, 0)?.0.scenario;
+        let first = plan(&document, parts, 0, |_| ())?.0.scenario;
         let at_fault = |problem: Problem| Error::from(document.locate(0, &problem));
-        let baselines = (0..sweep.points()).map(|point| sweep.baseline_of(point, &first.results.baseline));
-        let baselines = baselines.collect::<Result<_, _>>().map_err(at_fault)?;
+        let baselines = document.baselines(&first.results.baseline);
         let (mut replications, precision) = (first.run.replications.0, first.run.precision.clone());
         if let Some(precision) = &precision {
             // Two values that happen to agree would end a point at once.
@@ -108,8 +143,10 @@ impl<'a> Job<'a> {
             replications,
             precision,
             notes: Vec::new(),
-            baselines,
-            memory: Vec::new(),
+            files: IndexMap::new(),
+            baselines: baselines.points,
+            misfits: baselines.misfits,
+            costs: Vec::new(),
             nodes: 0,
             filled,
         })
@@ -120,13 +157,28 @@ impl<'a> Job<'a> {
         self.sweep.points()
     }
 
+    /// What the largest run may take, and the events of all runs together.
+    pub fn cost(&self) -> (Cost, f64) {
+        let events: f64 = self.costs.iter().map(|cost| cost.events).sum();
+        (self.costs.iter().copied().fold(Cost::default(), Cost::max), events * self.replications as f64)
+    }
+
     /// The scenario's name, without its folder and extension.
     pub fn title(&self) -> String {
         PathBuf::from(self.document.file()).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
     fn plan(&self, point: usize) -> Result<(Plan, Observers), Error> {
-        plan(&self.document, self.parts, point)
+        plan(&self.document, self.parts, point, |scenario| {
+            for path in scenario.files_mut() {
+                self.files.get(path).into_iter().for_each(|found| path.clone_from(found));
+            }
+        })
+    }
+
+    /// Refuses a run whose request trace was read from disk as it went, and has changed since it was checked.
+    fn confirm_streamed(&self, paths: &[PathBuf]) -> Result<(), Error> {
+        Ok(paths.iter().try_for_each(|path| self.inputs.confirm(path))?)
     }
 
     fn world(&self, plan: &Plan, point: usize, replication: u64) -> Result<World, Error> {
@@ -169,9 +221,10 @@ impl<'a> Job<'a> {
             observers.push(watcher);
         }
         let details = replication == 0 && point < DETAILED_POINTS;
-        let engine = Engine::new(world, details, observers);
-        let mut run =
-            engine.and_then(|engine| engine.run(heartbeat)).map_err(|error| self.failure(&error))?;
+        let streamed = streamed(&world);
+        let run = Engine::new(world, details, observers).and_then(|engine| engine.run(heartbeat));
+        self.confirm_streamed(&streamed)?;
+        let mut run = run.map_err(|error| self.failure(&error))?;
         let own_metrics: Vec<_> = own.iter().flat_map(|observer| observer.metrics()).collect();
         let is_own = |name: &str| own_metrics.iter().any(|(own, value)| own == name && value.is_finite());
         run.metrics.sort_by_key(|(name, _)| Place::of(name, is_own));
@@ -187,8 +240,11 @@ impl<'a> Job<'a> {
         observers: Vec<&mut dyn Observer>,
         events: u64,
     ) -> Result<bool, Error> {
-        let engine = Engine::new(self.world(&self.plan(point)?.0, point, replication)?, false, observers);
-        engine.and_then(|engine| engine.replay(events)).map_err(|error| self.failure(&error))
+        let world = self.world(&self.plan(point)?.0, point, replication)?;
+        let streamed = streamed(&world);
+        let is_whole = Engine::new(world, false, observers).and_then(|engine| engine.replay(events));
+        self.confirm_streamed(&streamed)?;
+        is_whole.map_err(|error| self.failure(&error))
     }
 
     /// The number of the node called `name` in one run, or why there is none.
@@ -202,11 +258,8 @@ impl<'a> Job<'a> {
 
     /// The files that checking read, with their checksums.
     pub(crate) fn input_files(&self) -> Result<Vec<Input>, Error> {
-        let input = |path: PathBuf| match checksum::of_path(&path) {
-            Ok(sha256) => Ok(Input { path, sha256 }),
-            Err(error) => Err(Error::BadInput(format!("{}: {error}", path.display()))),
-        };
-        self.inputs.files().into_iter().map(input).collect()
+        let input = |path: &PathBuf| Ok(Input { path: path.clone(), sha256: self.inputs.checksum(path)? });
+        self.files.values().map(input).collect()
     }
 
     /// Differs whenever the release, its rules, the scenario's meaning or an input does, wherever the files lie.
@@ -217,8 +270,34 @@ impl<'a> Job<'a> {
     }
 }
 
-fn plan(document: &Document, parts: &Parts, point: usize) -> Result<(Plan, Observers), Error> {
+/// Reads a scenario file, unless it is too large for the memory at hand.
+pub fn load_scenario(path: &Path) -> Result<Document, Error> {
+    Ok(Document::load_if(path, |bytes| machine::room().admit(bytes, || "reading so many values".to_owned()))?)
+}
+
+/// The request traces that a run of `world` reads from disk as it goes.
+fn streamed(world: &World) -> Vec<PathBuf> {
+    let is_streamed = |group: &&Group| {
+        let catalog = usize::from(group.generator.demands()[0].catalog);
+        world.traces[catalog].as_ref().is_some_and(|trace| trace.is_streamed())
+    };
+    world
+        .groups
+        .iter()
+        .filter(is_streamed)
+        .filter_map(|group| Some(group.given.trace.as_ref()?.path.clone()))
+        .collect()
+}
+
+/// The plan of one point, after `adapt` has seen its scenario.
+fn plan(
+    document: &Document,
+    parts: &Parts,
+    point: usize,
+    adapt: impl FnOnce(&mut Scenario),
+) -> Result<(Plan, Observers), Error> {
     let mut scenario = document.scenario(point)?;
+    adapt(&mut scenario);
     let at_fault = |problem: Problem| Error::from(document.locate(point, &problem));
     let resolve = |(index, observer)| {
         parts
@@ -228,7 +307,9 @@ fn plan(document: &Document, parts: &Parts, point: usize) -> Result<(Plan, Obser
     };
     let observers =
         scenario.observers.iter_mut().enumerate().map(resolve).collect::<Result<_, _>>().map_err(at_fault)?;
-    Ok((Plan::new(scenario, document.folder(), &parts.policies).map_err(at_fault)?, observers))
+    let mut plan = Plan::new(scenario, document.folder(), &parts.policies).map_err(at_fault)?;
+    plan.room = machine::room();
+    Ok((plan, observers))
 }
 
 fn check_precision(precision: &Precision, fewest: u64, has_observers: bool) -> Result<(), Problem> {

@@ -2,16 +2,19 @@
 //! replications, and writing files so that earlier results are never lost.
 
 mod aggregate;
-mod checksum;
+mod cost;
 mod drift;
 mod error;
 mod execute;
 mod first_worlds;
 mod folder;
+mod holding;
+mod install;
 mod job;
 mod json;
+mod ledger;
+mod machine;
 mod manifest;
-mod memory;
 mod merge;
 mod parts;
 mod precision;
@@ -19,15 +22,19 @@ mod publish;
 mod queue;
 mod replay;
 mod runs_table;
+mod saved_runs;
 mod store;
 mod tables;
+mod whereabouts;
 
 pub use aggregate::Outcome;
+pub use cost::Cost;
 pub use error::Error;
 pub use execute::{Progress, Settings, Silent};
 pub use first_worlds::FirstWorlds;
 pub use folder::Folder;
-pub use job::Job;
+pub use holding::{Holding, STUDY_FILE};
+pub use job::{Job, load_scenario};
 pub use json::write_json;
 pub use manifest::{Manifest, Shard, Stored};
 pub use merge::merge;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use cachewave_results::{Details, FORMAT_VERSION, Results};
-use cachewave_scenario::Document;
+use cachewave_scenario::{Document, paths};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -60,6 +60,7 @@ impl Manifest {
 /// An input file or folder.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Input {
+    /// In the file, relative to the result folder. The first release wrote it in full.
     pub path: PathBuf,
     pub sha256: String,
 }
@@ -116,6 +117,7 @@ pub struct Stored {
 impl Stored {
     /// Opens a folder, first finishing a replacement that was interrupted.
     pub fn open(path: &Path) -> Result<Self, Error> {
+        let path = &paths::on_disk(path);
         folder::recover(path)?;
         if !path.join(MANIFEST).is_file() && !path.join("results.json").is_file() {
             let state = if folder::is_unfinished(path) {
@@ -147,7 +149,9 @@ impl Stored {
 
     /// Its manifest.
     pub fn manifest(&self) -> Result<Manifest, Error> {
-        self.read(MANIFEST)
+        let mut manifest: Manifest = self.read(MANIFEST)?;
+        manifest.anchor(&self.path);
+        Ok(manifest)
     }
 
     /// Its figures.

@@ -1,13 +1,12 @@
 //! Joining the shards of a sweep.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::aggregate::aggregate;
 use crate::publish::{SHARD_RUNS, count_by_point, write_results};
 use crate::queue::RunId;
-use crate::{Decorate, Error, Folder, Job, Manifest, Parts, Published, Shard, Stored, store};
+use crate::{Decorate, Error, Folder, Holding, Job, Manifest, Parts, Published, Shard, Stored, store};
 
 /// Joins `shards` into the folder `out`, which gets the same figures as one plain run.
 pub fn merge(
@@ -23,9 +22,11 @@ pub fn merge(
             shard.display()
         )));
     }
+    let whole = Holding::Whole(Some(manifests[0].fingerprint.clone()));
+    Folder::check(out, &whole)?;
     let mut files: BTreeMap<RunId, PathBuf> = BTreeMap::new();
     for (path, manifest) in shards.iter().zip(&manifests) {
-        let found = runs_in(&path.join(SHARD_RUNS));
+        let found = store::runs_in(&path.join(SHARD_RUNS));
         let expected: u64 = manifest.replications.iter().sum();
         if found.len() as u64 != expected {
             return Err(Error::BadInput(format!(
@@ -53,7 +54,15 @@ pub fn merge(
     manifest.timing.wall_s = manifests.iter().map(|shard| shard.timing.wall_s).sum();
     let mut outcome = aggregate(&job, &ids, |id| store::read(&files[&id]).map_err(Error::BadInput))?;
     // The figures need no input files, so a merge on a machine that lacks them only goes without diagrams.
-    if let Ok(mut job) = Job::of_manifest(&manifest, parts, None) {
+    if let Ok(mut job) = Job::of_stored(&Stored::open(&shards[0])?, &manifest, parts, None) {
+        if job.files.len() == manifest.inputs.len() {
+            // The shards may have been brought here without their inputs.
+            manifest
+                .inputs
+                .iter_mut()
+                .zip(job.files.values())
+                .for_each(|(input, found)| input.path.clone_from(found));
+        }
         job.nodes = outcome.results.points[0].mean("nodes").map_or(0, |nodes| nodes as u32);
         if manifest.has_current_rules() {
             outcome.details.showcase = job.cheap_showcase(&outcome)?;
@@ -62,16 +71,9 @@ pub fn merge(
             job.compared_showcase(stored, &outcome.results, &mut outcome.details)?;
         }
     }
-    Folder::claim(out)?.replace(|draft| write_results(draft, &outcome, &manifest, decorate))?;
+    Folder::claim_for(out, &whole)?
+        .replace(|draft| write_results((draft, out), &outcome, &manifest, decorate))?;
     Ok(Published { manifest, outcome: Some(outcome) })
-}
-
-fn runs_in(folder: &Path) -> Vec<(RunId, PathBuf)> {
-    let id = |path: PathBuf| {
-        let (point, replication) = path.file_name()?.to_str()?.strip_suffix(".json")?.split_once('-')?;
-        Some(((point.parse().ok()?, replication.parse().ok()?), path))
-    };
-    fs::read_dir(folder).into_iter().flatten().flatten().filter_map(|entry| id(entry.path())).collect()
 }
 
 /// The manifests, if `paths` are each shard of one sweep exactly once.

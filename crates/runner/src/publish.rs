@@ -7,11 +7,13 @@ use std::time::{Instant, SystemTime, UNIX_EPOCH};
 use cachewave_results::FORMAT_VERSION;
 
 use crate::aggregate::aggregate;
-use crate::execute::execute;
-use crate::manifest::{MANIFEST, RULES, TOOL, Timing};
+use crate::execute::{admit, execute};
+use crate::manifest::{RULES, TOOL, Timing};
 use crate::queue::RunId;
 use crate::store::{self, Store};
-use crate::{Error, FirstWorlds, Folder, Job, Manifest, Outcome, Progress, Settings, checksum, json, tables};
+use crate::{
+    Error, FirstWorlds, Folder, Holding, Job, Manifest, Outcome, Progress, Settings, json, saved_runs, tables,
+};
 
 /// Where a shard keeps its runs.
 pub const SHARD_RUNS: &str = "runs";
@@ -36,8 +38,9 @@ impl Job<'_> {
         progress: &dyn Progress,
     ) -> Result<Outcome, Error> {
         let store = Store::Memory(Default::default());
-        let executed =
-            execute(self, worlds, &store, &Settings { shard: None, ..settings.clone() }, progress)?;
+        let settings = &Settings { shard: None, ..settings.clone() };
+        admit(self, settings)?;
+        let executed = execute(self, worlds, &store, settings, progress)?;
         aggregate(self, &executed.runs, |id| store.load(id).map_err(Error::Failed))
     }
 
@@ -54,11 +57,13 @@ impl Job<'_> {
             (Instant::now(), SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs()));
         let inputs = self.input_files()?;
         let fingerprint = self.fingerprint(&inputs);
-        let folder = Folder::claim(out)?;
-        // A program that was rebuilt may hold other policies under the same release number.
-        let program =
-            std::env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()));
-        let saved = folder.runs(&checksum::of_text(&format!("{fingerprint} {:?}", program.ok()))[..16])?;
+        let holding = match settings.shard {
+            Some(shard) => Holding::Shard(shard, fingerprint.clone()),
+            None => Holding::Whole(Some(fingerprint.clone())),
+        };
+        admit(self, settings)?;
+        let folder = Folder::claim_for(out, &holding)?;
+        let saved = saved_runs::open(&folder.saved_runs(), self, &inputs, settings.shard)?;
         let store = Store::Disk(saved.clone());
         let executed = execute(self, worlds, &store, settings, progress)?;
         if executed.reused > 0 {
@@ -84,19 +89,19 @@ impl Job<'_> {
             },
         };
         if settings.shard.is_some() {
-            folder.replace(|draft| {
+            folder.finish_sweep(|draft| {
                 let runs = draft.join(SHARD_RUNS);
                 let copy = |&id: &RunId| fs::copy(store::file(&saved, id), store::file(&runs, id)).map(drop);
                 fs::create_dir(&runs)
                     .and_then(|()| executed.runs.iter().try_for_each(copy))
                     .map_err(Error::writing(&runs))?;
-                json::save(&draft.join(MANIFEST), &manifest, 3)
+                manifest.save(draft, out)
             })?;
             return Ok(Published { manifest, outcome: None });
         }
         let mut outcome = aggregate(self, &executed.runs, |id| store.load(id).map_err(Error::Failed))?;
         outcome.details.showcase = self.cheap_showcase(&outcome)?;
-        folder.replace(|draft| write_results(draft, &outcome, &manifest, decorate))?;
+        folder.finish_sweep(|draft| write_results((draft, out), &outcome, &manifest, decorate))?;
         Ok(Published { manifest, outcome: Some(outcome) })
     }
 }
@@ -107,15 +112,16 @@ pub fn count_by_point(runs: &[RunId], points: usize) -> Vec<u64> {
     counts
 }
 
+/// Fills the `draft` of the folder `out`.
 pub fn write_results(
-    draft: &Path,
+    (draft, out): (&Path, &Path),
     outcome: &Outcome,
     manifest: &Manifest,
     decorate: Decorate<'_>,
 ) -> Result<(), Error> {
     json::save(&draft.join("results.json"), &outcome.results, 4)?;
     json::save(&draft.join("details.json"), &outcome.details, 3)?;
-    json::save(&draft.join(MANIFEST), manifest, 3)?;
+    manifest.save(draft, out)?;
     tables::write(draft, outcome)?;
     decorate(draft, outcome, manifest)
 }

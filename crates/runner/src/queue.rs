@@ -40,7 +40,7 @@ impl<'a> Queue<'a> {
     }
 
     /// Whether a run is this shard's. Where the count is not fixed, a point stays in one shard.
-    fn owns(&self, (point, replication): RunId) -> bool {
+    pub fn owns(&self, (point, replication): RunId) -> bool {
         let index = if self.job.precision.is_some() {
             point as u64
         } else {

@@ -1,56 +1,18 @@
 //! Running a stored run again, to look closer. Runs are deterministic, so nothing is recorded beforehand.
 
-use std::path::Path;
-
 use cachewave_engine::Observer;
 use cachewave_flows::Curator;
 use cachewave_results::{Details, Results, Showcase};
 
 use crate::drift::Figures;
-use crate::{Error, Job, Manifest, Outcome, Parts, Stored, checksum};
+use crate::{Error, Job, Manifest, Outcome, Stored};
 
 /// A replay for the report may always take this many events, or else a tenth of the sweep's.
 const FREE_EVENTS: f64 = 200_000.0;
 /// Setting up a larger world again would cost more than that.
 const MOST_NODES: u32 = 50_000;
 
-impl<'a> Job<'a> {
-    /// The job that `manifest` describes, if its inputs are as they were. They are looked for
-    /// relative to `scenario_folder`, if that is given, as after a move to another machine.
-    pub fn of_manifest(
-        manifest: &Manifest,
-        parts: &'a Parts,
-        scenario_folder: Option<&Path>,
-    ) -> Result<Self, Error> {
-        let mut document = manifest.source.clone();
-        let changed = |path: &Path, how: &str| {
-            Error::BadInput(format!(
-                "{} {how} since the run, so a replay would not show the same requests",
-                path.display()
-            ))
-        };
-        if let Some(folder) = scenario_folder {
-            document.move_to(folder);
-            let job = Self::check(document, parts)?;
-            let moved = job.input_files()?;
-            let differing = moved.iter().zip(&manifest.inputs).find(|(now, then)| now.sha256 != then.sha256);
-            return differing.map_or(Ok(job), |(now, _)| Err(changed(&now.path, "has changed")));
-        }
-        for input in &manifest.inputs {
-            match checksum::of_path(&input.path) {
-                Ok(sha256) if sha256 == input.sha256 => {}
-                Ok(_) => return Err(changed(&input.path, "has changed")),
-                Err(error) => {
-                    return Err(changed(
-                        &input.path,
-                        &format!("cannot be read ({error}). It has moved or changed"),
-                    ));
-                }
-            }
-        }
-        Self::unchecked(document, parts)
-    }
-
+impl Job<'_> {
     /// Replays a run of the folder `stored` for `observer`, and warns if it no longer gives the stored figures.
     pub fn replay_stored(
         &self,

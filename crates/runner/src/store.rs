@@ -20,6 +20,15 @@ pub fn file(folder: &Path, (point, replication): RunId) -> PathBuf {
     folder.join(format!("{point}-{replication}.json"))
 }
 
+/// The runs in `folder`, each with its file.
+pub fn runs_in(folder: &Path) -> Vec<(RunId, PathBuf)> {
+    let id = |path: PathBuf| {
+        let (point, replication) = path.file_name()?.to_str()?.strip_suffix(".json")?.split_once('-')?;
+        Some(((point.parse().ok()?, replication.parse().ok()?), path))
+    };
+    fs::read_dir(folder).into_iter().flatten().flatten().filter_map(|entry| id(entry.path())).collect()
+}
+
 pub fn read(path: &Path) -> Result<Run, String> {
     let bytes = fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
     serde_json::from_slice(&bytes)
@@ -41,6 +50,13 @@ impl Store {
             }
         }
         Ok(())
+    }
+
+    /// The run that an earlier attempt saved, if there is one and it can be read.
+    pub fn reusable(&self, id: RunId) -> Option<Run> {
+        let Self::Disk(folder) = self else { return None };
+        let path = Some(file(folder, id)).filter(|path| path.exists())?;
+        read(&path).inspect_err(|cause| tracing::warn!("{cause}; that run is made again")).ok()
     }
 
     /// A run that was saved, or why it cannot be had.

@@ -2,16 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use cachewave_formats::text;
+use cachewave_formats::{InputError, text};
 use cachewave_params::{Problem, from_value};
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::baseline::Axes;
 use crate::keys::{self, Lines, Syntax, is_within};
-use crate::{Scenario, ScenarioError, Sweep, json, toml_text};
+use crate::{Baseline, Baselines, Scenario, ScenarioError, Sweep, json, paths, toml_text};
 
 /// The newest scenario format that this release reads.
 pub const FORMAT_VERSION: u64 = 1;
+
+/// What reading and checking takes for each value in a long list, as measured.
+const BYTES_PER_VALUE: f64 = 900.0;
 
 /// A scenario's text and settings. It is stored in a manifest as just those.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,6 +26,10 @@ pub struct Document {
     base: Value,
     lines: Lines,
     sweep: Sweep,
+    /// The sweep before any setting.
+    written_sweep: Sweep,
+    /// The keys that were swept before each setting.
+    once_swept: Vec<String>,
     notes: Vec<String>,
 }
 
@@ -38,6 +47,8 @@ impl TryFrom<Source> for Document {
     fn try_from(source: Source) -> Result<Self, ScenarioError> {
         let mut document = Self::parse(&source.file, &source.text, &source.folder)?;
         source.settings.iter().try_for_each(|(key, value)| document.set(key, value))?;
+        // A stored folder is relative to where it is stored, and not to the working folder.
+        document.source.folder = source.folder;
         Ok(document)
     }
 }
@@ -51,7 +62,18 @@ impl From<Document> for Source {
 impl Document {
     /// Reads a TOML or JSON file, however it was saved.
     pub fn load(path: &Path) -> Result<Self, ScenarioError> {
+        Self::load_if(path, |_| Ok(()))
+    }
+
+    /// The same, unless `admit` objects to the bytes of memory that its values will take.
+    pub fn load_if(
+        path: &Path,
+        admit: impl FnOnce(f64) -> Result<(), String>,
+    ) -> Result<Self, ScenarioError> {
+        let path = &paths::on_disk(path);
         let decoded = text::read_to_string(path)?;
+        let values = decoded.text.matches([',', '=', '[', '{']).count();
+        admit(values as f64 * BYTES_PER_VALUE).map_err(|cause| InputError::new(path, cause))?;
         let mut document =
             Self::parse(&path.display().to_string(), &decoded.text, path.parent().unwrap_or(path))?;
         document.notes = decoded.notes;
@@ -68,11 +90,14 @@ impl Document {
         let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
         let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
         let source = Source { file: file.to_owned(), folder, text: text.to_owned(), settings: Vec::new() };
-        let mut document = Self { source, base, lines, sweep: Sweep::default(), notes: Vec::new() };
+        let (sweep, written_sweep) = Default::default();
+        let mut document =
+            Self { source, base, lines, sweep, written_sweep, once_swept: Vec::new(), notes: Vec::new() };
         // First of all, since a newer format may well have keys that this one lacks.
         check_version(&document.base)
             .and_then(|()| swept.map_or(Ok(()), |swept| document.sweep.add("", &swept)))
             .map_err(|problem| document.locate(0, &problem))?;
+        document.written_sweep = document.sweep.clone();
         Ok(document)
     }
 
@@ -83,6 +108,7 @@ impl Document {
         let (key, text) = (key.trim().replace('"', ""), text.trim());
         let value = setting_value(text);
         self.source.settings.push((key.clone(), text.to_owned()));
+        self.once_swept = self.ever_swept();
         if is_within(&key, "sweep") {
             let axis = key["sweep".len()..].trim_start_matches('.');
             if axis.is_empty() || value.is_null() {
@@ -100,6 +126,34 @@ impl Document {
         keys::set(&mut self.base, &key, &value).map_err(|cause| self.locate(0, &Problem::new(key, cause)))
     }
 
+    fn ever_swept(&self) -> Vec<String> {
+        let now = self.sweep.axes().iter().map(|(key, _)| key).filter(|key| !self.once_swept.contains(key));
+        self.once_swept.iter().chain(now).cloned().collect()
+    }
+
+    /// A copy in which `key` has `value`, if there is a place for it.
+    pub fn with(&self, key: &str, value: &Value) -> Option<Self> {
+        let mut copy = self.clone();
+        keys::set(&mut copy.base, key, value).ok().map(|()| copy)
+    }
+
+    /// The point that each is compared with, under `baseline`.
+    pub fn baselines(&self, baseline: &Baseline) -> Baselines {
+        let is_set = self.source.settings.iter().any(|(key, _)| is_within("results.baseline", key));
+        let written = (!is_set).then_some(&self.written_sweep);
+        Axes { sweep: &self.sweep, written, ever_swept: &self.ever_swept(), base: &self.base }
+            .baselines(baseline)
+    }
+
+    /// The input files of all points as they are written, each once, in the order in which they are first read.
+    pub fn files(&self) -> Result<Vec<PathBuf>, ScenarioError> {
+        let mut files = IndexSet::new();
+        for point in 0..self.sweep()?.points() {
+            files.extend(self.scenario(point)?.files_mut().map(std::mem::take));
+        }
+        Ok(files.into_iter().collect())
+    }
+
     /// What messages call it.
     pub fn file(&self) -> &str {
         &self.source.file
@@ -113,6 +167,11 @@ impl Document {
     /// Makes its paths relative to another folder.
     pub fn move_to(&mut self, folder: &Path) {
         self.source.folder = folder.to_owned();
+    }
+
+    /// Makes messages call it `file`.
+    pub fn rename(&mut self, file: &str) {
+        file.clone_into(&mut self.source.file);
     }
 
     /// All that decides its results, as text: the same whatever its comments, layout and folder.

@@ -8,7 +8,12 @@ use crate::keys::{Lines, Syntax, join};
 pub fn parse(text: &str) -> Result<(Value, Lines), Syntax> {
     let value = serde_json::from_str(text).map_err(|error| Syntax {
         line: Some(error.line()),
-        message: format!("this is not valid JSON: {error}"),
+        message: match error.to_string() {
+            cause if cause.contains("recursion limit") => {
+                "the nesting here reaches the limit of 128 levels".to_owned()
+            }
+            cause => format!("this is not valid JSON: {cause}"),
+        },
     })?;
     Ok((value, lines(text)?))
 }

@@ -1,9 +1,8 @@
 //! Sweeps: every combination of some keys' values.
 
-use cachewave_params::{Problem, describe, suggestion};
+use cachewave_params::{Problem, describe};
 use serde_json::{Map, Value};
 
-use crate::Baseline;
 use crate::keys::{self, is_within, join};
 
 /// The swept keys and their values. The last key varies fastest.
@@ -101,42 +100,9 @@ impl Sweep {
             .collect()
     }
 
-    /// The point that `point` is compared with.
-    pub fn baseline_of(&self, point: usize, baseline: &Baseline) -> Result<usize, Problem> {
-        let refuse = |message: String| Problem::new("results.baseline", message);
-        let wanted = match baseline {
-            Baseline::Point(index) if *index < self.points() => return Ok(*index),
-            Baseline::Point(index) => {
-                return Err(refuse(format!(
-                    "there is no point {index}; they run from 0 to {}",
-                    self.points() - 1
-                )));
-            }
-            Baseline::Values(wanted) => wanted,
-        };
-        let mut positions = self.positions(point);
-        for (key, value) in wanted {
-            let Some(axis) = self.axes.iter().position(|(swept, _)| swept == key) else {
-                let near = suggestion(key, self.axes.iter().map(|(swept, _)| swept.as_str()));
-                // `--set` may have removed the axis, and then there is nothing to hold fixed.
-                if near.is_empty() {
-                    continue;
-                }
-                return Err(refuse(format!("`{key}` is not swept{near}")));
-            };
-            let same = |swept: &Value| {
-                swept == value
-                    || swept.get("kind") == Some(value)
-                    || swept.is_number() && swept.as_f64() == value.as_f64()
-            };
-            let position = self.axes[axis].1.iter().position(same);
-            positions[axis] =
-                position.ok_or_else(|| refuse(format!("{value} is not among the values of `{key}`")))?;
-        }
-        Ok(self
-            .axes
-            .iter()
-            .zip(positions)
-            .fold(0, |point, ((_, values), position)| point * values.len() + position))
+    /// The point at which the axes have these `positions`.
+    pub(crate) fn point_at(&self, positions: impl IntoIterator<Item = usize>) -> usize {
+        let axes = self.axes.iter().zip(positions);
+        axes.fold(0, |point, ((_, values), position)| point * values.len() + position)
     }
 }

@@ -1,7 +1,7 @@
 //! Adding and placing access points.
 
 use cachewave_mobility::Point;
-use cachewave_scenario::{Mobility, Placement, Scenario, Topology};
+use cachewave_scenario::{AccessPoints, Mobility, Placement, Scenario, Topology};
 use cachewave_scheduler::Streams;
 use rand::RngExt;
 
@@ -10,6 +10,13 @@ use crate::error::{Built, refuse};
 use crate::generators::{point_in_disc, point_in_rectangle};
 use crate::layout::point;
 use crate::movement::Replay;
+
+/// How many new access points there are.
+pub fn count(given: &AccessPoints) -> usize {
+    let by_default =
+        if given.positions.is_empty() { given.nodes.is_none().into() } else { given.positions.len() };
+    given.count.map_or(by_default, |count| count.0 as usize)
+}
 
 /// Adds the new access points to `layout`, and gives their places, if nodes have any.
 ///
@@ -21,9 +28,7 @@ pub fn add(
     streams: &Streams,
 ) -> Built<Vec<Point>> {
     let Some(given) = &scenario.access_points else { return Ok(Vec::new()) };
-    let by_default =
-        if given.positions.is_empty() { given.nodes.is_none().into() } else { given.positions.len() };
-    let count = given.count.map_or(by_default, |count| count.0 as usize);
+    let count = count(given);
     if count > given.positions.len() && !given.positions.is_empty() {
         return refuse("access_points.count", format!("there are only {} positions", given.positions.len()));
     }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::World;
 
-const MOST_CONTENTS: u64 = 10_000_000;
+pub(crate) const MOST_CONTENTS: u64 = 10_000_000;
 
 /// The share of users that should hold each content. The shares add up to the capacity.
 pub struct Shares {

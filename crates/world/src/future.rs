@@ -13,9 +13,14 @@ use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::{Generator, Pacing, Pieces};
 use rustc_hash::FxHashMap;
 
-use crate::World;
+use crate::{Forecast, Room, World};
 
 const MOST_REQUESTS: usize = 100_000_000;
+/// The bytes that working it out takes for each request, and for each content at each cache.
+const PER_REQUEST: f64 = 64.0;
+const PER_CONTENT: f64 = 150.0;
+/// The room is checked again after so many requests.
+const CHECK_EVERY: u32 = 1 << 16;
 
 /// Requests by when they reach a cache and by number, with what they ask for.
 type Asks = Vec<(Time, u32, Name)>;
@@ -31,12 +36,19 @@ pub struct Future {
     turns: FxHashMap<(u32, u32), u32>,
     /// For each node, the turn after the last that has come; nothing if the future is unknown.
     reached: Vec<u64>,
+    /// What working it out took.
+    bytes: f64,
 }
 
 impl Future {
     /// Whether it has been worked out.
     pub fn is_known(&self) -> bool {
         !self.reached.is_empty()
+    }
+
+    /// About how many bytes it took to work out.
+    pub(crate) fn bytes(&self) -> f64 {
+        self.bytes
     }
 
     /// The next turn that will ask `node` for `name`.
@@ -59,9 +71,17 @@ impl Future {
     }
 
     /// Works out the future from a fresh copy of the world's `requests`, or says why it cannot be known.
-    pub(crate) fn foresee(world: &World, mut requests: Generator) -> Result<Self, String> {
+    pub(crate) fn foresee(
+        world: &World,
+        mut requests: Generator,
+        forecast: &Forecast,
+        room: Room,
+    ) -> Result<Self, String> {
         let one_at_a_time = matches!(requests.pacing(), Pacing::Sequential | Pacing::Rounds);
         check(world, &requests, one_at_a_time)?;
+        if forecast.is_firm {
+            admit(world, forecast.requests, room)?;
+        }
         let run = &world.scenario.run;
         let (warm_count, mut begin) = match run.warmup {
             CountOr::Count(count) => (count, Time::NEVER),
@@ -80,8 +100,8 @@ impl Future {
             if run.duration.is_some_and(|duration| time >= begin + duration) {
                 break;
             }
-            if number as usize == MOST_REQUESTS {
-                return Err(format!("it keeps every request in memory, and has a limit of {MOST_REQUESTS}"));
+            if number % CHECK_EVERY == 0 || number as usize == MOST_REQUESTS {
+                admit(world, f64::from(number) + 1.0, room)?;
             }
             let ask = requests.draw(time, 0, &world.catalogs)?;
             let catalog = ask.name.catalog();
@@ -104,7 +124,11 @@ impl Future {
                         everything, start empty and use belady"
                 .into());
         }
-        let mut future = Self { reached: vec![0; world.graph.nodes()], ..Self::default() };
+        let mut future = Self {
+            bytes: bytes_for(world, number.into()),
+            reached: vec![0; world.graph.nodes()],
+            ..Self::default()
+        };
         while let Some(((_, cache), mut asks)) = waiting.pop_first() {
             asks.sort_unstable();
             let mut turns: Vec<u32> = asks.iter().map(|&(_, number, _)| number).collect();
@@ -137,6 +161,19 @@ impl Future {
         });
         Ok(asks)
     }
+}
+
+fn bytes_for(world: &World, requests: f64) -> f64 {
+    let contents: f64 = world.catalogs.iter().map(|catalog| catalog.contents as f64).sum();
+    requests * PER_REQUEST + requests.min(contents * world.caches.nodes().count() as f64) * PER_CONTENT
+}
+
+/// Says why so many `requests` cannot be kept, if they cannot.
+fn admit(world: &World, requests: f64, room: Room) -> Result<(), String> {
+    if requests > MOST_REQUESTS as f64 {
+        return Err(format!("it keeps every request in memory, and has a limit of {MOST_REQUESTS}"));
+    }
+    room.admit(world.bytes + bytes_for(world, requests), || format!("keeping {requests:.0} requests"))
 }
 
 fn check(world: &World, requests: &Generator, one_at_a_time: bool) -> Result<(), &'static str> {

@@ -8,17 +8,22 @@ use rand_distr::Poisson;
 
 pub type Pairs = Vec<(u32, u32)>;
 
+/// In full while that is short, so that a count just past its limit does not look equal to it.
+fn amount(count: f64) -> String {
+    if count < 1e9 { format!("{count:.0}") } else { format!("{count:.3e}") }
+}
+
 /// `count` as a number of nodes, if it is within the limit.
 pub fn node_count(count: f64) -> Result<u32, String> {
     if count > MAX_NODES as f64 {
-        return Err(format!("{count:.3e} nodes are over the limit of {MAX_NODES}"));
+        return Err(format!("{} nodes are over the limit of {MAX_NODES}", amount(count)));
     }
     Ok(count as u32)
 }
 
-fn check_links(count: f64) -> Result<(), String> {
+pub fn check_links(count: f64) -> Result<(), String> {
     if count > MAX_LINKS as f64 {
-        Err(format!("{count:.3e} links are over the limit of {MAX_LINKS}"))
+        Err(format!("{} links are over the limit of {MAX_LINKS}", amount(count)))
     } else {
         Ok(())
     }
@@ -36,10 +41,13 @@ pub fn star(nodes: u32) -> Pairs {
     (1..nodes).map(|node| (0, node)).collect()
 }
 
-pub fn tree(branching: u64, depth: u64) -> Result<(u32, Pairs), String> {
+pub fn tree_nodes(branching: u64, depth: u64) -> f64 {
     let (fan, levels) = (branching as f64, depth as f64 + 1.0);
-    let nodes =
-        node_count(if branching == 1 { levels } else { ((fan.powf(levels) - 1.0) / (fan - 1.0)).round() })?;
+    if branching == 1 { levels } else { ((fan.powf(levels) - 1.0) / (fan - 1.0)).round() }
+}
+
+pub fn tree(branching: u64, depth: u64) -> Result<(u32, Pairs), String> {
+    let nodes = node_count(tree_nodes(branching, depth))?;
     Ok((nodes, (1..nodes).map(|node| ((node - 1) / branching as u32, node)).collect()))
 }
 

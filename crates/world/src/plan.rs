@@ -8,9 +8,10 @@ use cachewave_cache::{CacheInfo, Eviction, Insertion};
 use cachewave_node::Strategy;
 use cachewave_node::strategy::{self, Strategies, StrategyInfo};
 use cachewave_params::{Factory, Problem};
-use cachewave_scenario::Scenario;
+use cachewave_scenario::{Scenario, paths};
 
 use crate::error::{Built, refuse};
+use crate::{Room, size};
 
 /// The policies that scenarios can name.
 pub struct Policies {
@@ -37,6 +38,8 @@ impl Default for Policies {
 pub struct Plan {
     /// The scenario, with its parts' defaults filled in.
     pub scenario: Scenario,
+    /// The memory that its worlds must fit into; by default, any amount.
+    pub room: Room,
     folder: PathBuf,
     pub(crate) evictions: Vec<Factory<CacheInfo, Box<dyn Eviction>>>,
     pub(crate) insertions: Vec<Factory<(), Box<dyn Insertion>>>,
@@ -55,15 +58,24 @@ impl Plan {
         }
         let strategy = policies.strategies.resolve(&mut scenario.forwarding.strategy);
         let strategy = strategy.map_err(|problem| problem.under("forwarding.strategy"))?;
-        Ok(Self { scenario, folder: folder.to_owned(), evictions, insertions, strategy })
+        Ok(Self {
+            scenario,
+            room: Room::UNLIMITED,
+            folder: folder.to_owned(),
+            evictions,
+            insertions,
+            strategy,
+        })
+    }
+
+    /// Refuses a size that the scenario alone shows to be past a limit. It reads no file and takes no time.
+    pub fn check_size(&self) -> Result<(), Problem> {
+        size::declared(&self.scenario).check(self.room)
     }
 
     /// Where the file given at `key` is.
     pub(crate) fn file(&self, key: &str, path: &Path) -> Built<PathBuf> {
-        let joined = self.folder.join(path);
-        // A scenario written on Windows runs elsewhere too.
-        let with_slashes = || self.folder.join(path.to_string_lossy().replace('\\', "/")).canonicalize();
-        joined.canonicalize().or_else(|error| with_slashes().map_err(|_| error)).or_else(|error| {
+        paths::on_disk(&self.folder.join(path)).canonicalize().or_else(|error| {
             let (given, folder) = (path.display(), self.folder.display());
             refuse(
                 key,

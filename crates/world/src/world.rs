@@ -18,7 +18,7 @@ use crate::selection::Selector;
 use crate::workloads::{Setting, read_traces};
 use crate::{
     Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, Shares, access_points, catalogs,
-    failures, network,
+    failures, network, size,
 };
 
 /// Nodes that get figures of their own unless the scenario says which.
@@ -70,12 +70,15 @@ pub struct World {
     pub listed: Vec<u32>,
     /// When the mobility trace ends, if there is one.
     pub trace_end: Option<Time>,
+    /// About how many bytes it took to build, input files aside.
+    pub bytes: f64,
 }
 
 impl World {
     /// Builds the world of one replication, or says what is wrong with the scenario.
     pub fn build(plan: &Plan, replication: u64, inputs: &Inputs) -> Built<Self> {
         let scenario = &plan.scenario;
+        plan.check_size()?;
         let streams = &Streams::new(scenario.run.seed.0, replication);
         let layout =
             scenario.topology.as_ref().map(|topology| Layout::build(plan, topology, inputs, streams));
@@ -84,6 +87,8 @@ impl World {
         if scenario.topology.is_none() && replay.is_none() {
             return refuse("topology", "missing table [topology]; only a mobility trace can stand in for it");
         }
+        let mut size = size::laid_out(scenario, &layout);
+        size.check(plan.room)?;
         let ordinary = layout.names.count();
         let places = access_points::add(scenario, &mut layout, replay.as_ref(), streams)?;
         let graph = network::graph(scenario, &layout, &[&layout.points[..], &places].concat())?;
@@ -130,6 +135,8 @@ impl World {
 
         let sets = scenario.workload.0.iter().map(|workload| workload.consumers.as_ref());
         let consumers = divide(selector, ("workload", "consumers"), sets, is_user, false)?;
+        size.add_scripts(scenario, &consumers, &catalogs);
+        size.check(plan.room)?;
         let mut group_of = vec![0; graph.nodes()];
         for (index, nodes) in consumers.iter().enumerate().rev() {
             nodes.iter().for_each(|&node| group_of[node as usize] = index as u8);
@@ -160,6 +167,7 @@ impl World {
             streams: *streams,
             outages: failures::resolve(&scenario.failures, &layout.names, &graph)?,
             trace_end: replay.map(|replay| replay.recording.end),
+            bytes: size.bytes(),
             future: Future::default(),
             prefill_shares: Vec::new(),
             push_shares: Vec::new(),
@@ -179,15 +187,19 @@ impl World {
             listed,
         };
         world.check_end()?;
+        let forecast = world.forecast();
+        world.check_length(&forecast)?;
         world.check_policies()?;
         world.allocate(&contact_rates)?;
         if let (Some(index), Some(preview)) = (foreseeing, preview) {
-            world.future = Future::foresee(&world, preview.generator).or_else(|cause| {
+            let foreseen = Future::foresee(&world, preview.generator, &forecast, plan.room);
+            world.future = foreseen.or_else(|cause| {
                 refuse(
                     format!("cache.{index}.eviction"),
                     format!("this policy needs the future, which is unknown here: {cause}"),
                 )
             })?;
+            world.bytes += world.future.bytes();
         }
         Ok(world)
     }

@@ -11,6 +11,8 @@ mod topology;
 mod values;
 mod workload;
 
+use std::path::PathBuf;
+
 use cachewave_params::{Count, NamedPart};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -75,4 +77,17 @@ pub struct Scenario {
     /// Observers that a program of your own has registered.
     #[serde(default)]
     pub observers: Vec<NamedPart>,
+}
+
+impl Scenario {
+    /// The path of each input file, in the order in which they are read.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let topology =
+            if let Some(Topology::File { path, .. }) = &mut self.topology { Some(path) } else { None };
+        let mobility =
+            if let Some(Mobility::Trace { path, .. }) = &mut self.mobility { Some(path) } else { None };
+        let traces =
+            self.workload.0.iter_mut().filter_map(|workload| Some(&mut workload.trace.as_mut()?.path));
+        topology.into_iter().chain(mobility).chain(traces)
+    }
 }

@@ -11,6 +11,8 @@ use crate::NodeSet;
 
 /// The most runs in a sweep: points × replications.
 pub const MAX_RUNS: u64 = 1_000_000;
+/// The most requests in a run.
+pub const MAX_REQUESTS: u64 = Nonce::MAX_REQUESTS / 2;
 
 /// How long to run, and how often.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -23,7 +25,7 @@ pub struct Run {
     /// Requests, or time, to simulate before measuring.
     pub warmup: CountOr<Duration>,
     /// Stop issuing after this many measured requests. Those under way still finish.
-    pub requests: Option<Count<1, { Nonce::MAX_REQUESTS / 2 }>>,
+    pub requests: Option<Count<1, MAX_REQUESTS>>,
     /// Stop issuing after this much measured time. Those under way still finish.
     pub duration: Option<Duration>,
     /// Add replications until a metric's confidence interval is narrow enough.
