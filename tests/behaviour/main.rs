@@ -4,6 +4,7 @@ mod bad_input;
 mod baselines;
 mod breakdown;
 mod caching;
+mod changed_inputs;
 mod commands;
 mod common;
 mod contacts;

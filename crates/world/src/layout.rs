@@ -126,8 +126,8 @@ impl Layout {
             }
             Topology::File { path, format, .. } => {
                 let path = plan.file("topology.path", path)?;
-                let file =
-                    inputs.shared(format!("{path:?} {format:?}"), || Ok(topology::read(&path, *format)?))?;
+                let file = inputs
+                    .read(&path, format!("{path:?} {format:?}"), || Ok(topology::read(&path, *format)?))?;
                 inputs.record(&path, &file.notes);
                 Self::of_file(&file, defaults)
             }

@@ -96,7 +96,7 @@ impl Replay {
             max_speed_mps: max_speed.0.map_or(f64::INFINITY, |speed| speed.0),
         };
         let key = format!("{path:?} {options:?} {limits:?}");
-        let recording = inputs.shared(key.clone(), || {
+        let recording = inputs.read(&path, key.clone(), || {
             let (recording, notes) = Recording::new(movement::read(&path, &options)?, limits);
             inputs.record(&path, &notes);
             Ok(recording)

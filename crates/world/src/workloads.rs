@@ -73,7 +73,7 @@ pub fn read_traces(plan: &Plan, inputs: &Inputs) -> Built<Vec<Option<Arc<Trace>>
             decimal: given.decimal,
         };
         let trace =
-            inputs.shared(format!("{path:?} {options:?}"), || Ok(requests::read(&path, &options)?))?;
+            inputs.read(&path, format!("{path:?} {options:?}"), || Ok(requests::read(&path, &options)?))?;
         inputs.record(&path, &trace.notes);
         if traces[usize::from(catalog)].replace(trace).is_some() {
             return refuse(
