@@ -1,14 +1,20 @@
 //! `submit`: a Slurm job array of shards, and a merge that waits for them all.
 
-use std::io::Write;
+mod options;
+mod sbatch;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use cachewave_runner::{Error, Folder, Holding, Parts};
 use clap::Args;
 
 use super::run::Source;
-use super::terminal::print;
+use super::terminal::{harmless, print};
+use options::Options;
+use sbatch::{Batch, Submitted, quoted};
+
+/// The highest index in a job array, under Slurm's default MaxArraySize of 1,001.
+const LARGEST_ARRAY: u32 = 1000;
 
 #[derive(Args)]
 pub struct Submit {
@@ -28,25 +34,14 @@ pub struct Submit {
     options: Vec<String>,
 }
 
-/// One call of sbatch, which reads the job's script from its standard input.
-struct Batch {
-    options: Vec<String>,
-    script: String,
-}
-
 fn text(path: &Path) -> Result<&str, Error> {
     path.to_str()
         .ok_or_else(|| Error::BadInput(format!("{}: a path for Slurm must be valid UTF-8", path.display())))
 }
 
-/// Words for a shell, which takes each as text whatever is in it.
-fn quoted<'a>(words: impl IntoIterator<Item = &'a str>) -> Result<String, Error> {
-    shlex::try_join(words)
-        .map_err(|error| Error::BadInput(format!("an argument cannot go into a shell script: {error}")))
-}
-
 impl Submit {
     pub fn execute(self, parts: &Parts) -> Result<(), Error> {
+        let options = Options::read(&self.options, self.shards)?;
         let job = self.source.job(parts)?;
         let failed =
             |error: std::io::Error| Error::Failed(format!("cannot find this program or its folder: {error}"));
@@ -58,36 +53,56 @@ impl Submit {
             .collect();
         let shards = out.with_added_extension("shards");
         Folder::check(&out, &Holding::Whole(None))?;
-        let (array, merge) = self.batches(text(&program)?, text(&here)?, text(&out)?, text(&shards)?)?;
+        let batches = self.batches(&options, [text(&program)?, text(&here)?, text(&out)?, text(&shards)?])?;
         if self.dry_run {
-            let call = |batch: &Batch, more: &str| {
-                let options = quoted(batch.options.iter().map(String::as_str))?;
-                Ok::<_, Error>(format!(
-                    "printf '%s' {} | sbatch {options}{more}",
-                    quoted([batch.script.as_str()])?
-                ))
+            let script = sbatch::script(&batches, options.clusters.as_deref(), text(&shards)?)?;
+            if harmless(&script) != script {
+                return Err(Error::BadInput(
+                    "a path or an option has a control character, which cannot be printed".into(),
+                ));
+            }
+            return print(&script);
+        }
+        let mut submitted = Submitted { jobs: Vec::new(), clusters: options.clusters };
+        if options.test_only {
+            return match submitted.call(&batches[0])? {
+                (status, _) if status.success() => {
+                    print("sbatch accepts the shards. With --test-only, nothing was submitted.")
+                }
+                (status, answer) => Err(Error::Failed(format!(
+                    "sbatch would not submit the shards ({status}) {}",
+                    answer.trim()
+                ))),
             };
-            let (folder, wait) = (quoted([text(&shards)?])?, " --dependency=\"afterok:${array%%;*}\"");
-            return print(&format!(
-                "#!/bin/sh\nset -e\nmkdir -p {folder}\narray=$({})\n{}",
-                call(&array, "")?,
-                call(&merge, wait)?
-            ));
         }
         std::fs::create_dir_all(&shards).map_err(Error::writing(&shards))?;
-        let array = sbatch(&array, None).inspect_err(|_| drop(std::fs::remove_dir(&shards)))?;
-        let merge = sbatch(&merge, Some(&array)).map_err(|error| {
-            Error::Failed(format!("{error}\nThe shards were submitted as job {array}; join them with `cachewave merge`, or `scancel {array}`"))
-        })?;
+        for batch in &batches {
+            submitted.add(batch).map_err(|error| {
+                if submitted.jobs.is_empty() {
+                    drop(std::fs::remove_dir(&shards));
+                    return error;
+                }
+                let (jobs, which) = (submitted.jobs.join(" "), if submitted.jobs.len() + 1 < batches.len() { "Some" } else { "The" });
+                let cluster = submitted.clusters.as_ref().map_or_else(String::new, |cluster| format!("--clusters={cluster} "));
+                Error::Failed(format!(
+                    "{error}\n{which} shards were submitted as job {jobs}; join them with `cachewave merge` once all have \
+                     run, or `scancel {cluster}{jobs}`"
+                ))
+            })?;
+        }
+        let merge = submitted.jobs.pop().unwrap_or_default();
         print(&format!(
-            "Submitted job array {array} of {} shards, and job {merge} to merge them into {}.\nLogs go to {}.",
+            "Submitted job array {} of {} shards, and job {merge} to merge them into {}{}.\nLogs go to {}.",
+            submitted.jobs.join(", "),
             self.shards,
             out.display(),
+            submitted.clusters.map_or_else(String::new, |cluster| format!(", on cluster {cluster}")),
             shards.display()
         ))
     }
 
-    fn batches(&self, program: &str, here: &str, out: &str, shards: &str) -> Result<(Batch, Batch), Error> {
+    /// The arrays of shards, and then the merge.
+    fn batches(&self, user: &Options, [program, here, out, shards]: [&str; 4]) -> Result<Vec<Batch>, Error> {
         let mut changes: Vec<String> =
             self.source.settings.iter().map(|setting| format!("--set={setting}")).collect();
         changes.extend(self.source.seed.map(|seed| format!("--seed={seed}")));
@@ -99,51 +114,45 @@ impl Submit {
         // In the name of a log, % starts a pattern, and a backslash turns all patterns off.
         let logs =
             if shards.contains('\\') { String::new() } else { format!("{}/", shards.replace('%', "%%")) };
-        let options = |name: &str, log: &str, own: String| {
-            let defaults = [format!("--job-name={name}"), format!("--output={logs}{log}")];
-            defaults
-                .into_iter()
-                .chain(self.options.iter().cloned())
-                .chain(["--parsable".to_owned(), own])
-                .collect()
+        // The user's options come last, and so take the place of these.
+        let own = |name: &str, log: &str| {
+            vec!["--parsable".to_owned(), format!("--job-name={name}"), format!("--output={logs}{log}")]
         };
-        let array = Batch {
-            options: options("cachewave", "shard-%a.log", format!("--array=1-{count}")),
-            script: format!(
-                "{start}exec {run} --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\" --shard \"$SLURM_ARRAY_TASK_ID/{count}\" \
-                 --out \"$shards/$SLURM_ARRAY_TASK_ID\" -- {scenario}\n"
-            ),
-        };
-        let merge = Batch {
-            options: options("cachewave-merge", "merge.log", "--kill-on-invalid-dep=yes".to_owned()),
-            script: format!(
-                "{start}set --\nfor i in $(seq {count}); do set -- \"$@\" \"$shards/$i\"; done\nexec {join} \"$@\"\n"
-            ),
-        };
-        Ok((array, merge))
-    }
-}
-
-/// Submits `batch`, to start after the job `after`, and gives its job id.
-fn sbatch(batch: &Batch, after: Option<&str>) -> Result<String, Error> {
-    let call = || {
-        let mut command = Command::new("sbatch");
-        command.args(&batch.options).args(after.map(|job| format!("--dependency=afterok:{job}")));
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        // If sbatch refuses an option it reads nothing, and its exit status says so.
-        child.stdin.take().into_iter().for_each(|mut input| drop(input.write_all(batch.script.as_bytes())));
-        child.wait_with_output()
-    };
-    let output = call().map_err(|error| {
-        Error::Failed(format!(
-            "cannot run sbatch: {error}. Is this a Slurm login node? --dry-run shows the commands"
-        ))
-    })?;
-    let answer = String::from_utf8_lossy(&output.stdout);
-    match answer.lines().last().and_then(|line| line.trim().split(';').next()) {
-        Some(job) if output.status.success() && job.parse::<u64>().is_ok() => Ok(job.to_owned()),
-        _ => {
-            Err(Error::Failed(format!("sbatch did not submit the job ({}) {}", output.status, answer.trim())))
+        let cancel_if_stuck = "--kill-on-invalid-dep=yes".to_owned();
+        let mut batches = Vec::new();
+        for before in (0..count).step_by(LARGEST_ARRAY as usize) {
+            let log = if before == 0 { "shard-%a.log".to_owned() } else { format!("shard-{before}+%a.log") };
+            let limit = user.throttle.map_or_else(String::new, |limit| format!("%{limit}"));
+            let mut options = own("cachewave", &log);
+            options.push(format!("--array=1-{}{limit}", LARGEST_ARRAY.min(count - before)));
+            // A limit holds for one array, so under one the arrays take turns.
+            let takes_turn = before > 0 && user.throttle.is_some();
+            options.extend(match takes_turn {
+                true => Some(cancel_if_stuck.clone()),
+                false => user.dependency.as_ref().map(|jobs| format!("--dependency={jobs}")),
+            });
+            options.extend(user.test_only.then(|| "--test-only".to_owned()));
+            options.extend_from_slice(&user.shards);
+            let script = format!(
+                "{start}shard=$((SLURM_ARRAY_TASK_ID + {before}))\nexec {run} --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\" \
+                 --shard \"$shard/{count}\" --out \"$shards/$shard\" -- {scenario}\n"
+            );
+            batches.push(Batch {
+                options,
+                script,
+                after: batches.len() - usize::from(takes_turn)..batches.len(),
+            });
+            if user.test_only {
+                return Ok(batches);
+            }
         }
+        let mut options = own("cachewave-merge", "merge.log");
+        options.extend([cancel_if_stuck].into_iter().chain(user.wait.then(|| "--wait".to_owned())));
+        options.extend_from_slice(&user.merge);
+        let script = format!(
+            "{start}set --\nfor i in $(seq {count}); do set -- \"$@\" \"$shards/$i\"; done\nexec {join} \"$@\"\n"
+        );
+        batches.push(Batch { options, script, after: 0..batches.len() });
+        Ok(batches)
     }
 }

@@ -31,6 +31,7 @@ mod released;
 mod result_folders;
 mod sampling;
 mod saved_files;
+mod slurm;
 mod spectrum;
 mod studies;
 mod sweeps;

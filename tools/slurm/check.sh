@@ -78,7 +78,7 @@ mkdir "$folder"
 cd "$folder"
 "$cachewave" new -q "my \"ring\"" --from failover
 sweep=("my \"ring\".toml" --seed 5 --set 'sweep.cache.eviction=["lru", "fifo"]')
-"$cachewave" submit "${sweep[@]}" --shards 3 --out merged -- --partition=short --time=5
+"$cachewave" submit "${sweep[@]}" --shards 3 --out merged -- --partition=short --time=5 --quiet --array=1-3%2
 "$cachewave" run "${sweep[@]}" --quiet --out plain
 is_done() { local jobs; jobs=$(squeue --noheader) && [ -z "$jobs" ]; }
 await is_done
