@@ -19,6 +19,7 @@ use super::terminal::{print, print_json};
 #[derive(Args)]
 pub struct Inspect {
     /// A topology, a request trace, a contact or position file, or a Cabspotting folder
+    #[arg(value_parser = super::existing_path())]
     file: PathBuf,
     /// Print JSON
     #[arg(long)]

@@ -93,6 +93,7 @@ fn accents_are_found_in_either_unicode_form() {
         );
         desk.write(&format!("{on_disk}.toml"), scenario);
         desk.ok(&format!("run {written}.toml"));
+        desk.ok(&format!("inspect {written}/{written}.txt"));
         shift(&desk, on_disk, written);
         assert_eq!(
             desk.json(&format!("trace results/{written} --request 0 --json"))["content"],
