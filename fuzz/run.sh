@@ -5,10 +5,12 @@ set -eu
 cd "$(dirname "$0")"
 seconds=${1:-600}
 [ $# -gt 0 ] && shift
-# The two Rocketfuel `.intra` formats share a parser, as do `csv` and `id-list`.
+# The two Rocketfuel `.intra` formats share a parser, as do `csv` and `id-list`. The published layouts share
+# the table reader, so only those are named that take a way of their own through it; `detect` tries them all.
 [ $# -gt 0 ] || set -- detect csv graphml gml ndnsim rocketfuel-cch rocketfuel-latencies mini-ndn brite \
     edge-list umass oracle-general one-events sociopatterns intervals cabspotting position-csv one-movement \
-    ns2 sumo-fcd scenario
+    ns2 sumo-fcd node-link gexf pajek adjacency-list ned gpx bonnmotion web-log meta-kv twitter movielens \
+    rome-taxis durations sightings scenario
 status=0
 for format in "$@"; do
     echo "== $format"

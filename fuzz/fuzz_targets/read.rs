@@ -29,14 +29,16 @@ fn read(path: &std::path::Path) -> Result<(), InputError> {
             detect(path)?
         }
     };
+    // A format that was detected is detected again by its reader, which then makes its own guesses.
+    let is_named = FORMAT.is_some();
     match format {
-        Detected::Topology(format) => check_topology(&topology::read(path, Some(format))?),
+        Detected::Topology(format) => check_topology(&topology::read(path, is_named.then_some(format))?),
         Detected::Requests(format) => {
-            let options = requests::Options { format: Some(format), ..Default::default() };
+            let options = requests::Options { format: is_named.then_some(format), ..Default::default() };
             check_trace(&Arc::new(requests::read(path, &options)?));
         }
         Detected::Movement(format) => {
-            match movement::read(path, &movement::Options { format: Some(format), ..Default::default() })? {
+            match movement::read(path, &movement::Options { format: is_named.then_some(format), ..Default::default() })? {
                 Movement::Contacts(contacts) => check_contacts(&contacts),
                 Movement::Positions(positions) => check_positions(&positions),
             }

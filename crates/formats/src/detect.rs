@@ -7,9 +7,9 @@ use std::str::FromStr;
 use hashbrown::HashSet;
 
 use crate::error::{found, listed, suggestion};
-use crate::table::{Layout, Separator, is_time};
+use crate::table::{Layout, Separator, is_time, looks};
 use crate::text::Head;
-use crate::{InputError, movement, requests, topology};
+use crate::{InputError, foreign, movement, requests, topology};
 
 /// A kind of file with its format. It parses from, and displays as, the format's name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub enum Detected {
 
 impl Detected {
     /// Every format with its name, which is also how a scenario spells it.
-    pub const ALL: [(&'static str, Self); 21] = [
+    pub const ALL: [(&'static str, Self); 43] = [
         ("graphml", Self::Topology(topology::Format::Graphml)),
         ("gml", Self::Topology(topology::Format::Gml)),
         ("ndnsim", Self::Topology(topology::Format::Ndnsim)),
@@ -34,10 +34,25 @@ impl Detected {
         ("mini-ndn", Self::Topology(topology::Format::MiniNdn)),
         ("brite", Self::Topology(topology::Format::Brite)),
         ("edge-list", Self::Topology(topology::Format::EdgeList)),
+        ("node-link", Self::Topology(topology::Format::NodeLink)),
+        ("gexf", Self::Topology(topology::Format::Gexf)),
+        ("pajek", Self::Topology(topology::Format::Pajek)),
+        ("adjacency-list", Self::Topology(topology::Format::AdjacencyList)),
+        ("caida", Self::Topology(topology::Format::Caida)),
+        ("ned", Self::Topology(topology::Format::Ned)),
         ("csv", Self::Requests(requests::Format::Csv)),
         ("id-list", Self::Requests(requests::Format::IdList)),
         ("umass", Self::Requests(requests::Format::Umass)),
         ("oracle-general", Self::Requests(requests::Format::OracleGeneral)),
+        ("web-log", Self::Requests(requests::Format::WebLog)),
+        ("squid", Self::Requests(requests::Format::Squid)),
+        ("meta-kv", Self::Requests(requests::Format::MetaKv)),
+        ("meta-cdn", Self::Requests(requests::Format::MetaCdn)),
+        ("twitter", Self::Requests(requests::Format::Twitter)),
+        ("msr", Self::Requests(requests::Format::Msr)),
+        ("wikipedia", Self::Requests(requests::Format::Wikipedia)),
+        ("lrb", Self::Requests(requests::Format::Lrb)),
+        ("movielens", Self::Requests(requests::Format::Movielens)),
         ("one-events", Self::Movement(movement::Format::OneEvents)),
         ("sociopatterns", Self::Movement(movement::Format::Sociopatterns)),
         ("intervals", Self::Movement(movement::Format::Intervals)),
@@ -46,6 +61,13 @@ impl Detected {
         ("one-movement", Self::Movement(movement::Format::OneMovement)),
         ("ns2", Self::Movement(movement::Format::Ns2)),
         ("sumo-fcd", Self::Movement(movement::Format::SumoFcd)),
+        ("durations", Self::Movement(movement::Format::Durations)),
+        ("sightings", Self::Movement(movement::Format::Sightings)),
+        ("gpx", Self::Movement(movement::Format::Gpx)),
+        ("geolife", Self::Movement(movement::Format::Geolife)),
+        ("t-drive", Self::Movement(movement::Format::TDrive)),
+        ("rome-taxis", Self::Movement(movement::Format::RomeTaxis)),
+        ("bonnmotion", Self::Movement(movement::Format::Bonnmotion)),
     ];
 
     /// The format's name.
@@ -55,11 +77,10 @@ impl Detected {
 
     /// `topology`, `requests`, `contacts` or `positions`.
     pub fn kind(self) -> &'static str {
-        use movement::Format::{Intervals, OneEvents, Sociopatterns};
         match self {
             Self::Topology(_) => "topology",
             Self::Requests(_) => "requests",
-            Self::Movement(OneEvents | Sociopatterns | Intervals) => "contacts",
+            Self::Movement(format) if format.has_contacts() => "contacts",
             Self::Movement(_) => "positions",
         }
     }
@@ -86,43 +107,45 @@ impl FromStr for Detected {
 
 /// Tells a file's kind and format from its first lines. Only reading it shows that the rest is sound.
 pub fn detect(path: &Path) -> Result<Detected, InputError> {
+    readings(path).map(|(format, _)| format)
+}
+
+/// The same, with the other formats that the file may be in.
+pub fn readings(path: &Path) -> Result<(Detected, Vec<Detected>), InputError> {
+    let only = |format| Ok((format, Vec::new()));
     if path.is_dir() {
-        return movement::check_folder(path).map(|()| Detected::Movement(movement::Format::Cabspotting));
+        return only(Detected::Movement(movement::format_in(path)?));
     }
     if requests::is_binary(path)? {
-        return Ok(Detected::Requests(requests::Format::OracleGeneral));
+        return only(Detected::Requests(requests::Format::OracleGeneral));
     }
     let head = Head::read(path)?;
     if let Some(format) = marked(&head)? {
-        return Ok(format);
+        return only(format);
     }
     let is_request_header = |row: &[String]| requests::is_header(row, &requests::Columns::default());
     let layout = Layout::sniff(&head, |row| {
         movement::is_header(row) || topology::is_header(row) || is_request_header(row)
     });
-    let candidates = if head.first().starts_with(['<', '{']) { Vec::new() } else { candidates(&layout) };
-    match (&candidates[..], &layout.header) {
-        (&[format], _) => Ok(format),
-        ([], Some(header)) => Err(layout.error(format!(
+    let told = match &layout.header {
+        _ if head.first().starts_with(['<', '{']) => None,
+        _ if layout.width == 1 => of_list(&head, &layout).map(|format| (format, Vec::new())),
+        Some(header) => by_header(&head, &layout, header).map(|format| (format, Vec::new())),
+        None => by_values(&head, &layout)?,
+    };
+    told.ok_or_else(|| match &layout.header {
+        Some(header) => layout.error(format!(
             "found a table with the columns {}, expected those of requests (`content`), links (`source`, `target`), \
              contacts (`start`, `end`) or positions (`x`, `y` or `lat`, `lon`); `format` and `columns` decide",
             listed(header.iter().map(String::as_str))
-        ))),
-        ([], None) => Err(head.error(found(head.first(), "a topology, a request trace, contacts or positions in a known format; `format` decides"))),
-        (formats, _) => {
-            let readings: Vec<String> = formats.iter().map(|format| format!("{} (\"{format}\")", format.kind())).collect();
-            Err(layout.error(format!("the table has no header, and may be {}; `format` decides", readings.join(" or "))))
-        }
-    }
+        )),
+        None => head.error(found(head.first(), "a topology, a request trace, contacts or positions in a known format; `format` decides")),
+    })
 }
 
 /// The format of a file that bears marks no other format has.
 fn marked(head: &Head) -> Result<Option<Detected>, InputError> {
-    if head.mostly(|text| text.starts_with("set val(")) {
-        return Err(head.error(
-            "found the parameters of an ns-2 scenario, expected its movements (the `.ns_movements` file)",
-        ));
-    }
+    foreign::refuse(head)?;
     let trace = movement::marked_format(head)
         .map(Detected::Movement)
         .or_else(|| requests::marked_format(head).map(Detected::Requests));
@@ -142,45 +165,57 @@ pub(crate) fn refuse_other_kind(head: &Head, expected: &str) -> Result<(), Input
     }
 }
 
-/// The formats that a plain table may be in.
-fn candidates(layout: &Layout) -> Vec<Detected> {
-    const EDGES: Detected = Detected::Topology(topology::Format::EdgeList);
-    const REQUESTS: Detected = Detected::Requests(requests::Format::Csv);
-    if layout.width == 1 {
-        let prose = layout.separator == Separator::Blanks || layout.column(0).any(|cell| cell.contains(' '));
-        let ids = !prose || layout.header.is_some();
-        return ids.then_some(Detected::Requests(requests::Format::IdList)).into_iter().collect();
+const EDGES: Detected = Detected::Topology(topology::Format::EdgeList);
+const REQUESTS: Detected = Detected::Requests(requests::Format::Csv);
+
+/// The format of a file in which no usual separator makes columns.
+fn of_list(head: &Head, layout: &Layout) -> Option<Detected> {
+    let prose = layout.separator == Separator::Blanks || layout.column(0).any(|cell| cell.contains(' '));
+    let ids = (!prose || layout.header.is_some()).then_some(requests::Format::IdList);
+    requests::suggested_format(head, layout).or(ids).map(Detected::Requests)
+}
+
+fn by_header(head: &Head, layout: &Layout, header: &[String]) -> Option<Detected> {
+    match movement::table_format(head, layout) {
+        _ if requests::has_sure_header(header) => Some(REQUESTS),
+        Some(format) => Some(Detected::Movement(format)),
+        None if topology::is_header(header) => Some(EDGES),
+        None if requests::is_header(header, &requests::Columns::default()) => Some(REQUESTS),
+        None => (layout.width <= 3 && ends_overlap(layout)).then_some(EDGES),
     }
-    if topology::is_networkx(layout) {
-        return vec![EDGES];
-    }
-    let moving = movement::table_format(layout);
-    if let Some(header) = &layout.header {
-        let format = match moving {
-            _ if requests::has_sure_header(header) => Some(REQUESTS),
-            _ if topology::is_header(header) && moving.is_none() => Some(EDGES),
-            Some(format) => Some(Detected::Movement(format)),
-            None if requests::is_header(header, &requests::Columns::default()) => Some(REQUESTS),
-            None => (layout.width <= 3 && ends_overlap(layout)).then_some(EDGES),
-        };
-        return format.into_iter().collect();
+}
+
+/// The likeliest format of a table without a header, and the others that its values would fit.
+fn by_values(head: &Head, layout: &Layout) -> Result<Option<(Detected, Vec<Detected>)>, InputError> {
+    use movement::Format::{Intervals, Sightings, Sociopatterns};
+    let moving = movement::table_format(head, layout);
+    if let (None | Some(Intervals), Some(format)) = (moving, requests::suggested_format(head, layout)) {
+        return Ok(Some((Detected::Requests(format), moving.map(Detected::Movement).into_iter().collect())));
     }
     let timed = layout.width <= 4 && requests::is_time_column(layout, 0) && !ends_overlap(layout);
+    let may_be_links = layout.mostly(|row| row.len() == 2 || (row.len() == 3 && is_time(&row[2])));
+    let may_be_linked_numbers = may_be_links
+        && layout.column(0).chain(layout.column(1)).all(looks::whole)
+        && !layout.has_unix_times(0);
     // The published contact traces are separated by blanks, so a table with commas may as well be requests.
     let published = matches!(layout.separator, Separator::Blanks | Separator::Char(b'\t'));
-    match moving {
-        Some(format) if timed && !published && format != movement::Format::Cabspotting => {
-            vec![Detected::Movement(format), REQUESTS]
+    let beside = |format, fits: bool| Vec::from_iter(fits.then_some(format));
+    Ok(match moving {
+        Some(format @ (Intervals | Sociopatterns)) if timed && !published => {
+            let format = Detected::Movement(format);
+            return Err(layout.error(format!(
+                "the table has no header, and may be {} (\"{format}\") or requests (\"{REQUESTS}\"); `format` decides",
+                format.kind()
+            )));
         }
-        Some(format) => vec![Detected::Movement(format)],
-        None if timed && layout.column(0).collect::<HashSet<_>>().len() > 1 => vec![REQUESTS],
-        None if layout
-            .mostly(|row| row.len() == 2 || (row.len() == 3 && (is_time(&row[2]) || row[2] == "{}"))) =>
-        {
-            vec![EDGES]
+        Some(Intervals) => Some((Detected::Movement(Intervals), beside(REQUESTS, timed))),
+        Some(Sightings) => Some((Detected::Movement(Sightings), vec![REQUESTS, EDGES])),
+        Some(format) => Some((Detected::Movement(format), Vec::new())),
+        None if timed && layout.column(0).collect::<HashSet<_>>().len() > 1 => {
+            Some((REQUESTS, beside(EDGES, may_be_linked_numbers)))
         }
-        None => Vec::new(),
-    }
+        None => may_be_links.then(|| (EDGES, Vec::new())),
+    })
 }
 
 /// Whether the first two columns draw on the same names, as the ends of links do and times and users do not.

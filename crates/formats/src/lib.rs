@@ -13,12 +13,13 @@ pub mod topology;
 
 mod detect;
 mod error;
+mod foreign;
 mod names;
 mod notes;
 mod number;
 mod table;
 mod xml;
 
-pub use detect::{Detected, detect};
+pub use detect::{Detected, detect, readings};
 pub use error::InputError;
 pub use table::{Column, DateOrder, Decimal};

@@ -16,6 +16,8 @@ pub const COLUMNS: usize = 16_384;
 pub const LINE_BYTES: usize = 1 << 20;
 /// Depth of XML elements and GML lists.
 pub const NESTING: usize = 64;
+/// Depth of JSON.
+pub const JSON_NESTING: usize = 127;
 /// Bytes in a file that is read whole, such as a scenario.
 pub const TEXT_BYTES: usize = 64 << 20;
 /// Bytes in any file once decompressed.
@@ -34,3 +36,9 @@ pub const CONTENT_BYTES: u64 = 1 << 50;
 pub const RATE_BPS: f64 = 1e18;
 /// Routing cost of one link.
 pub const COST: f64 = 1e15;
+/// Requests that a row may stand for, on average. Meta's traces, which count them, have two or three.
+pub const REPEATS_RATIO: u64 = 100;
+/// Requests by which a trace may exceed [`REPEATS_RATIO`].
+pub const REPEATS_GRACE: u64 = 1_000_000;
+/// Words and signs that the loops of a NED file may repeat, which is about 150,000 links.
+pub const NED_TOKENS: u64 = 5_000_000;

@@ -88,6 +88,18 @@ impl Track {
         track
     }
 
+    /// The same track, but absent from each fix at one of `times_s` until the next fix.
+    #[must_use]
+    pub fn leaving_at(mut self, times_s: &[f64]) -> Self {
+        for &t_s in times_s {
+            let passed = self.fixes.partition_point(|fix| fix.0 <= t_s);
+            if let Some(joined) = self.joined.get_mut(passed.wrapping_sub(1)) {
+                *joined = false;
+            }
+        }
+        self
+    }
+
     /// A node that is always at `point`.
     pub fn fixed(point: Point) -> Self {
         Self::resting_at_ends([(0.0, point)])

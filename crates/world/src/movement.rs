@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cachewave_formats::movement::{self, Interval, Movement, Ride};
+use cachewave_formats::movement::{self, Interval, Movement, Presence, Ride};
 use cachewave_mobility::{Limits, Point, Removed, Track};
 use cachewave_scenario::{Mobility, TraceNodes};
 use cachewave_scheduler::{Streams, Time};
@@ -52,18 +52,18 @@ impl Recording {
             notes.push(format!("nodes with one fix, which stand there throughout: {count}"));
         }
         for track in positions.tracks {
-            let is_sampled = positions.sampled && !stands_still(&track);
+            let presence = if stands_still(&track) { Presence::Throughout } else { positions.presence };
             recording.end =
                 recording.end.max(Time::from_secs(track.fixes.last().map_or(0.0, |fix| fix.time_s)));
             let fixes = track.fixes.into_iter().map(|fix| (fix.time_s, Point { x: fix.x, y: fix.y }));
-            let (path, absences) = if is_sampled {
-                Track::from_fixes(fixes, limits)
-            } else {
-                (Track::resting_at_ends(fixes), Removed::default())
+            let (path, absences) = match presence {
+                Presence::Measured => Track::from_fixes(fixes, limits),
+                Presence::Stepped => Track::from_fixes(fixes, Limits { max_gap_s: f64::INFINITY, ..limits }),
+                Presence::Throughout => (Track::resting_at_ends(fixes), Removed::default()),
             };
             removed += absences;
             recording.names.push(track.name);
-            recording.tracks.push(Arc::new(path));
+            recording.tracks.push(Arc::new(path.leaving_at(&track.leaves_s)));
             recording.rides.push(track.rides);
         }
         if removed.gaps + removed.jumps > 0 {

@@ -115,8 +115,14 @@ mod tests {
     #[test]
     fn file_nodes_get_distinct_names_whatever_their_labels() {
         let nodes =
-            [("0", Some("2")), ("1", Some("hub")), ("2", None), ("3", Some("hub")), ("4", Some("DE"))]
-                .map(|(id, label)| Node { id: id.into(), label: label.map(Into::into), position: None });
+            [("0", Some("2")), ("1", Some("hub")), ("2", None), ("3", Some("hub")), ("4", Some("DE"))].map(
+                |(id, label)| Node {
+                    id: id.into(),
+                    label: label.map(Into::into),
+                    position: None,
+                    is_switch: false,
+                },
+            );
         let names = Names::of_file(&nodes);
         assert_eq!((0..5).map(|node| names.get(node)).collect::<Vec<_>>(), ["2", "1", "#2", "3", "DE"]);
         assert_eq!(

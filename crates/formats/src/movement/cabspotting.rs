@@ -54,7 +54,8 @@ pub(super) fn cab_files(folder: &Path, notes: &mut Notes) -> Result<Vec<(String,
     if cabs.is_empty() {
         return Err(InputError::new(
             folder,
-            "found a folder without taxis, expected files such as new_abboip.txt, of `latitude longitude occupied time`",
+            "found a folder without taxis or other positions, expected a file for each node: Cabspotting, GPX, GeoLife, \
+             T-Drive, or a table with a header such as `time,lat,lon`",
         ));
     }
     if let Some(pair) = cabs.windows(2).find(|pair| pair[0].0 == pair[1].0) {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Contacts, Format, Interval, Options, timeline};
+use super::timeline::Origin;
+use super::{Contacts, Format, Interval, Options};
 use crate::error::over_limit;
 use crate::names::Names;
 use crate::notes::Notes;
@@ -14,10 +15,7 @@ pub(super) struct ContactSet {
     intervals: Vec<Interval>,
     /// The earliest and the latest time seen.
     range: (f64, f64),
-    /// Whether the times were dates or Unix times.
-    pub stamped: bool,
-    /// What was taken off the file's times before they were added.
-    pub base_s: f64,
+    pub origin: Origin,
     pub notes: Notes,
 }
 
@@ -28,8 +26,7 @@ impl ContactSet {
             nodes: Names::new(limits::NODES, "nodes"),
             intervals: Vec::new(),
             range,
-            stamped: false,
-            base_s: 0.0,
+            origin: Origin::default(),
             notes,
         }
     }
@@ -48,10 +45,17 @@ impl ContactSet {
         }
     }
 
-    pub fn add(&mut self, (a, b): (u32, u32), start_s: f64, end_s: f64) -> Result<(), String> {
-        if self.intervals.len() >= limits::ROWS_IN_MEMORY {
-            return Err(over_limit(limits::ROWS_IN_MEMORY, "contacts"));
+    /// Refuses one more where so many are `held`.
+    pub fn check_room(&self, held: usize) -> Result<(), String> {
+        if held < limits::ROWS_IN_MEMORY {
+            Ok(())
+        } else {
+            Err(over_limit(limits::ROWS_IN_MEMORY, "contacts"))
         }
+    }
+
+    pub fn add(&mut self, (a, b): (u32, u32), start_s: f64, end_s: f64) -> Result<(), String> {
+        self.check_room(self.intervals.len())?;
         self.cover(start_s);
         self.cover(end_s);
         self.intervals.push(Interval { a, b, start_s, end_s });
@@ -59,7 +63,7 @@ impl ContactSet {
     }
 
     pub fn finish(self, path: &Path, format: Format, options: &Options) -> Result<Contacts, InputError> {
-        let Self { nodes, mut intervals, range, stamped, base_s, mut notes } = self;
+        let Self { nodes, mut intervals, range, origin, mut notes } = self;
         if intervals.is_empty() {
             return Err(InputError::new(path, "found no contacts, expected at least one"));
         }
@@ -74,7 +78,7 @@ impl ContactSet {
             ends.inspect(|&(a, b)| (interval.a, interval.b) = (a.min(b), a.max(b))).is_some()
         });
 
-        let zero = timeline::zero(range.0, stamped);
+        let (zero, zero_s) = origin.zero(range.0);
         for interval in &mut intervals {
             interval.start_s -= zero;
             interval.end_s -= zero;
@@ -102,13 +106,6 @@ impl ContactSet {
 
         intervals.sort_by(|p, q| p.start_s.total_cmp(&q.start_s));
         let nodes = order.iter().map(|&node| nodes.name(node).to_owned()).collect();
-        Ok(Contacts {
-            format,
-            nodes,
-            intervals,
-            zero_s: base_s + zero,
-            span_s: range.1 - zero,
-            notes: notes.finish(),
-        })
+        Ok(Contacts { format, nodes, intervals, zero_s, span_s: range.1 - zero, notes: notes.finish() })
     }
 }

@@ -1,13 +1,10 @@
-//! Contacts as `a b start end …`, as in the Haggle traces, with or without a header.
+//! Contacts as `a b start end …`, as in the Haggle traces, or with a duration for the end.
 
-use super::contacts::ContactSet;
-use super::timeline::Timeline;
-use super::{Contacts, Format, Options};
-use crate::error::quoted;
+use crate::InputError;
 use crate::notes::Notes;
-use crate::table::{Layout, Role, Table, assign, is_time, loose_value};
+use crate::table::looks::whole;
+use crate::table::{Layout, Role, Width, assign, is_time, loose_value};
 use crate::text::Head;
-use crate::{InputError, limits};
 
 pub(super) const FIRST: Role = Role {
     key: "a",
@@ -21,21 +18,26 @@ const START: Role =
     Role { key: "start", names: &["start starttime tstart timestart begin begintime up firstseen"] };
 const END: Role =
     Role { key: "end", names: &["end endtime tend timeend stop stoptime finish down lastseen"] };
+/// Beside a duration, any time is the start.
+const BEGINNING: Role = Role { key: "start", names: &[START.names[0], "time timestamp datetime t"] };
+const DURATION: Role = Role { key: "duration", names: &["duration contactduration dur length"] };
 
 pub(super) fn is_header(row: &[String]) -> bool {
     row.len() >= 4 && START.is_in(row, None) && END.is_in(row, None)
 }
 
-/// Whether a cell is a device's number. Data frames write 7 as 7.0.
-pub(super) fn is_badge(cell: &str) -> bool {
-    cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>().is_ok()
+/// Whether a header gives each contact's duration in place of its end.
+pub(super) fn has_durations(row: &[String]) -> bool {
+    let has_nodes = FIRST.is_in(row, None) && SECOND.is_in(row, None);
+    let has_start = has_nodes && BEGINNING.is_in(row, None) || row.len() == 4 && START.is_in(row, None);
+    has_start && DURATION.is_in(row, None)
 }
 
 /// Two different names of one kind, then two times of which the second is not the earlier.
 pub(super) fn recognises(layout: &Layout) -> bool {
     let fitting = layout.rows.iter().filter(|row| {
         matches!(&row[..], [a, b, start, end, ..] if a != b
-            && ((is_badge(a) && is_badge(b)) || (!is_time(a) && !is_time(b)))
+            && ((whole(a) && whole(b)) || (!is_time(a) && !is_time(b)))
             && is_time(start)
             && is_time(end)
             && loose_value(start).zip(loose_value(end)).is_none_or(|(start, end)| start <= end))
@@ -54,45 +56,45 @@ pub(super) fn recognises(layout: &Layout) -> bool {
         && layout.mostly(|row| row.len() >= 4 && is_time(&row[2]) && is_time(&row[3]))
 }
 
-pub(super) fn read(head: &Head, options: &Options) -> Result<Contacts, InputError> {
-    let layout = Layout::sniff(head, is_header);
-    let mut notes = Notes::default();
-    let [a, b, start, end] = columns(&layout, &mut notes)?;
-    let mut timeline = Timeline::new(&layout, &[start, end], &[], options, &mut notes)?;
-    let mut set = ContactSet::new(notes);
-    let table = if layout.header.is_some() {
-        Table::open(&layout)
-    } else {
-        Table::with_widths(&layout, 4, limits::COLUMNS)
+/// The table with the roles of its columns. `second` is the role of its second time: `end` or `duration`.
+pub(super) fn layout(head: &Head, second: &'static str) -> Result<Layout, InputError> {
+    let mut layout = Layout::sniff(head, |row| is_header(row) || has_durations(row));
+    let roles = ["a", "b", "start", second];
+    let Some(header) = &layout.header else {
+        let doubt = if second == "end" && may_be_positions(&layout) {
+            ", although they may be time, node, x, y; `format` decides"
+        } else {
+            ""
+        };
+        layout
+            .notes
+            .say(format!("there is no header, so the columns were taken as a, b, start, {second}{doubt}"));
+        (layout.width, layout.other_widths, layout.roles) = (4, Width::OrMore, roles.to_vec());
+        return Ok(layout);
     };
-    let notes = table?.for_each(|row| {
-        let (start_s, end_s) = (timeline.seconds(row, start)?, timeline.seconds(row, end)?);
-        if end_s < start_s {
-            let (start, end) = (quoted(row.cell(start)), quoted(row.cell(end)));
-            return Err(format!("the contact ends at {end}, before it starts at {start}"));
+    let named = if second == "end" {
+        [&FIRST, &SECOND, &START, &END]
+    } else {
+        [&FIRST, &SECOND, &BEGINNING, &DURATION]
+    };
+    let mut notes = Notes::default();
+    let columns = match assign(&layout, named.map(|role| (role, None)), &mut notes)? {
+        // The two columns that remain can only be the nodes.
+        [a, b, Some(start), Some(end)] if header.len() == 4 && a.and(b).is_none() => {
+            notes = Notes::default();
+            let mut nodes = (0..4).filter(|column| ![start, end].contains(column));
+            [nodes.next(), nodes.next(), Some(start), Some(end)]
         }
-        let pair = set.pair(row.name(a, "a node")?, row.name(b, "a node")?)?;
-        pair.map_or(Ok(()), |pair| set.add(pair, start_s, end_s))
-    })?;
-    set.notes.absorb(notes);
-    (set.stamped, set.base_s) = (timeline.is_stamped(), timeline.base_s());
-    set.finish(&head.path, Format::Intervals, options)
+        columns => columns,
+    };
+    layout.notes.absorb(notes);
+    layout.give_roles(roles.into_iter().zip(columns));
+    Ok(layout)
 }
 
-fn columns(layout: &Layout, notes: &mut Notes) -> Result<[usize; 4], InputError> {
-    let Some(header) = &layout.header else {
-        notes.say("there is no header, so the columns were taken as a, b, start, end");
-        return Ok([0, 1, 2, 3]);
-    };
-    match assign(layout, [&FIRST, &SECOND, &START, &END].map(|role| (role, None)), notes)? {
-        [Some(a), Some(b), Some(start), Some(end)] => Ok([a, b, start, end]),
-        // The two columns that remain can only be the nodes.
-        [_, _, Some(start), Some(end)] if header.len() == 4 => {
-            *notes = Notes::default();
-            let nodes: Vec<usize> = (0..4).filter(|column| ![start, end].contains(column)).collect();
-            Ok([nodes[0], nodes[1], start, end])
-        }
-        _ => Err(layout
-            .error("found a header without the columns of a contact, expected `a`, `b`, `start` and `end`")),
-    }
+/// Whether the first of four columns never falls, as a time would.
+fn may_be_positions(layout: &Layout) -> bool {
+    let [firsts, thirds] =
+        [0, 2].map(|column| layout.column(column).filter_map(loose_value).collect::<Vec<_>>());
+    layout.width == 4 && firsts.is_sorted() && firsts.first() < firsts.last() && !thirds.is_sorted()
 }

@@ -1,12 +1,17 @@
 //! Moving nodes: either when they meet, or where they are.
 
+mod bonnmotion;
 mod cabspotting;
+mod contact_table;
 mod contacts;
+mod folder;
+mod gpx;
 mod intervals;
+mod known;
 mod ns2;
 mod one_events;
 mod one_movement;
-mod position_csv;
+mod position_table;
 mod projection;
 mod sociopatterns;
 mod sumo;
@@ -15,11 +20,15 @@ mod tracks;
 
 use std::path::Path;
 
+pub(crate) use folder::format_in;
+use known::KNOWN;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use tracks::TrackSet;
 
 use crate::error::found;
-use crate::table::Layout;
+use crate::notes::Notes;
+use crate::table::{self, Layout};
 pub use crate::table::{Column, DateOrder, Decimal};
 use crate::text::Head;
 use crate::{InputError, xml};
@@ -45,6 +54,30 @@ pub enum Format {
     Ns2,
     /// Positions as SUMO's floating car data.
     SumoFcd,
+    /// Contacts as `a b start duration`.
+    Durations,
+    /// Contacts as `a b time`, a row for each scan in which one saw the other.
+    Sightings,
+    /// Positions as a GPX track, or a folder of them.
+    Gpx,
+    /// Positions as a GeoLife `.plt` file, or a folder of them.
+    Geolife,
+    /// Positions as T-Drive's `taxi,time,longitude,latitude`, or a folder of such files.
+    TDrive,
+    /// Positions as the Rome taxis' `taxi;time;POINT(latitude longitude)`.
+    RomeTaxis,
+    /// Positions as BonnMotion's `.movements`: a line of `time x y` waypoints for each node.
+    Bonnmotion,
+}
+
+impl Format {
+    /// Whether it gives contacts, and not positions.
+    pub fn has_contacts(self) -> bool {
+        matches!(
+            self,
+            Self::OneEvents | Self::Sociopatterns | Self::Intervals | Self::Durations | Self::Sightings
+        )
+    }
 }
 
 /// Which column of a table of positions holds what. Needed only where the header does not say.
@@ -133,9 +166,8 @@ pub struct Positions {
     pub format: Format,
     /// One for each node, in the natural order of their names.
     pub tracks: Vec<Track>,
-    /// True if fixes are samples, so that a gap or a jump means absence. False if they are exact
-    /// waypoints, and a node rests at its last one.
-    pub sampled: bool,
+    /// When the nodes are there.
+    pub presence: Presence,
     /// The fixes read for these nodes, counting those then dropped for repeating a time.
     pub fixes_read: u64,
     /// The time of the latest fix, in seconds from the run's zero.
@@ -144,6 +176,17 @@ pub struct Positions {
     pub zero_s: f64,
     /// What was skipped, merged or guessed.
     pub notes: Vec<String>,
+}
+
+/// What fixes say about the times between and around them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Presence {
+    /// They are measurements. A node is absent before the first, after the last, and across a long gap or a jump.
+    Measured,
+    /// They are a simulator's steps: the same, but no gap is too long.
+    Stepped,
+    /// They are exact waypoints, and a node rests at the first and the last.
+    Throughout,
 }
 
 /// The path of one node.
@@ -155,6 +198,8 @@ pub struct Track {
     pub fixes: Vec<Fix>,
     /// A taxi's rides in time order; empty for other nodes.
     pub rides: Vec<Ride>,
+    /// The times of the fixes after which the file says that it is absent until the next.
+    pub leaves_s: Vec<f64>,
 }
 
 /// Where a node is at one moment.
@@ -188,7 +233,7 @@ impl Contacts {
     }
 }
 
-/// Reads contacts or positions from a file or a Cabspotting folder, in the format that the content shows
+/// Reads contacts or positions from a file or a folder, in the format that the content shows
 /// unless one is given.
 pub fn read(path: &Path, options: &Options) -> Result<Movement, InputError> {
     if options.first == Some(0) {
@@ -202,71 +247,113 @@ pub fn read(path: &Path, options: &Options) -> Result<Movement, InputError> {
             "`columns` is set, but applies only to the format \"position-csv\"",
         ));
     }
-    if path.is_dir() && chosen.is_none_or(|format| format == Format::Cabspotting) {
-        return cabspotting::read(path, options).map(Movement::Positions);
+    if path.is_dir() && chosen.is_none_or(Format::fills_folders) {
+        let positions = match chosen.map_or_else(|| format_in(path), Ok)? {
+            Format::Cabspotting => cabspotting::read(path, options),
+            format => folder::read(path, format, options),
+        };
+        return positions.map(Movement::Positions);
     }
     let head = Head::read(path)?;
-    let format = match chosen.or_else(|| marked_format(&head)) {
-        Some(format) => format,
-        None => {
-            crate::detect::refuse_other_kind(&head, "contacts or positions")?;
-            table_format(&Layout::sniff(&head, is_header)).ok_or_else(|| unknown(&head))?
-        }
-    };
+    let format = chosen.map_or_else(|| format_of(&head), Ok)?;
+    let contacts_in = |layout: Layout| contact_table::read(&layout, format, options).map(Movement::Contacts);
     match format {
         Format::OneEvents => one_events::read(path, options).map(Movement::Contacts),
-        Format::Sociopatterns => sociopatterns::read(&head, options).map(Movement::Contacts),
-        Format::Intervals => intervals::read(&head, options).map(Movement::Contacts),
+        Format::Sociopatterns => contacts_in(sociopatterns::layout(&head)?),
+        Format::Intervals => contacts_in(intervals::layout(&head, "end")?),
+        Format::Durations => contacts_in(intervals::layout(&head, "duration")?),
+        Format::Sightings => {
+            let (_, layout) = table::known::named(KNOWN, &head, format)?.ok_or_else(|| unknown(&head))?;
+            contacts_in(layout)
+        }
         Format::Cabspotting => cabspotting::read(path, options).map(Movement::Positions),
-        Format::PositionCsv => position_csv::read(&head, options).map(Movement::Positions),
         Format::OneMovement => one_movement::read(path, options).map(Movement::Positions),
         Format::Ns2 => ns2::read(path, options).map(Movement::Positions),
         Format::SumoFcd => sumo::read(path, options).map(Movement::Positions),
+        Format::Bonnmotion => bonnmotion::read(&head, options).map(Movement::Positions),
+        Format::PositionCsv | Format::Gpx | Format::Geolife | Format::TDrive | Format::RomeTaxis => {
+            let mut set = TrackSet::new(Notes::default());
+            add_positions(&head, format, None, &mut set, options)?;
+            set.finish(path, format, options).map(Movement::Positions)
+        }
     }
+}
+
+/// Adds a file that may be one of a folder's, in which it would be the node `owner`'s.
+fn add_positions(
+    head: &Head,
+    format: Format,
+    owner: Option<&str>,
+    set: &mut TrackSet,
+    options: &Options,
+) -> Result<(), InputError> {
+    match format {
+        Format::Gpx => gpx::add(&head.path, owner.unwrap_or(&folder::node_of(&head.path)), set),
+        _ => position_table::add(head, format, owner, set, options),
+    }
+}
+
+/// The format of a file that should hold contacts or positions.
+fn format_of(head: &Head) -> Result<Format, InputError> {
+    if let Some(format) = marked_format(head) {
+        return Ok(format);
+    }
+    crate::detect::refuse_other_kind(head, "contacts or positions")?;
+    table_format(head, &Layout::sniff(head, is_header)).ok_or_else(|| unknown(head))
 }
 
 fn unknown(head: &Head) -> InputError {
     head.error(found(
         head.first(),
-        "contacts (The ONE, SocioPatterns, intervals) or positions (Cabspotting, The ONE, ns-2, SUMO, or a table \
-         with the header `time,node,x,y` or `time,node,lat,lon`); `format` or `columns` decides",
+        "contacts or positions in a known format, or a table with a header such as `a,b,start,end`, \
+         `time,node,x,y` or `time,node,lat,lon`; `format` or `columns` decides",
     ))
 }
 
 /// The format of a file that bears its marks.
 pub(crate) fn marked_format(head: &Head) -> Option<Format> {
-    if xml::has_root(head, sumo::ROOT) {
-        Some(Format::SumoFcd)
+    Some(if xml::has_root(head, sumo::ROOT) {
+        Format::SumoFcd
+    } else if xml::has_root(head, gpx::ROOT) {
+        Format::Gpx
     } else if ns2::recognises(head) {
-        Some(Format::Ns2)
+        Format::Ns2
     } else if one_events::recognises(head) {
-        Some(Format::OneEvents)
+        Format::OneEvents
+    } else if one_movement::recognises(head) {
+        Format::OneMovement
+    } else if bonnmotion::recognises(head) {
+        Format::Bonnmotion
     } else {
-        one_movement::recognises(head).then_some(Format::OneMovement)
-    }
+        table::known::marked(KNOWN, head)?.0.format
+    })
 }
 
 /// Whether a row names the columns of contacts or positions.
 pub(crate) fn is_header(row: &[String]) -> bool {
-    position_csv::is_header(row, &Columns::default())
+    position_table::is_header(row, &Columns::default())
         || intervals::is_header(row)
+        || intervals::has_durations(row)
         || sociopatterns::is_header(row)
 }
 
-/// The format of a table, from its header or else its values. Positions need a header, since values
-/// alone do not tell degrees from metres or latitude from longitude.
-pub(crate) fn table_format(layout: &Layout) -> Option<Format> {
-    match layout.header.as_deref() {
-        _ if cabspotting::recognises(layout) => Some(Format::Cabspotting),
-        Some(header) if intervals::is_header(header) => Some(Format::Intervals),
-        Some(header) if position_csv::is_header(header, &Columns::default()) => Some(Format::PositionCsv),
-        _ if sociopatterns::recognises(layout) => Some(Format::Sociopatterns),
-        Some(_) => None,
-        None => intervals::recognises(layout).then_some(Format::Intervals),
+/// The format of a `plain` table, from its header or else its values. Positions need a header or a known
+/// layout, since values alone do not tell degrees from metres or latitude from longitude.
+pub(crate) fn table_format(head: &Head, plain: &Layout) -> Option<Format> {
+    if cabspotting::recognises(plain) {
+        return Some(Format::Cabspotting);
     }
-}
-
-/// Checks that a folder holds taxis.
-pub(crate) fn check_folder(path: &Path) -> Result<(), InputError> {
-    cabspotting::cab_files(path, &mut Default::default()).map(drop)
+    if let Some((known, _)) = table::known::suggested(KNOWN, head, plain) {
+        return Some(known.format);
+    }
+    match plain.header.as_deref() {
+        Some(header) if intervals::is_header(header) => Some(Format::Intervals),
+        Some(header) if position_table::is_header(header, &Columns::default()) => Some(Format::PositionCsv),
+        Some(header) if intervals::has_durations(header) => Some(Format::Durations),
+        _ if sociopatterns::recognises(plain) => Some(Format::Sociopatterns),
+        Some(_) => None,
+        // Its reader says which setting is missing.
+        None if position_table::has_dates_second(plain) => Some(Format::PositionCsv),
+        None => intervals::recognises(plain).then_some(Format::Intervals),
+    }
 }

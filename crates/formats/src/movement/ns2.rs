@@ -1,10 +1,11 @@
 //! ns-2 movement scripts: `$node_(0) set X_ 5` and `$ns_ at 2 "$node_(0) setdest x y speed"`.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::tracks::{TrackSet, check_metres};
-use super::{Fix, Format, Options, Positions, timeline};
-use crate::error::{found, over_limit, quoted, suggestion};
+use super::{Fix, Format, Options, Positions, Presence, timeline};
+use crate::error::{found, over_limit, suggestion};
 use crate::names::Names;
 use crate::notes::Notes;
 use crate::text::{Head, Lines};
@@ -22,7 +23,6 @@ enum Action {
 
 #[derive(Default)]
 struct Script {
-    first_line: u64,
     start: [Option<f64>; 2],
     /// Time, action and line.
     actions: Vec<(f64, Action, u64)>,
@@ -64,7 +64,7 @@ pub(super) fn read(path: &Path, options: &Options) -> Result<Positions, InputErr
         }
         let node = names.number(name)? as usize;
         if node == scripts.len() {
-            scripts.push(Script { first_line: line, ..Script::default() });
+            scripts.push(Script::default());
         }
         match (action(&words[1..])?, time_s) {
             (None, _) => {}
@@ -79,13 +79,54 @@ pub(super) fn read(path: &Path, options: &Options) -> Result<Positions, InputErr
         }
     })?;
     set.notes.absorb(notes);
-    for (name, script) in names.iter().zip(scripts) {
-        let fixes = waypoints(name, script, &mut set.notes)
+    scripts.iter_mut().for_each(|script| script.actions.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    let stays = stays_in_sumo(&scripts);
+    let stays = match (stays, options.format) {
+        (None, _) => None,
+        (Some(_), Some(_)) => {
+            set.notes.say(
+                "this looks like SUMO's traceExporter's output, whose cars now stand on the road before and after \
+                 their trips; leave `format` out to have them present only while they drive",
+            );
+            None
+        }
+        (stays, None) => {
+            set.notes.say(
+                "this was taken as the output of SUMO's traceExporter, so each car is present only from its first \
+                 command to its last; with `format` = \"ns2\" it stands there before and after, as in ns-2",
+            );
+            stays
+        }
+    };
+    set.presence = if stays.is_some() { Presence::Stepped } else { Presence::Throughout };
+    for (node, (name, script)) in names.iter().zip(scripts).enumerate() {
+        let mut fixes = waypoints(script, &mut set.notes)
             .map_err(|(line, message)| InputError::at(path, line, message))?;
+        if let Some(stays) = &stays {
+            fixes.retain(|fix| stays[node].contains(&fix.time_s));
+        }
         let added = set.node(name).and_then(|node| fixes.into_iter().try_for_each(|fix| set.add(node, fix)));
         added.map_err(|message| InputError::new(path, message))?;
     }
     set.finish(path, Format::Ns2, options)
+}
+
+/// When each node is on the road, if the scripts are as SUMO's traceExporter writes them and some cars come late
+/// or leave early: a car is first sent to where it is, and then gets a command at every time step.
+fn stays_in_sumo(scripts: &[Script]) -> Option<Vec<RangeInclusive<f64>>> {
+    let gaps =
+        || scripts.iter().flat_map(|script| script.actions.windows(2).map(|pair| pair[1].0 - pair[0].0));
+    let step_s = gaps().reduce(f64::min).filter(|&step_s| step_s > 0.0)?;
+    let stay = |script: &Script| {
+        let (&(first_s, Action::Go(target, _), _), (last_s, ..)) =
+            (script.actions.first()?, script.actions.last()?)
+        else {
+            return None;
+        };
+        (target.map(Some) == script.start).then_some(first_s..=*last_s)
+    };
+    let stays: Vec<_> = scripts.iter().map(stay).collect::<Option<_>>()?;
+    (gaps().all(|gap_s| gap_s < 1.5 * step_s) && stays.iter().any(|stay| *stay != stays[0])).then_some(stays)
 }
 
 /// What the words after a node's name do to it in the plane.
@@ -95,6 +136,8 @@ fn action(words: &[&str]) -> Result<Option<Action>, String> {
         ["set", "X_", value] => Some(Action::Set(0, metres(value)?)),
         ["set", "Y_", value] => Some(Action::Set(1, metres(value)?)),
         ["set", "Z_", value] => metres(value).map(|_| None)?,
+        // ns-3 passes over this, and with 0 it changes nothing in ns-2.
+        ["random-motion", _] => None,
         ["setdest", x, y, speed] => {
             Some(Action::Go([metres(x)?, metres(y)?], number::non_negative(speed, "a speed")?))
         }
@@ -108,19 +151,15 @@ fn action(words: &[&str]) -> Result<Option<Action>, String> {
 }
 
 /// Plays a node's script. A new command takes over wherever the last one has brought the node.
-fn waypoints(name: &str, mut script: Script, notes: &mut Notes) -> Result<Vec<Fix>, (u64, String)> {
-    script.actions.sort_by(|a, b| a.0.total_cmp(&b.0));
+fn waypoints(mut script: Script, notes: &mut Notes) -> Result<Vec<Fix>, (u64, String)> {
     for (_, action, _) in script.actions.iter().take_while(|(time_s, ..)| *time_s == 0.0) {
         if let Action::Set(axis, value) = *action {
             script.start[axis] = Some(value);
         }
     }
-    let [Some(x), Some(y)] = script.start else {
-        return Err((
-            script.first_line,
-            format!("found no starting point for node {}, expected `set X_` and `set Y_`", quoted(name)),
-        ));
-    };
+    notes
+        .count("nodes without `set X_` or `set Y_`, given 0 as in ns-3", script.start.contains(&None).into());
+    let [x, y] = script.start.map(|value| value.unwrap_or(0.0));
     let mut fixes = vec![Fix { time_s: 0.0, x, y }];
     // Where and when the leg under way would end, and the line that began it.
     let mut arrival: Option<(Fix, u64)> = None;

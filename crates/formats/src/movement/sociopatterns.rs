@@ -1,15 +1,13 @@
 //! SocioPatterns: `t i j …`, a row for each 20 seconds, ending at `t`, in which two people faced each other.
 
-use super::contacts::ContactSet;
-use super::intervals::{FIRST, SECOND, is_badge};
-use super::timeline::Timeline;
-use super::{Contacts, Format, Options};
+use super::contact_table::WINDOW_S;
+use super::intervals::{FIRST, SECOND};
+use crate::InputError;
 use crate::notes::Notes;
-use crate::table::{Layout, Role, Table, assign, loose_value};
+use crate::table::looks::whole;
+use crate::table::{Layout, Role, Width, assign, loose_value};
 use crate::text::Head;
-use crate::{InputError, limits};
 
-const WINDOW_S: f64 = 20.0;
 const TIME: Role = Role { key: "t", names: &["t time timestamp contacttime", "datetime"] };
 
 /// Columns which show that a row does not stand for one window.
@@ -23,7 +21,7 @@ pub(super) fn is_header(row: &[String]) -> bool {
 pub(super) fn recognises(layout: &Layout) -> bool {
     let Some(header) = &layout.header else {
         let badges =
-            |row: &[String]| row.len() >= 3 && row[1] != row[2] && row[1..3].iter().all(|id| is_badge(id));
+            |row: &[String]| row.len() >= 3 && row[1] != row[2] && row[1..3].iter().all(|id| whole(id));
         // A lone fourth number is no pair of classes. With one time only, the row might be `a b start end`.
         let four_numbers = layout.is_numeric(3) && layout.width == 4;
         let stepping = steps_by_windows(layout, 0).unwrap_or(!layout.is_numeric(3));
@@ -46,8 +44,9 @@ fn steps_by_windows(layout: &Layout, column: usize) -> Option<bool> {
     (!steps.is_empty()).then_some(3 * multiples(WINDOW_S) > 2 * steps.len() && !slower)
 }
 
-pub(super) fn read(head: &Head, options: &Options) -> Result<Contacts, InputError> {
-    let layout = Layout::sniff(head, is_header);
+/// The table with the roles of its columns.
+pub(super) fn layout(head: &Head) -> Result<Layout, InputError> {
+    let mut layout = Layout::sniff(head, is_header);
     let mut notes = Notes::default();
     let columns = match &layout.header {
         Some(header) if is_header(header) => {
@@ -55,15 +54,9 @@ pub(super) fn read(head: &Head, options: &Options) -> Result<Contacts, InputErro
         }
         _ => [None; 3],
     };
-    let [time, a, b] = std::array::from_fn(|place| columns[place].unwrap_or(place));
-    let mut timeline = Timeline::new(&layout, &[time], &[], options, &mut notes)?;
-    let mut set = ContactSet::new(notes);
-    let notes = Table::with_widths(&layout, time.max(a).max(b) + 1, limits::COLUMNS)?.for_each(|row| {
-        let end_s = timeline.seconds(row, time)?;
-        let pair = set.pair(row.name(a, "a node")?, row.name(b, "a node")?)?;
-        pair.map_or(Ok(()), |pair| set.add(pair, end_s - WINDOW_S, end_s))
-    })?;
-    set.notes.absorb(notes);
-    (set.stamped, set.base_s) = (timeline.is_stamped(), timeline.base_s());
-    set.finish(&head.path, Format::Sociopatterns, options)
+    let columns: [usize; 3] = std::array::from_fn(|place| columns[place].unwrap_or(place));
+    layout.notes.absorb(notes);
+    (layout.width, layout.other_widths) = (columns.into_iter().fold(0, usize::max) + 1, Width::OrMore);
+    layout.give_roles(["window", "a", "b"].into_iter().zip(columns.map(Some)));
+    Ok(layout)
 }

@@ -37,19 +37,58 @@ impl Units {
     }
 }
 
+/// Who is in which time step. A vehicle that is in none is off the road: parked, or being teleported.
+#[derive(Default)]
+struct Steps {
+    count: u64,
+    /// The step and the time at which each node was last seen.
+    last_seen: Vec<(u64, f64)>,
+    /// The fewest steps between two fixes of a node, which is how often they are recorded.
+    stride: Option<u64>,
+    /// The node, the time and the number of steps, wherever there were several.
+    gaps: Vec<(usize, f64, u64)>,
+}
+
+impl Steps {
+    fn see(&mut self, node: usize, time_s: f64) {
+        let Some(last) = self.last_seen.get_mut(node) else {
+            return self.last_seen.push((self.count, time_s));
+        };
+        let (step, then_s) = std::mem::replace(last, (self.count, time_s));
+        let steps = self.count - step;
+        if steps > 0 {
+            self.stride = Some(self.stride.map_or(steps, |stride| stride.min(steps)));
+        }
+        if steps > 1 {
+            self.gaps.push((node, then_s.min(time_s), steps));
+        }
+    }
+
+    fn note_absences(self, set: &mut TrackSet) {
+        for (node, time_s, _) in self.gaps.into_iter().filter(|&(.., steps)| Some(steps) > self.stride) {
+            set.track(node).leaves_s.push(time_s);
+            set.notes.count("stretches of time steps without a vehicle or person, in which it is absent", 1);
+        }
+    }
+}
+
 pub(super) fn read(path: &Path, options: &Options) -> Result<Positions, InputError> {
     let mut set = TrackSet::new(Notes::default());
     let mut units = Units::default();
-    let mut now = None;
+    let (mut now, mut steps) = (None, Steps::default());
     let notes = xml::for_each(path, ROOT, |item| {
         match item {
             Item::Comment(text) => units.configured |= text.contains("fcd-output.geo value=\"true\""),
             Item::Open(element) => match element.name {
                 ROOT => {}
-                "timestep" => now = Some(time(element.require("time")?)?),
+                "timestep" => {
+                    now = Some(time(element.require("time")?)?);
+                    steps.count += 1;
+                }
                 "vehicle" | "person" => {
                     let time_s = now.ok_or("found a position outside any <timestep>")?;
-                    read_fix(&element, time_s, &mut set, &mut units)?;
+                    let node = read_fix(&element, time_s, &mut set, &mut units)?;
+                    steps.see(node, time_s);
                 }
                 _ => set.notes.count("elements other than vehicles and persons, skipped", 1),
             },
@@ -59,6 +98,7 @@ pub(super) fn read(path: &Path, options: &Options) -> Result<Positions, InputErr
         Ok(())
     })?;
     set.notes.absorb(notes);
+    steps.note_absences(&mut set);
     set.degrees = units.are_degrees();
     if set.degrees {
         set.notes.say("x and y were taken as longitude and latitude");
@@ -77,7 +117,8 @@ fn time(text: &str) -> Result<f64, String> {
     )
 }
 
-fn read_fix(element: &Element, time_s: f64, set: &mut TrackSet, units: &mut Units) -> Result<(), String> {
+/// Adds the fix of `element`, and gives its node.
+fn read_fix(element: &Element, time_s: f64, set: &mut TrackSet, units: &mut Units) -> Result<usize, String> {
     let (id, x, y) = (element.require("id")?, element.require("x")?, element.require("y")?);
     units.coarse |= x.split_once('.').is_none_or(|(_, decimals)| decimals.len() < 5);
     let fix =
@@ -92,5 +133,5 @@ fn read_fix(element: &Element, time_s: f64, set: &mut TrackSet, units: &mut Unit
         units.by_speeds +=
             element.get("speed").and_then(number::value).unwrap_or(0.0) * (time_s - last.time_s);
     }
-    set.add(node, fix)
+    set.add(node, fix).map(|()| node)
 }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Fix, Format, Options, Positions, Track, projection, timeline};
+use super::timeline::Origin;
+use super::{Fix, Format, Options, Positions, Presence, Track, projection};
 use crate::error::over_limit;
 use crate::names::Names;
 use crate::notes::Notes;
@@ -15,10 +16,8 @@ pub(super) struct TrackSet {
     fixes: usize,
     /// Whether `x` and `y` still hold longitude and latitude.
     pub degrees: bool,
-    /// Whether the times were dates or Unix times.
-    pub stamped: bool,
-    /// What was taken off the file's times before they were added.
-    pub base_s: f64,
+    pub presence: Presence,
+    pub origin: Origin,
     pub notes: Notes,
 }
 
@@ -29,8 +28,8 @@ impl TrackSet {
             tracks: Vec::new(),
             fixes: 0,
             degrees: false,
-            stamped: false,
-            base_s: 0.0,
+            presence: Presence::Measured,
+            origin: Origin::default(),
             notes,
         }
     }
@@ -43,9 +42,21 @@ impl TrackSet {
                 name: self.names.name(node as u32).to_owned(),
                 fixes: Vec::new(),
                 rides: Vec::new(),
+                leaves_s: Vec::new(),
             });
         }
         Ok(node)
+    }
+
+    /// Says whether the fixes to come are in degrees, as any earlier ones must be too.
+    pub fn use_degrees(&mut self, degrees: bool) -> Result<(), String> {
+        if self.fixes > 0 && self.degrees != degrees {
+            return Err(
+                "found degrees in one file and metres in another, expected the same in all".to_owned()
+            );
+        }
+        self.degrees = degrees;
+        Ok(())
     }
 
     pub fn track(&mut self, node: usize) -> &mut Track {
@@ -67,7 +78,7 @@ impl TrackSet {
     }
 
     pub fn finish(self, path: &Path, format: Format, options: &Options) -> Result<Positions, InputError> {
-        let Self { names, mut tracks, degrees, stamped, base_s, mut notes, .. } = self;
+        let Self { names, mut tracks, fixes: added, degrees, presence, origin, mut notes, .. } = self;
         names.note_lookalikes(&mut notes);
         if tracks.is_empty() {
             return Err(InputError::new(path, "found no positions, expected at least one"));
@@ -77,15 +88,17 @@ impl TrackSet {
         notes.count("nodes left out by `first`", tracks.len().saturating_sub(kept) as u64);
         tracks.truncate(kept);
 
-        let fixes_read = tracks.iter().map(|track| track.fixes.len() as u64).sum();
+        // A reader may have put in fixes of its own.
+        let fixes_read = tracks.iter().map(|track| track.fixes.len()).sum::<usize>().min(added) as u64;
         for track in &mut tracks {
             put_in_order(&mut track.fixes, |fix| fix.time_s, &mut notes);
         }
         let earliest = tracks.iter().map(|track| track.fixes[0].time_s).fold(f64::INFINITY, f64::min);
-        let zero = timeline::zero(earliest, stamped);
+        let (zero, zero_s) = origin.zero(earliest);
         let mut span_s: f64 = 0.0;
         for track in &mut tracks {
             track.fixes.iter_mut().for_each(|fix| fix.time_s -= zero);
+            track.leaves_s.iter_mut().for_each(|time_s| *time_s -= zero);
             for ride in &mut track.rides {
                 ride.start_s -= zero;
                 ride.end_s -= zero;
@@ -102,15 +115,7 @@ impl TrackSet {
         if degrees {
             projection::project(&mut tracks, &mut notes);
         }
-        Ok(Positions {
-            format,
-            tracks,
-            sampled: format != Format::Ns2,
-            fixes_read,
-            zero_s: base_s + zero,
-            span_s,
-            notes: notes.finish(),
-        })
+        Ok(Positions { format, tracks, presence, fixes_read, zero_s, span_s, notes: notes.finish() })
     }
 }
 

@@ -6,7 +6,7 @@ use super::Columns;
 use crate::InputError;
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
-use crate::table::{Layout, Role, assign, is_time, loose_value};
+use crate::table::{Layout, Role, assign, is_time, looks, loose_value};
 
 const TIME: Role = Role {
     key: "time",
@@ -100,7 +100,7 @@ pub(super) fn find(
     if columns.content.is_none()
         && CONTENT.rank(layout.name(content)) == Some(3)
         && spare
-        && !repeats(layout, content)
+        && !layout.repeats(content)
     {
         let name = quoted(layout.name(content));
         return Err(layout.error(format!(
@@ -110,16 +110,20 @@ pub(super) fn find(
     Ok(found)
 }
 
-fn repeats(layout: &Layout, column: usize) -> bool {
-    let mut seen = hashbrown::HashSet::new();
-    !layout.column(column).all(|cell| seen.insert(cell))
-}
-
 /// Takes a table without a header in the customary order, where its values bear that out.
 fn guess(layout: &Layout, notes: &mut Notes) -> Result<[Option<usize>; 4], InputError> {
     let with_user = ([Some(0), Some(1), Some(2), None], "time, user, content");
+    let has_dates =
+        |column: usize| layout.mostly(|row| row.get(column).is_some_and(|cell| looks::date(cell)));
     let guessed = match layout.width {
-        _ if !is_time_column(layout, 0) => None,
+        3 if layout.has_unix_times(2)
+            && !layout.has_unix_times(0)
+            && !has_dates(0)
+            && !follows(layout, 1, 2) =>
+        {
+            Some(([Some(2), Some(0), Some(1), None], "user, content, time"))
+        }
+        _ if !is_time_column(layout, 0) || !has_dates(0) && (1..layout.width).any(has_dates) => None,
         2 => Some(([Some(0), None, Some(1), None], "time, content")),
         3 if !layout.is_numeric(2) => Some(with_user),
         // A size stays with its content, whereas a user asks for many contents.
@@ -129,7 +133,12 @@ fn guess(layout: &Layout, notes: &mut Notes) -> Result<[Option<usize>; 4], Input
             _ => None,
         },
         4 if layout.is_numeric(3) && constancy(layout, 2, 3).is_none_or(|share| share >= 0.5) => {
-            Some(([Some(0), Some(1), Some(2), Some(3)], "time, user, content, size"))
+            let order = if layout.is_numeric(2) && constancy(layout, 1, 2).is_none() {
+                "time, user, content, size, although they may be LRB's time, content, size and a feature"
+            } else {
+                "time, user, content, size"
+            };
+            Some(([Some(0), Some(1), Some(2), Some(3)], order))
         }
         _ => None,
     };
@@ -142,6 +151,12 @@ fn guess(layout: &Layout, notes: &mut Notes) -> Result<[Option<usize>; 4], Input
     };
     notes.say(format!("there is no header, so the columns were taken as {order}; `columns` changes that"));
     Ok(columns)
+}
+
+/// Whether the `value` column is a function of the `key` column, on the evidence of several rows.
+pub(super) fn follows(layout: &Layout, key: usize, value: usize) -> bool {
+    let distinct = |column| layout.column(column).collect::<hashbrown::HashSet<_>>().len();
+    layout.rows.len() >= distinct(key) + 2 && constancy(layout, key, value).is_some_and(|share| share >= 0.9)
 }
 
 /// Of the rows that repeat a `key`, the share that also repeat its `value`; `None` if none repeats.

@@ -2,11 +2,12 @@
 
 mod columns;
 mod delimited;
+mod known;
 mod oracle_general;
 mod rows;
 mod scan;
+mod sizes;
 mod source;
-mod umass;
 
 use std::path::Path;
 
@@ -17,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::InputError;
 use crate::names::Names;
+use crate::table::{self, Layout};
 pub use crate::table::{Column, DateOrder, Decimal};
 use crate::text::Head;
 
@@ -35,6 +37,24 @@ pub enum Format {
     Umass,
     /// libCacheSim's binary oracleGeneral records.
     OracleGeneral,
+    /// A web server's log in the common or the combined format.
+    WebLog,
+    /// Squid's native access log.
+    Squid,
+    /// Meta's key-value cache traces, in which `op_count` repeats a row.
+    MetaKv,
+    /// Meta's CDN traces.
+    MetaCdn,
+    /// Twitter's cache traces: `time,key,key size,value size,client,operation,TTL`.
+    Twitter,
+    /// The MSR Cambridge block traces: `time,host,disk,type,offset,size,response time`.
+    Msr,
+    /// Wikipedia's CDN traces of 2019.
+    Wikipedia,
+    /// The traces of LRB and webcachesim: `time id size`, and any features.
+    Lrb,
+    /// MovieLens's ratings: `user::item::rating::time`.
+    Movielens,
 }
 
 /// Which column of a table holds what. Needed only where the header does not say.
@@ -93,7 +113,7 @@ pub struct Trace {
     pub users: Vec<String>,
     /// Requests for each content. Contents are numbered by first appearance in time order.
     pub counts: Vec<u64>,
-    /// Bytes in each content, at least 1, as its first request gives them.
+    /// Bytes in each content, at least 1, as its first request that knows them gives them.
     pub sizes: Option<Vec<u64>>,
     /// Whether the file gives times.
     pub timed: bool,
@@ -135,7 +155,12 @@ pub(crate) fn is_binary(path: &Path) -> Result<bool, InputError> {
     oracle_general::recognises(path)
 }
 
-/// The format of a text file that bears its marks. Tables and lists have none.
+/// The format of a text file that bears its marks. Plain tables and lists have none.
 pub(crate) fn marked_format(head: &Head) -> Option<Format> {
-    umass::recognises(head).then_some(Format::Umass)
+    table::known::marked(known::KNOWN, head).map(|(known, _)| known.format)
+}
+
+/// The published format that the values of a `plain` table suggest.
+pub(crate) fn suggested_format(head: &Head, plain: &Layout) -> Option<Format> {
+    table::known::suggested(known::KNOWN, head, plain).map(|(known, _)| known.format)
 }

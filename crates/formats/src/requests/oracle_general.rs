@@ -32,6 +32,7 @@ pub(super) struct Reader {
     bytes: BufReader<Bytes>,
     unit_ns: f64,
     records: u64,
+    empty_records: u64,
     id: String,
 }
 
@@ -43,6 +44,7 @@ impl Reader {
             bytes,
             unit_ns: unit_s.unwrap_or(1.0) * 1e9,
             records: 0,
+            empty_records: 0,
             id: String::new(),
         })
     }
@@ -74,8 +76,12 @@ impl Source for Reader {
         } else {
             (f64::from(time) * self.unit_ns).round() as i128
         };
-        let size = u32::from_le_bytes(field(&record, 12)).into();
-        Ok(Some(Record { time_ns: Some(time_ns), user: None, content: &self.id, size: Some(size) }))
+        let size = u64::from(u32::from_le_bytes(field(&record, 12)));
+        // libCacheSim's own reader skips a record of size 0.
+        let is_request = size > 0;
+        self.empty_records += u64::from(!is_request);
+        let size = Some(size).filter(|_| is_request);
+        Ok(Some(Record { is_request, time_ns: Some(time_ns), user: None, content: &self.id, size }))
     }
 
     fn error(&self, message: String) -> InputError {
@@ -83,6 +89,8 @@ impl Source for Reader {
     }
 
     fn notes(&self) -> Notes {
-        Notes::default()
+        let mut notes = Notes::default();
+        notes.count("records of size 0, skipped as libCacheSim does", self.empty_records);
+        notes
     }
 }

@@ -89,8 +89,13 @@ impl Stream {
     fn next(&mut self) -> Result<Option<Row>, InputError> {
         let Store::Disk(disk) = &self.trace.store else { return Ok(None) };
         let changed = || InputError::new(&disk.plan.path, "the file has changed since it was first read");
-        let Some(record) = self.source.next()? else {
-            return if self.fingerprint == disk.fingerprint { Ok(None) } else { Err(changed()) };
+        let record = loop {
+            match self.source.next()? {
+                Some(record) if record.is_request => break record,
+                Some(_) => {}
+                None if self.fingerprint == disk.fingerprint => return Ok(None),
+                None => return Err(changed()),
+            }
         };
         let time_ns = record.time_ns.map_or(Some(0), |time| u64::try_from(time - disk.first_ns).ok());
         let row = Row {

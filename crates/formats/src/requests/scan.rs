@@ -1,6 +1,7 @@
 //! The first pass over a trace: checks every row, numbers users and contents, and sorts if it must.
 
 use super::rows::{Disk, Fingerprint, Store};
+use super::sizes::Sizes;
 use super::source::{Plan, Record};
 use super::{ROWS_KEPT, Row, Trace};
 use crate::error::over_limit;
@@ -10,19 +11,12 @@ use crate::{InputError, limits};
 
 const SPAN_NS: i128 = limits::SPAN_S as i128 * NS_PER_S;
 
-/// A content's size at its earliest request so far.
-struct Size {
-    bytes: u64,
-    time_ns: u64,
-    changes: bool,
-}
-
 /// What a pass has found so far. Times count from `SPAN_NS` before the first row, so that none is negative.
 struct Tally {
     users: Names,
     contents: Names,
     counts: Vec<u64>,
-    sizes: Vec<Size>,
+    sizes: Sizes,
     rows: Vec<Row>,
     requests: u64,
     first_ns: Option<i128>,
@@ -38,6 +32,10 @@ pub(super) fn scan(plan: Plan) -> Result<Trace, InputError> {
         let mut source = plan.open()?;
         let mut tally = Tally::new();
         while let Some(record) = source.next()? {
+            if !record.is_request {
+                tally.learn_size(&record);
+                continue;
+            }
             let row = tally.add(&record).map_err(|message| source.error(message))?;
             let all_kept = tally.rows.len() as u64 + 1 == tally.requests;
             if all_kept && (tally.rows.len() < kept || tally.out_of_order > 0) {
@@ -65,7 +63,7 @@ impl Tally {
             users: Names::new(limits::USERS, "users"),
             contents: Names::new(limits::CONTENTS, "contents"),
             counts: Vec::new(),
-            sizes: Vec::new(),
+            sizes: Sizes::default(),
             rows: Vec::new(),
             requests: 0,
             first_ns: None,
@@ -89,36 +87,33 @@ impl Tally {
         let content = self.contents.number(record.content)?;
         if content as usize == self.counts.len() {
             self.counts.push(0);
-            self.sizes.extend(record.size.map(|bytes| Size { bytes, time_ns, changes: false }));
         }
         self.counts[content as usize] += 1;
-        if let Some((bytes, size)) = record.size.zip(self.sizes.get_mut(content as usize)) {
-            size.changes |= bytes != size.bytes;
-            if time_ns < size.time_ns {
-                (size.bytes, size.time_ns) = (bytes, time_ns);
-            }
+        if let Some(bytes) = record.size {
+            self.sizes.add(content, bytes, time_ns);
         }
         self.requests += 1;
         self.fingerprint.add(Row { time_ns: since_first as u64, user, content });
         Ok(Row { time_ns, user, content })
     }
 
+    /// A write tells the size of a content that has been asked for, and missed.
+    fn learn_size(&mut self, record: &Record) {
+        if let Some(bytes) = record.size
+            && let Some(content) = self.contents.get(record.content)
+        {
+            self.sizes.add(content, bytes, self.latest);
+        }
+    }
+
     fn finish(mut self, plan: Plan, mut notes: crate::notes::Notes) -> Result<Trace, String> {
         if self.requests == 0 {
-            return Err("found no requests, expected at least one".to_owned());
+            let reasons: String = notes.finish().iter().map(|note| format!("; {note}")).collect();
+            return Err(format!("found no requests, expected at least one{reasons}"));
         }
         self.users.note_lookalikes(&mut notes);
         notes.count("requests out of time order, sorted", self.out_of_order);
-        notes.count(
-            "contents whose size changes, given their first size",
-            self.sizes.iter().filter(|size| size.changes).count() as u64,
-        );
-        notes.count(
-            "contents of size 0, given 1 byte",
-            self.sizes.iter().filter(|size| size.bytes == 0).count() as u64,
-        );
-        let mut sizes: Vec<u64> =
-            std::mem::take(&mut self.sizes).into_iter().map(|size| size.bytes.max(1)).collect();
+        let mut sizes = std::mem::take(&mut self.sizes).finish(self.counts.len(), &mut notes);
         self.rows.iter_mut().for_each(|row| row.time_ns -= self.earliest);
         if self.out_of_order > 0 {
             self.rows.sort_by_key(|row| row.time_ns);

@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Columns, Format, Options, delimited, oracle_general, umass};
+use super::{Columns, Format, Options, delimited, oracle_general};
 use crate::InputError;
 use crate::notes::Notes;
 use crate::text::Head;
 
-/// One request as its file gives it.
+/// One row as its file gives it.
 pub(super) struct Record<'a> {
+    /// Any other row, such as a write, tells at most a content's size.
+    pub is_request: bool,
     /// Nanoseconds from the file's own zero.
     pub time_ns: Option<i128>,
     pub user: Option<&'a str>,
@@ -39,27 +41,14 @@ impl Plan {
         if let Some(unit) = options.time_unit_s.filter(|unit| !(1e-12..=1e9).contains(unit)) {
             return Err(InputError::new(path, format!("`time_unit` is {unit} s, expected 1e-12 to 1e9 s")));
         }
-        let mapped = options.columns != Columns::default();
-        let (format, table) = if options
+        let is_binary = options
             .format
-            .map_or_else(|| super::is_binary(path), |format| Ok(format == Format::OracleGeneral))?
-        {
-            (Format::OracleGeneral, None)
-        } else {
-            let head = Head::read(path)?;
-            let plan = match options.format.or_else(|| super::marked_format(&head).filter(|_| !mapped)) {
-                Some(Format::Umass) => umass::plan(&head, options)?,
-                None if !mapped => {
-                    crate::detect::refuse_other_kind(&head, "a request trace")?;
-                    delimited::Plan::new(&head, options)?
-                }
-                _ => delimited::Plan::new(&head, options)?,
-            };
-            (plan.format, Some(plan))
-        };
-        if mapped && matches!(format, Format::OracleGeneral | Format::Umass) {
+            .map_or_else(|| super::is_binary(path), |format| Ok(format == Format::OracleGeneral))?;
+        if is_binary && options.columns != Columns::default() {
             return Err(InputError::new(path, "`columns` is set, but this format has fixed columns"));
         }
+        let table = if is_binary { None } else { Some(delimited::Plan::new(&Head::read(path)?, options)?) };
+        let format = table.as_ref().map_or(Format::OracleGeneral, |table| table.format);
         Ok(Self { path: path.to_owned(), format, table, unit_s: options.time_unit_s })
     }
 

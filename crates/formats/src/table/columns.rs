@@ -46,7 +46,7 @@ impl Role {
 
 const UNITS: &str = "s sec secs seconds ms msec millis milliseconds us µs usec micros microseconds ns nanos \
     nanoseconds min minutes h hours days b bytes kb mb gb kib mib gib bits m meters metres km ft deg degrees utc \
-    bps kbps mbps gbps";
+    bps kbps mbps gbps byte kilobytes megabytes second millisecond microsecond nanosecond";
 
 /// A header cell in lower case without punctuation, and the unit that ends it: `Time (ms)` is `time`, `ms`.
 pub(crate) fn heading(cell: &str) -> (String, &'static str) {

@@ -70,7 +70,7 @@ impl Stamp {
             cursor.skip(&[',', ' ']);
         }
         let mut stamp = cursor.date()?;
-        cursor.skip(&['T', 't', ' ', ',', ':', '_', '\u{a0}']);
+        cursor.skip(&['T', 't', ' ', '\t', ',', ':', '_', '\u{a0}']);
         if !cursor.0.is_empty() {
             stamp.time_ns = cursor.time_of_day()?;
             stamp.offset_s = cursor.zone();

@@ -3,14 +3,24 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::{Separator, Splitter, is_time, loose_value};
+use super::{Separator, Splitter, is_time, looks, loose_value};
 use crate::InputError;
 use crate::error::{listed, quoted};
 use crate::notes::Notes;
 use crate::text::Head;
 
 /// The most lines that a title may take.
-const TITLE_LINES: usize = 20;
+pub(super) const TITLE_LINES: usize = 20;
+
+/// Whether a row may have more cells than the table has columns.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Width {
+    Exact,
+    /// Those at the end are passed over.
+    OrMore,
+    /// They are part of this column's cell, which may hold the separator.
+    Stretching(usize),
+}
 
 /// The shape of a table.
 #[derive(Debug, Clone)]
@@ -18,11 +28,14 @@ pub(crate) struct Layout {
     pub path: PathBuf,
     pub separator: Separator,
     pub header: Option<Vec<String>>,
+    /// What each column is to its reader, once that is known.
+    pub roles: Vec<&'static str>,
     /// The line of the header, or else of the first row.
     pub top_line: u64,
     /// The line from which everything is data.
     pub first_line: u64,
     pub width: usize,
+    pub other_widths: Width,
     /// The first rows of data.
     pub rows: Vec<Vec<String>>,
     pub notes: Notes,
@@ -60,7 +73,7 @@ impl Layout {
 
         let mut header = None;
         if named.is_some() || (rows.first().is_some_and(|row| row.len() >= width) && stands_out(&rows)) {
-            let names = rows.remove(0);
+            let names = with_brackets_whole(rows.remove(0), width);
             if named.is_none() {
                 notes.say(format!(
                     "line {top_line} was taken as a header: {}",
@@ -71,8 +84,8 @@ impl Layout {
             first_line += 1;
         } else {
             for (line, comment) in head.comments.iter().rev() {
-                let names = splitter.owned(comment.trim_start_matches(['#', '%', '/']));
-                if names.len() == width && is_text(&names) && is_header(&names) {
+                let is_fit = |names: &Vec<String>| names.len() == width && is_text(names) && is_header(names);
+                if let Some(names) = names_in(comment, separator, width).find(is_fit) {
                     notes.say(format!("the comment {} was taken as the header", quoted(comment)));
                     (header, top_line) = (Some(names), *line);
                     break;
@@ -80,7 +93,49 @@ impl Layout {
             }
         }
         let width = header.as_ref().map_or(width, Vec::len);
-        Self { path: head.path.clone(), separator, header, top_line, first_line, width, rows, notes }
+        let (path, roles, other_widths) = (head.path.clone(), Vec::new(), Width::Exact);
+        Self { path, separator, header, roles, top_line, first_line, width, other_widths, rows, notes }
+    }
+
+    /// A file whose every line is a row, however many cells it has.
+    pub fn of_all_lines(head: &Head, separator: Separator) -> Self {
+        let mut splitter = Splitter::new(separator);
+        let rows = head.lines.iter().map(|(_, text)| splitter.owned(text)).filter(|row| !row.is_empty());
+        Self {
+            path: head.path.clone(),
+            separator,
+            header: None,
+            roles: Vec::new(),
+            top_line: head.lines[0].0,
+            first_line: head.lines[0].0,
+            width: 1,
+            other_widths: Width::OrMore,
+            rows: rows.collect(),
+            notes: Notes::default(),
+        }
+    }
+
+    /// The separator of such a file: a mark that its first line has, or else blanks.
+    pub fn separator_within(head: &Head) -> Separator {
+        (*b";,|")
+            .into_iter()
+            .find(|&mark| head.first().contains(char::from(mark)))
+            .map_or(Separator::Blanks, Separator::Char)
+    }
+
+    /// Notes the column of each role that has one.
+    pub fn give_roles(&mut self, roles: impl IntoIterator<Item = (&'static str, Option<usize>)>) {
+        self.roles = vec![""; self.width];
+        for (role, column) in roles {
+            if let Some(place) = column.and_then(|column| self.roles.get_mut(column)) {
+                *place = role;
+            }
+        }
+    }
+
+    /// The column that has `role`.
+    pub fn role(&self, role: &str) -> Option<usize> {
+        self.roles.iter().position(|other| *other == role)
     }
 
     /// The cells of one column in the first rows.
@@ -98,6 +153,20 @@ impl Layout {
         self.mostly(|row| row.get(column).is_some_and(|cell| loose_value(cell).is_some()))
     }
 
+    /// Whether a cell of `column` comes twice in the first rows.
+    pub fn repeats(&self, column: usize) -> bool {
+        let mut seen = hashbrown::HashSet::new();
+        !self.column(column).all(|cell| seen.insert(cell))
+    }
+
+    /// Whether a column holds Unix times, and not rates or sizes as large, which are round or come again and again.
+    pub fn has_unix_times(&self, column: usize) -> bool {
+        let distinct: hashbrown::HashSet<&str> = self.column(column).collect();
+        self.mostly(|row| row.get(column).is_some_and(|cell| looks::unix_time(cell)))
+            && distinct.iter().any(|cell| loose_value(cell).is_some_and(|time| time % 1e6 != 0.0))
+            && (distinct.len() > 1 || self.rows.len() == 1)
+    }
+
     /// The name of a column, or nothing without a header.
     pub fn name(&self, column: usize) -> &str {
         self.header.as_ref().and_then(|header| header.get(column)).map_or("", String::as_str)
@@ -109,7 +178,32 @@ impl Layout {
     }
 }
 
-fn is_text(row: &[String]) -> bool {
+/// The ways to read a comment as the names of `width` columns. People set them off with commas whatever
+/// separates the cells, and may begin with a word such as `Columns:`.
+fn names_in(comment: &str, separator: Separator, width: usize) -> impl Iterator<Item = Vec<String>> {
+    let text = comment.trim_start_matches(['#', '%', '/']);
+    let is_label = |label: &str| looks::one_of(label.trim(), &["columns", "fields", "format", "header"]);
+    let text = text.split_once(':').filter(|(label, _)| is_label(label)).map_or(text, |(_, names)| names);
+    [separator, Separator::Char(b',')]
+        .into_iter()
+        .map(move |separator| with_brackets_whole(Splitter::new(separator).owned(text), width))
+}
+
+/// A header of more than `width` names, without the breaks inside or before a bracket, as in
+/// `operation [read:1, write:2]` or `time (ms)`.
+fn with_brackets_whole(names: Vec<String>, width: usize) -> Vec<String> {
+    let (mut whole, mut depth) = (Vec::<String>::new(), 0_usize);
+    for name in &names {
+        match whole.last_mut() {
+            Some(last) if depth > 0 || name.starts_with(['(', '[']) => last.extend([" ", name]),
+            _ => whole.push(name.clone()),
+        }
+        depth = (depth + name.matches(['(', '[']).count()).saturating_sub(name.matches([')', ']']).count());
+    }
+    if names.len() > width && whole.len() == width { whole } else { names }
+}
+
+pub(super) fn is_text(row: &[String]) -> bool {
     !row.iter().any(|cell| is_time(cell))
 }
 

@@ -2,7 +2,9 @@
 
 mod columns;
 mod dates;
+pub(crate) mod known;
 mod layout;
+pub(crate) mod looks;
 mod numbers;
 mod split;
 mod times;
@@ -10,12 +12,12 @@ mod times;
 pub use columns::Column;
 pub(crate) use columns::{Role, assign, heading};
 pub use dates::DateOrder;
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, Width};
 pub use numbers::Decimal;
 pub(crate) use numbers::{Numbers, loose_value};
 pub(crate) use split::Separator;
 use split::Splitter;
-pub(crate) use times::{Clock, ClockOptions, NS_PER_S, is_time};
+pub(crate) use times::{Clock, ClockOptions, NS_PER_S, instant, is_time, named_unit_s};
 
 use crate::error::{found, over_limit};
 use crate::notes::Notes;
@@ -32,6 +34,8 @@ pub(crate) struct Table {
     line: u64,
     /// The fewest and the most cells that a row may have.
     widths: (usize, usize),
+    /// The column that takes in the cells which a row has too many.
+    stretching: Option<usize>,
     notes: Notes,
 }
 
@@ -39,7 +43,14 @@ impl Table {
     /// Opens a table whose rows must all be as wide as `layout` says: a row with a cell too few or too many
     /// would put its values in the wrong columns.
     pub fn open(layout: &Layout) -> Result<Self, InputError> {
-        Self::with_widths(layout, layout.width, layout.width)
+        match layout.other_widths {
+            Width::Exact => Self::with_widths(layout, layout.width, layout.width),
+            Width::OrMore => Self::with_widths(layout, layout.width, limits::COLUMNS),
+            Width::Stretching(column) => Ok(Self {
+                stretching: Some(column),
+                ..Self::with_widths(layout, layout.width, layout.width)?
+            }),
+        }
     }
 
     /// Opens a table whose rows may have from `fewest` to `most` cells.
@@ -51,6 +62,7 @@ impl Table {
             first_line: layout.first_line,
             line: 0,
             widths: (fewest, most),
+            stretching: None,
             notes: layout.notes.clone(),
         })
     }
@@ -68,6 +80,9 @@ impl Table {
                 continue;
             }
             self.split_row()?;
+            if let Some(column) = self.stretching {
+                self.cells.merge(column, self.cells.filled().saturating_sub(self.widths.1));
+            }
             let filled = self.cells.filled();
             if filled == 0 {
                 continue;
@@ -120,6 +135,11 @@ impl Table {
     /// A cell of the current row, trimmed; empty beyond the row's end.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column)
+    }
+
+    /// How many cells the current row has, without the empty ones at its end.
+    pub fn width(&self) -> usize {
+        self.cells.filled()
     }
 
     /// A cell that names something, and so cannot be empty.

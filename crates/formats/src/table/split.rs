@@ -12,6 +12,10 @@ pub(crate) enum Separator {
     Char(u8),
     /// Any run of spaces and tabs.
     Blanks,
+    /// The same, as servers write their logs: a backslash escapes a quote, and a row is one whole line.
+    Log,
+    /// `::`, with no quoting.
+    DoubleColon,
     /// The line is one cell.
     None,
 }
@@ -36,7 +40,7 @@ impl Splitter {
         self.text.clear();
         self.cells.clear();
         let line = if self.separator == Separator::Blanks { without_comment(line) } else { line };
-        if memchr::memchr(b'"', line.as_bytes()).is_some() {
+        if self.separator != Separator::DoubleColon && memchr::memchr(b'"', line.as_bytes()).is_some() {
             self.unquoted.clear();
             self.quoted.iter_mut().for_each(|reader| reader.reset());
             return self.resume(line);
@@ -51,7 +55,13 @@ impl Splitter {
                     start = at + 1;
                 }
             }
-            Separator::Blanks => {
+            Separator::DoubleColon => {
+                for (at, mark) in line.match_indices("::") {
+                    self.push(start, at);
+                    start = at + mark.len();
+                }
+            }
+            Separator::Blanks | Separator::Log => {
                 for (at, _) in line.bytes().enumerate().filter(|&(_, byte)| byte == b' ' || byte == b'\t') {
                     self.push_word(start, at);
                     start = at + 1;
@@ -68,12 +78,14 @@ impl Splitter {
     pub fn resume(&mut self, line: &str) -> bool {
         let delimiter = match self.separator {
             Separator::Char(separator) => separator,
-            Separator::Blanks => b' ',
-            Separator::None => 0,
+            Separator::Blanks | Separator::Log => b' ',
+            Separator::None | Separator::DoubleColon => 0,
         };
-        let blanks = self.separator == Separator::Blanks;
-        let mut reader =
-            self.quoted.take().unwrap_or_else(|| Box::new(ReaderBuilder::new().delimiter(delimiter).build()));
+        let is_log = self.separator == Separator::Log;
+        let blanks = is_log || self.separator == Separator::Blanks;
+        let new_reader =
+            || Box::new(ReaderBuilder::new().delimiter(delimiter).escape(is_log.then_some(b'\\')).build());
+        let mut reader = self.quoted.take().unwrap_or_else(new_reader);
         let line = if blanks { line.replace('\t', " ") } else { line.to_owned() } + "\n";
         let (mut input, mut output) = (line.as_bytes(), [0; 256]);
         let mut cell_begins = self.unquoted.is_empty();
@@ -96,7 +108,15 @@ impl Splitter {
             }
         }
         self.quoted = Some(reader);
-        complete
+        complete || is_log
+    }
+
+    /// Makes one cell of that in `column` and the `surplus` ones after it.
+    pub fn merge(&mut self, column: usize, surplus: usize) {
+        if surplus > 0 {
+            self.cells[column].1 = self.cells[column + surplus].1;
+            self.cells.drain(column + 1..=column + surplus);
+        }
     }
 
     fn push(&mut self, start: usize, end: usize) {

@@ -1,7 +1,7 @@
 //! Reads a column of times, whether numbers or dates, as exact nanoseconds.
 
 use super::dates::{self, Stamp, time_of_day};
-use super::{DateOrder, Layout, Numbers, Table, heading, loose_value, settle};
+use super::{DateOrder, Layout, Numbers, Table, heading, looks, loose_value, settle};
 use crate::error::{found, quoted};
 use crate::notes::Notes;
 use crate::{InputError, number};
@@ -16,6 +16,13 @@ const UNIX_TIMES_NS: std::ops::Range<i128> = 1_000_000_000 * NS_PER_S..4_000_000
 /// Whether a cell is a number, a date or a time of day.
 pub(crate) fn is_time(cell: &str) -> bool {
     loose_value(cell).is_some() || dates::is_date(cell) || time_of_day(cell).is_some()
+}
+
+/// The nanoseconds since 1970 of a date whose form shows the order of day and month.
+pub(crate) fn instant(text: &str) -> Result<i128, String> {
+    Stamp::parse(text)
+        .ok_or_else(|| found(text, "a time such as 2024-03-01T14:05:09Z"))?
+        .nanoseconds(text, None)
 }
 
 /// The user's settings for times.
@@ -41,8 +48,8 @@ enum Form {
 pub(crate) struct Clock {
     order: Option<DateOrder>,
     unit_ns: f64,
-    /// A column of dates that goes with a column of times of day.
-    date_column: Option<usize>,
+    /// The two columns of a time that is split: a date and a time of day, or a date and its zone.
+    halves: Option<[usize; 2]>,
     form: Option<Form>,
     previous_ns: i128,
 }
@@ -62,6 +69,10 @@ impl Clock {
         if let Some(column) = date_column {
             notes.say(format!("the dates in column {} were joined to the times of day", column + 1));
         }
+        let is_zoned =
+            first.starts_with('[') && layout.column(columns[0] + 1).next().is_some_and(looks::log_zone);
+        let halves =
+            date_column.map(|date| [date, columns[0]]).or(is_zoned.then_some([columns[0], columns[0] + 1]));
         let dated: Vec<usize> = columns.iter().copied().chain(date_column).collect();
         let order = if options.date_order.is_some() {
             options.date_order
@@ -83,12 +94,16 @@ impl Clock {
         let unit_ns = unit_s * 1e9;
         let unit_ns =
             if (unit_ns - unit_ns.round()).abs() < 1e-12 * unit_ns { unit_ns.round() } else { unit_ns };
-        Ok(Self { order, unit_ns, date_column, form: None, previous_ns: 0 })
+        Ok(Self { order, unit_ns, halves, form: None, previous_ns: 0 })
     }
 
     /// The time in `column` of the current row, in nanoseconds from the file's own zero.
     pub fn read(&mut self, row: &Table, column: usize, numbers: &mut Numbers) -> Result<i128, String> {
-        let joined = self.date_column.map(|date| format!("{} {}", row.cell(date), row.cell(column)));
+        // A start and an end may share one column of dates.
+        let join = |[first, second]: [usize; 2]| {
+            format!("{} {}", row.cell(first), row.cell(if first == column { second } else { column }))
+        };
+        let joined = self.halves.map(join);
         let cell = joined.as_deref().unwrap_or(row.cell(column));
         let (form, ns) = if self.form == Some(Form::Number) || loose_value(cell).is_some() {
             (Form::Number, self.scaled(&numbers.plain(cell, "a time", false)?)?)
@@ -123,6 +138,11 @@ impl Clock {
             Form::Date => Err(found(cell, "a date without a time zone, as in the first row")),
             _ => Err(found(cell, "a time in the same form as in the first row")),
         }
+    }
+
+    /// The seconds in one unit of a time that is a number.
+    pub fn unit_s(&self) -> f64 {
+        self.unit_ns / 1e9
     }
 
     /// Whether the times read so far were dates.
@@ -160,19 +180,26 @@ impl Clock {
     }
 }
 
+/// The seconds in the unit that ends the name of a column, if one does.
+pub(crate) fn named_unit_s(name: &str) -> Option<f64> {
+    match heading(name).1 {
+        "s" | "sec" | "secs" | "second" | "seconds" => Some(1.0),
+        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
+        "us" | "µs" | "usec" | "micros" | "microsecond" | "microseconds" => Some(1e-6),
+        "ns" | "nanos" | "nanosecond" | "nanoseconds" => Some(1e-9),
+        "min" | "minutes" => Some(60.0),
+        "h" | "hours" => Some(3600.0),
+        "days" => Some(86_400.0),
+        _ => None,
+    }
+}
+
 /// The seconds in one unit of a column, from its name or the size of its first value; `None` if in doubt.
 fn unit_of(layout: &Layout, column: usize, notes: &mut Notes) -> Option<f64> {
-    let (name, unit) = heading(layout.name(column));
-    match unit {
-        "s" | "sec" | "secs" | "seconds" => return Some(1.0),
-        "ms" | "msec" | "millis" | "milliseconds" => return Some(1e-3),
-        "us" | "µs" | "usec" | "micros" | "microseconds" => return Some(1e-6),
-        "ns" | "nanos" | "nanoseconds" => return Some(1e-9),
-        "min" | "minutes" => return Some(60.0),
-        "h" | "hours" => return Some(3600.0),
-        "days" => return Some(86_400.0),
-        _ => {}
+    if let Some(unit) = named_unit_s(layout.name(column)) {
+        return Some(unit);
     }
+    let name = heading(layout.name(column)).0;
     let Some(first) = layout.column(column).next().and_then(loose_value) else { return Some(1.0) };
     if first < 1e10 {
         // A small number under `date` is a spreadsheet's count of days, or a date without its separators.

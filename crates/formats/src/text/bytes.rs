@@ -41,7 +41,13 @@ impl Bytes {
                 }
                 // The second form is a skippable frame, which parallel compressors write first (RFC 8878).
                 [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                    Box::new(zstd::Decoder::with_buffer(BufReader::new(bytes)).map_err(unreadable)?)
+                    let mut decoder =
+                        zstd::Decoder::with_buffer(BufReader::new(bytes)).map_err(unreadable)?;
+                    // Large traces are compressed with `--long`, whose window is over the default limit.
+                    decoder
+                        .window_log_max(if cfg!(target_pointer_width = "64") { 31 } else { 30 })
+                        .map_err(unreadable)?;
+                    Box::new(decoder)
                 }
                 _ => break,
             };

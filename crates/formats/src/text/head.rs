@@ -28,9 +28,9 @@ impl Head {
                 Ok(true) => {}
                 Ok(false) => break,
                 Err(error) => {
-                    // XML and GML may come as one line of any length.
+                    // XML, JSON and GML may come as one line of any length.
                     head.lines.push((lines.number(), lines.text().to_owned()));
-                    let markup = head.first().starts_with('<') || head.first().starts_with("graph");
+                    let markup = head.first().starts_with(['<', '{']) || head.first().starts_with("graph");
                     return if markup && lines.text().len() > limits::LINE_BYTES {
                         Ok(head)
                     } else {
@@ -66,6 +66,16 @@ impl Head {
     /// Whether more than half of the lines pass `test`, so that a broken one does not hide the format.
     pub fn mostly(&self, test: impl Fn(&str) -> bool) -> bool {
         2 * self.texts().filter(|text| test(text)).count() > self.lines.len()
+    }
+
+    /// Whether a comment above the first line passes `test`.
+    pub fn has_comment(&self, test: impl Fn(&str) -> bool) -> bool {
+        self.comments.iter().any(|(_, text)| test(text))
+    }
+
+    /// Whether the file may have more lines than these.
+    pub fn is_partial(&self) -> bool {
+        self.lines.len() >= LINES || self.lines.iter().map(|(_, text)| text.len()).sum::<usize>() >= BYTES
     }
 
     /// A fault on the first line.

@@ -1,4 +1,4 @@
-//! The meaning of node and edge attributes, which GraphML and GML share.
+//! The meaning of node and edge attributes, which all formats with named attributes share.
 
 use std::path::Path;
 
@@ -6,6 +6,7 @@ use super::builder::{Builder, Reverse};
 use super::{Link, units};
 use crate::error::over_limit;
 use crate::names::Names;
+use crate::notes::Notes;
 use crate::{InputError, limits, number};
 
 /// Light in fibre, in metres per second.
@@ -17,6 +18,7 @@ pub(crate) const EARTH_RADIUS_M: f64 = 6_371_000.0;
 #[derive(Default, Clone)]
 pub(super) struct NodeAttributes {
     label: Option<String>,
+    shown: Option<String>,
     latitude: Option<f64>,
     longitude: Option<f64>,
     x: Option<f64>,
@@ -24,6 +26,12 @@ pub(super) struct NodeAttributes {
 }
 
 impl NodeAttributes {
+    /// Takes the text that a drawing program shows, unless an attribute names the node.
+    pub fn show(&mut self, text: &str) {
+        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        self.shown = self.shown.take().or((!text.is_empty()).then_some(text));
+    }
+
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         match name.to_ascii_lowercase().as_str() {
             _ if value.is_empty() => {}
@@ -48,18 +56,26 @@ pub(super) struct EdgeAttributes {
     delay_s: Option<f64>,
     cost: Option<f64>,
     weight: Option<f64>,
+    /// Whether it has a `value`, which is a weight in some programs' files and anything in others'.
+    has_value: bool,
     unitless: bool,
 }
 
 impl EdgeAttributes {
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
-        match name.to_ascii_lowercase().as_str() {
+        // igraph's GML has no underscores.
+        match name.to_ascii_lowercase().replace('_', "").as_str() {
             _ if value.is_empty() => {}
-            "linkspeedraw" | "rate_bps" => {
+            "linkspeedraw" | "ratebps" => {
                 self.rate_bps = Some(number::non_negative(value, "a rate in bit/s")?)
             }
-            "delay_s" => self.delay_s = Some(units::delay_s(value, "s")?),
-            "delay_ms" | "latency_ms" => self.delay_s = Some(units::delay_s(value, "ms")?),
+            "ratembps" | "bandwidthmbps" => {
+                self.rate_bps = Some(number::non_negative(value, "a rate in Mbit/s")? * 1e6)
+            }
+            "delays" if number::value(value).is_some() || name.contains('_') => {
+                self.delay_s = Some(units::delay_s(value, "s")?)
+            }
+            "delayms" | "latencyms" => self.delay_s = Some(units::delay_s(value, "ms")?),
             "rate" | "bandwidth" | "capacity" | "bw" | "delay" | "latency" if !units::has_unit(value) => {
                 self.unitless = true
             }
@@ -67,9 +83,26 @@ impl EdgeAttributes {
             "delay" | "latency" => self.delay_s = Some(units::delay_s(value, "s")?),
             "cost" | "metric" => self.cost = Some(number::non_negative(value, "a cost")?),
             "weight" => self.weight = Some(number::non_negative(value, "a weight")?),
+            "value" => self.has_value = true,
             _ => {}
         }
         Ok(())
+    }
+
+    /// The link between two nodes, with notes of what was left out or guessed.
+    pub fn link(self, [a, b]: [u32; 2], notes: &mut Notes) -> Link {
+        let Self { rate_bps, delay_s, cost, weight, has_value, unitless } = self;
+        notes.count("links whose rate or delay has no unit, and was not used", unitless.into());
+        notes.count(
+            "links whose `weight` was taken as the routing cost",
+            (cost.is_none() && weight.is_some()).into(),
+        );
+        let cost = cost.or(weight);
+        notes.count(
+            "links whose `value` was not used; name it `cost` to route by it",
+            (has_value && cost.is_none()).into(),
+        );
+        Link { a, b, rate_bps, delay_s, cost, ..Link::default() }
     }
 }
 
@@ -78,7 +111,7 @@ struct Edge {
     ends: [u32; 2],
     attributes: EdgeAttributes,
     directed: Option<bool>,
-    line: u64,
+    line: Option<u64>,
 }
 
 /// An attributed graph being read.
@@ -104,7 +137,7 @@ impl Graph {
             number::check_degrees(latitude, longitude)?;
         }
         let node = self.builder.declare(id)?;
-        node.label = attributes.label;
+        node.label = attributes.label.or(attributes.shown);
         node.position = attributes.x.zip(attributes.y);
         self.degrees.push(degrees);
         Ok(())
@@ -115,7 +148,7 @@ impl Graph {
         ends: [&str; 2],
         attributes: EdgeAttributes,
         directed: Option<bool>,
-        line: u64,
+        line: Option<u64>,
     ) -> Result<(), String> {
         if self.edges.len() >= limits::LINKS {
             return Err(over_limit(limits::LINKS, "links"));
@@ -137,20 +170,14 @@ impl Graph {
                 .count("nodes without coordinates, whose links get no delay from distance", unplaced as u64);
         }
         for edge in edges {
-            let at_edge = |message| InputError::at(path, edge.line, message);
+            let at_edge = |message| InputError { line: edge.line, ..InputError::new(path, message) };
             let [a, b] = edge.ends.map(|end| builder.declared(ends.name(end)).map_err(at_edge));
             let (a, b) = (a?, b?);
-            let EdgeAttributes { rate_bps, delay_s, cost, weight, unitless } = edge.attributes;
+            let mut link = edge.attributes.link([a, b], &mut builder.notes);
             let distance = degrees[a as usize].zip(degrees[b as usize]).map(|(a, b)| great_circle_m(a, b));
-            let delay_s = delay_s.or(distance.map(|metres| metres / SIGNAL_SPEED));
-            builder.notes.count("links whose rate or delay has no unit, and was not used", unitless.into());
-            builder.notes.count(
-                "links whose `weight` was taken as the routing cost",
-                (cost.is_none() && weight.is_some()).into(),
-            );
+            link.delay_s = link.delay_s.or(distance.map(|metres| metres / SIGNAL_SPEED));
             let reverse =
                 if edge.directed.unwrap_or(directed) { Reverse::SameLink } else { Reverse::Parallel };
-            let link = Link { a, b, rate_bps, delay_s, cost: cost.or(weight), ..Link::default() };
             builder.link(link, reverse).map_err(at_edge)?;
         }
         Ok(builder)

@@ -64,7 +64,12 @@ impl Builder {
         }
         let index = self.ids.number(id)?;
         if index as usize == self.nodes.len() {
-            self.nodes.push(Node { id: self.ids.name(index).to_owned(), label: None, position: None });
+            self.nodes.push(Node {
+                id: self.ids.name(index).to_owned(),
+                label: None,
+                position: None,
+                is_switch: false,
+            });
         }
         Ok(index)
     }

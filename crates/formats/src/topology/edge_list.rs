@@ -1,11 +1,16 @@
 //! Edge lists: two nodes and optionally a cost in each row, with or without a header.
 
+use hashbrown::HashSet;
+
 use super::builder::{Builder, Reverse};
-use super::{Link, units};
+use super::{Format, Link, networkx, units};
 use crate::error::{found, listed, nearest};
-use crate::table::{Layout, Numbers, Role, Separator, Table, assign, heading};
+use crate::notes::Notes;
+use crate::table::known::{self, Cells, Known, Sign};
+use crate::table::looks::{one_of, whole};
+use crate::table::{Layout, Numbers, Role, Separator, Table, Width, assign, heading, loose_value};
 use crate::text::Head;
-use crate::{InputError, requests};
+use crate::{InputError, limits, requests};
 
 const SOURCE: Role = Role {
     key: "source",
@@ -21,21 +26,55 @@ const COST: Role = Role { key: "cost", names: &["cost metric", "weight"] };
 const RATE: Role = Role { key: "rate", names: &["rate bandwidth capacity bw"] };
 const DELAY: Role = Role { key: "delay", names: &["delay latency"] };
 
-const NETWORKX_WEIGHT: &str = "{'weight':";
-const FORMATS: &str = "GraphML, GML, ndnSIM, Rocketfuel, Mini-NDN, BRITE, or an edge list of two nodes and an optional cost a line";
+const FORMATS: &str = "one of the known formats, or an edge list of two nodes and an optional cost a line";
+
+/// The published layouts of edge lists. Their roles are `source` and `target`.
+#[rustfmt::skip]
+pub(super) static KNOWN: &[Known<Format>] = &[Known {
+    format: Format::Caida,
+    what: "CAIDA's AS relationships",
+    sign: Sign::Cells(Cells {
+        columns: &[("source", whole), ("target", whole), ("", |kind| matches!(loose_value(kind), Some(-1.0 | 0.0 | 1.0 | 2.0)))],
+        width: Width::OrMore,
+        separator: Separator::Char(b'|'),
+        // No cost is negative. The second serial adds how each link was found.
+        confirm: |layout| {
+            layout.column(2).any(|kind| loose_value(kind) == Some(-1.0)) && layout.mostly(|row| row.len() == 3)
+                || layout.mostly(|row| row.len() == 4 && one_of(&row[3], &["bgp", "mlp", "ark"]))
+        },
+        ..Cells::COMMAS
+    }),
+    rules: (),
+}];
 
 pub(crate) fn is_header(row: &[String]) -> bool {
     SOURCE.is_in(row, None) && TARGET.is_in(row, None)
 }
 
-pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
-    let layout = layout(head);
+pub(super) fn read(head: &Head, format: Format, is_named: bool) -> Result<Builder, InputError> {
+    if networkx::has_dicts(head) {
+        return networkx::read_with_dicts(&head.path);
+    }
     let mut builder = Builder::new();
-    let [a, b, cost, rate, delay] = columns(head, &layout, &mut builder)?;
+    let published = known::named(KNOWN, head, format)?.or_else(|| known::marked(KNOWN, head));
+    let is_published = published.is_some();
+    let layout = published.map_or_else(|| layout(head), |(_, layout)| layout);
+    let [a, b, cost, rate, delay] = if is_published {
+        [layout.role("source"), layout.role("target"), None, None, None]
+    } else {
+        columns(head, &layout, &mut builder)?
+    };
+    if !is_named && !is_published {
+        check_evidence(&layout, &mut builder.notes)?;
+    }
     let (a, b) = (a.unwrap_or(0), b.unwrap_or(1));
     let mut numbers =
         Numbers::new(&layout, &[cost, rate, delay].into_iter().flatten().collect::<Vec<_>>(), None)?;
-    let widest = if layout.header.is_some() { layout.width } else { layout.width.max(3) };
+    let widest = match layout.header {
+        _ if is_published => limits::COLUMNS,
+        Some(_) => layout.width,
+        None => layout.width.max(3),
+    };
     let unit = |column: Option<usize>| column.map_or("", |column| heading(layout.name(column)).1);
     let (rate_unit, delay_unit) = (unit(rate), unit(delay));
     let (mut rows, mut costed) = (0, 0);
@@ -45,16 +84,9 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
             b: builder.mention(row.name(b, "a node")?)?,
             ..Link::default()
         };
-        // networkx writes `{}` for an edge without attributes.
-        let cell = |column: Option<usize>| {
-            column.map(|column| row.cell(column)).filter(|cell| !matches!(*cell, "" | "{}"))
-        };
-        let weighted = row.cell(2) == NETWORKX_WEIGHT;
-        let cost = if weighted { row.cell(3).strip_suffix('}') } else { cell(cost) };
-        link.cost = cost.map(|cell| numbers.non_negative(cell, "a cost")).transpose()?;
-        if layout.header.is_none() && !row.cell(3).is_empty() && !(weighted && cost.is_some()) {
-            return Err(found(row.cell(3), "nothing after the cost"));
-        }
+        let cell =
+            |column: Option<usize>| column.map(|column| row.cell(column)).filter(|cell| !cell.is_empty());
+        link.cost = cell(cost).map(|cell| numbers.non_negative(cell, "a cost")).transpose()?;
         (rows, costed) = (rows + 1, costed + u64::from(link.cost.is_some()));
         let mut with_unit = |cell: &str, unit: &str, what: &str| match unit {
             _ if units::has_unit(cell) => Ok(cell.to_owned()),
@@ -81,9 +113,26 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
     Ok(builder)
 }
 
-/// Whether rows end as networkx writes them by default: `{'weight': 3}`.
-pub(crate) fn is_networkx(layout: &Layout) -> bool {
-    layout.mostly(|row| row.len() == 4 && row[2] == NETWORKX_WEIGHT)
+/// Any lines that split in two would do as links, so a table that no header or setting calls an edge list
+/// must look like one: its cells are names, and some of those come again.
+fn check_evidence(layout: &Layout, notes: &mut Notes) -> Result<(), InputError> {
+    if layout.header.as_deref().is_some_and(is_header) {
+        return Ok(());
+    }
+    let names = || layout.rows.iter().flat_map(|row| row.iter().take(2));
+    let is_prose = |name: &String| name.split_whitespace().count() > 4 || name.contains('"');
+    if layout.mostly(|row| row.iter().take(2).any(is_prose)) {
+        return Err(layout.error(
+            "found lines of text, expected a topology; if they are links, `format` = \"edge-list\" says so",
+        ));
+    }
+    if layout.rows.len() > 2 && names().collect::<HashSet<_>>().len() == names().count() {
+        notes.say("no node comes twice in the first rows, so this may be no edge list; `format` = \"edge-list\" says that it is");
+    }
+    if layout.header.is_none() && layout.has_unix_times(2) {
+        notes.say("the third column was taken as a cost, but may be a Unix time; a header such as `source,target,time` decides");
+    }
+    Ok(())
 }
 
 fn layout(head: &Head) -> Layout {
@@ -141,7 +190,6 @@ fn columns(head: &Head, layout: &Layout, builder: &mut Builder) -> Result<[Optio
             let names = listed(header.iter().map(String::as_str));
             Err(layout.error(format!("found a table with the columns {names}, expected an edge list with `source` and `target`{hint}")))
         }
-        None if is_networkx(layout) => Ok([None, None, Some(2), None, None]),
         None if !(2..=3).contains(&layout.width) || head.first().starts_with(['<', '{', '[']) => {
             Err(unknown())
         }

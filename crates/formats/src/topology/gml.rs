@@ -21,7 +21,14 @@ pub(super) fn recognises(head: &Head) -> bool {
 }
 
 pub(super) fn read(path: &Path) -> Result<Builder, InputError> {
-    let mut tokens = Tokens { source: Text::open(path)?, block: String::new(), used: 0, line: 1, depth: 0 };
+    let mut tokens = Tokens {
+        source: Text::open(path)?,
+        block: String::new(),
+        used: 0,
+        line: 1,
+        depth: 0,
+        is_from_gephi: false,
+    };
     let mut graph = Graph::new();
     read_file(&mut tokens, &mut graph).map_err(|message| InputError::at(path, tokens.line, message))?;
     graph.builder.notes.absorb(tokens.source.notes());
@@ -93,12 +100,13 @@ fn read_edge(tokens: &mut Tokens, graph: &mut Graph) -> Result<(), String> {
         match (key.as_str(), value) {
             ("source", Some(value)) => source = source.or(Some(value)),
             ("target", Some(value)) => target = target.or(Some(value)),
+            ("value", Some(value)) if tokens.is_from_gephi => attributes.set("weight", &value)?,
             (_, Some(value)) => attributes.set(&key, &value)?,
             (_, None) => tokens.skip_list()?,
         }
     }
     let (source, target) = source.zip(target).ok_or("found an edge without a `source` and a `target`")?;
-    graph.edge([&source, &target], attributes, None, line)
+    graph.edge([&source, &target], attributes, None, Some(line))
 }
 
 enum Token {
@@ -116,6 +124,8 @@ struct Tokens {
     used: usize,
     line: u64,
     depth: usize,
+    /// Whether a `Creator` has named Gephi, which calls an edge's weight its `value`.
+    is_from_gephi: bool,
 }
 
 impl Tokens {
@@ -137,8 +147,8 @@ impl Tokens {
             Token::Word(value) => Ok(Some((key, Some(value)))),
             // A bare `&` is common, and stays as it is.
             Token::Quoted(value) => {
-                let value = quick_xml::escape::unescape(&value).map_or(value.clone(), String::from);
-                Ok(Some((key, Some(value.trim().to_owned()))))
+                self.is_from_gephi |= key == "Creator" && value.contains("Gephi");
+                Ok(Some((key, Some(html_escape::decode_html_entities(&value).trim().to_owned()))))
             }
             Token::Open if self.depth >= limits::NESTING => {
                 Err(over_limit(limits::NESTING, "levels of nesting"))

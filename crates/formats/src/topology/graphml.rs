@@ -30,6 +30,8 @@ struct Reader {
     value: Option<(String, String)>,
     /// Elements open inside `<data>`, whose content belongs to drawing programs.
     foreign: usize,
+    /// The text so far of yEd's `<NodeLabel>`, while one is open.
+    shown: Option<String>,
 }
 
 pub(super) fn read(path: &Path) -> Result<Builder, InputError> {
@@ -42,6 +44,7 @@ pub(super) fn read(path: &Path) -> Result<Builder, InputError> {
         owner: Owner::None,
         value: None,
         foreign: 0,
+        shown: None,
     };
     let notes = xml::for_each(path, "graphml", |item| match item {
         Item::Open(element) => reader.open(&element),
@@ -57,7 +60,7 @@ impl Reader {
     fn open(&mut self, element: &Element) -> Result<(), String> {
         if self.value.is_some() {
             self.foreign += 1;
-            return Ok(());
+            return self.open_drawing(element);
         }
         match (element.name, &self.owner) {
             ("graph", _) if self.graphs > 0 => {
@@ -111,8 +114,23 @@ impl Reader {
         Ok(())
     }
 
+    /// yEd keeps a node's label and place in elements of its own.
+    fn open_drawing(&mut self, element: &Element) -> Result<(), String> {
+        match (element.name, &mut self.owner) {
+            ("NodeLabel", Owner::Node { .. }) => self.shown = Some(String::new()),
+            ("Geometry", Owner::Node { attributes, .. }) => {
+                ["x", "y"]
+                    .into_iter()
+                    .try_for_each(|axis| attributes.set(axis, element.get(axis).unwrap_or_default()))?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn text(&mut self, text: &str) -> Result<(), String> {
-        if let Some((_, value)) = self.value.as_mut().filter(|_| self.foreign == 0) {
+        let own = self.value.as_mut().filter(|_| self.foreign == 0).map(|(_, value)| value);
+        if let Some(value) = own.or(self.shown.as_mut()) {
             value.push_str(text);
             if value.len() > limits::LINE_BYTES {
                 return Err(over_limit(limits::LINE_BYTES, "bytes in a value"));
@@ -124,6 +142,11 @@ impl Reader {
     fn close(&mut self, element: &str) -> Result<(), String> {
         if self.foreign > 0 {
             self.foreign -= 1;
+            if let (Some(text), Owner::Node { attributes, .. }) =
+                (self.shown.take_if(|_| element == "NodeLabel"), &mut self.owner)
+            {
+                attributes.show(&text);
+            }
             return Ok(());
         }
         if let Some((name, value)) = self.value.take() {
@@ -150,7 +173,7 @@ impl Reader {
         match std::mem::replace(&mut self.owner, Owner::None) {
             Owner::Node { id, attributes } => self.graph.node(&id, attributes),
             Owner::Edge { ends: [a, b], attributes, directed, line } => {
-                self.graph.edge([&a, &b], attributes, directed, line)
+                self.graph.edge([&a, &b], attributes, directed, Some(line))
             }
             _ => Ok(()),
         }

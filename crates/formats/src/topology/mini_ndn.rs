@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use hashbrown::HashMap;
+
 use super::builder::{Builder, Reverse};
-use super::{Link, units};
+use super::{Link, Node, units};
 use crate::error::{found, nearest};
 use crate::text::{Head, Lines};
 use crate::{InputError, number};
@@ -45,22 +47,33 @@ fn for_each(
 
 pub(super) fn read(path: &Path) -> Result<Builder, InputError> {
     let mut builder = Builder::new();
-    // Sections come in any order, so the nodes have a pass of their own.
+    // Sections come in any order, so each has a pass of its own. The first node, which produces by default, is no switch.
     let notes = for_each(path, |section, text| {
         match section {
-            "nodes" | "switches" => read_node(&mut builder, text)?,
-            "links" => {}
+            "nodes" => _ = read_node(&mut builder, text)?,
+            "switches" | "links" => {}
             _ => builder.notes.count("lines skipped in sections other than nodes, switches and links", 1),
         }
-        builder.notes.count("switches taken as ordinary nodes", (section == "switches").into());
         Ok(())
     })?;
-    for_each(path, |section, text| if section == "links" { read_link(&mut builder, text) } else { Ok(()) })?;
+    for_each(path, |section, text| {
+        if section == "switches" {
+            read_node(&mut builder, text)?.is_switch = true;
+        }
+        Ok(())
+    })?;
+    // Mini-NDN's reader puts names in lower case.
+    let folded =
+        (0..).zip(builder.nodes().iter()).map(|(index, node)| (node.id.to_lowercase(), index)).collect();
+    for_each(
+        path,
+        |section, text| if section == "links" { read_link(&mut builder, &folded, text) } else { Ok(()) },
+    )?;
     builder.notes.absorb(notes);
     Ok(builder)
 }
 
-fn read_node(builder: &mut Builder, text: &str) -> Result<(), String> {
+fn read_node<'a>(builder: &'a mut Builder, text: &str) -> Result<&'a mut Node, String> {
     let (name, settings) = text.split_once(':').unwrap_or((text, ""));
     if name.trim().contains(char::is_whitespace)
         || settings.starts_with(|c: char| !c.is_whitespace() && c != '_')
@@ -71,17 +84,21 @@ fn read_node(builder: &mut Builder, text: &str) -> Result<(), String> {
         let mut coordinates = word.strip_prefix("position=")?.split(',').map(number::value);
         coordinates.next()?.zip(coordinates.next()?)
     });
-    builder.declare(name.trim())?.position = position;
-    Ok(())
+    let node = builder.declare(name.trim())?;
+    node.position = position;
+    Ok(node)
 }
 
-fn read_link(builder: &mut Builder, text: &str) -> Result<(), String> {
+fn read_link(builder: &mut Builder, folded: &HashMap<String, u32>, text: &str) -> Result<(), String> {
     let close_up = |text: &str, mark: &str| text.split(mark).map(str::trim).collect::<Vec<_>>().join(mark);
     let tidy = close_up(&close_up(text, "="), ":");
     let mut words = tidy.split_whitespace();
     let ends = words.next().and_then(|ends| ends.split_once(':'));
     let (a, b) = ends.ok_or_else(|| found(text, "a link such as `a:b delay=10ms`"))?;
-    let mut link = Link { a: builder.declared(a)?, b: builder.declared(b)?, ..Link::default() };
+    let node = |name: &str| {
+        builder.declared(name).or_else(|unknown| folded.get(&name.to_lowercase()).copied().ok_or(unknown))
+    };
+    let mut link = Link { a: node(a)?, b: node(b)?, ..Link::default() };
     for word in words.filter(|&word| word != "_") {
         // The units are Mininet's, which hands the delay to `tc`.
         match word.split_once('=').ok_or_else(|| found(word, "a setting such as `delay=10ms`"))? {

@@ -4,10 +4,15 @@ mod attributes;
 mod brite;
 mod builder;
 mod edge_list;
+mod gexf;
 mod gml;
 mod graphml;
 mod mini_ndn;
 mod ndnsim;
+mod ned;
+mod networkx;
+mod node_link;
+mod pajek;
 mod rocketfuel_cch;
 mod rocketfuel_intra;
 mod summary;
@@ -16,13 +21,14 @@ mod units;
 use std::path::Path;
 
 pub(crate) use attributes::EARTH_RADIUS_M;
-pub(crate) use edge_list::{is_header, is_networkx};
+pub(crate) use edge_list::is_header;
+pub(crate) use networkx::{has_dicts, is_adjacency_list};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use summary::Summary;
 
 use crate::text::Head;
-use crate::{InputError, detect, xml};
+use crate::{InputError, detect, foreign, table, xml};
 
 /// The format of a topology file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -47,6 +53,18 @@ pub enum Format {
     Brite,
     /// Two node names on each line, and optionally a routing cost.
     EdgeList,
+    /// Node-link JSON, as networkx and D3 write it.
+    NodeLink,
+    /// GEXF, as Gephi writes it.
+    Gexf,
+    /// A Pajek network (`.net`).
+    Pajek,
+    /// A node and its neighbours on each line, as networkx writes it.
+    AdjacencyList,
+    /// CAIDA's AS relationships: `provider|customer|-1` and `peer|peer|0`.
+    Caida,
+    /// A network of ccnSim, in OMNeT++'s NED.
+    Ned,
 }
 
 /// A network as its file gives it.
@@ -73,6 +91,8 @@ pub struct Node {
     pub label: Option<String>,
     /// For drawing: x and y, or longitude and latitude in degrees.
     pub position: Option<(f64, f64)>,
+    /// Whether the file calls it a switch, which has no users and no cache.
+    pub is_switch: bool,
 }
 
 /// A two-way link, or several parallel ones merged. `None` is what the file does not give.
@@ -102,13 +122,8 @@ pub struct Link {
 /// Reads a topology, in the format that its content shows unless one is given.
 pub fn read(path: &Path, format: Option<Format>) -> Result<Topology, InputError> {
     let head = Head::read(path)?;
-    let format = match format {
-        Some(format) => format,
-        None => match marked_format(&head)? {
-            Some(format) => format,
-            None => detect::refuse_other_kind(&head, "a topology").map(|()| Format::EdgeList)?,
-        },
-    };
+    let is_named = format.is_some();
+    let format = format.map_or_else(|| format_of(&head), Ok)?;
     let builder = match format {
         Format::Graphml => graphml::read(path),
         Format::Gml => gml::read(path),
@@ -117,15 +132,37 @@ pub fn read(path: &Path, format: Option<Format>) -> Result<Topology, InputError>
         Format::RocketfuelLatencies | Format::RocketfuelWeights => rocketfuel_intra::read(path, format),
         Format::MiniNdn => mini_ndn::read(path),
         Format::Brite => brite::read(path),
-        Format::EdgeList => edge_list::read(&head),
+        Format::EdgeList | Format::Caida => edge_list::read(&head, format, is_named),
+        Format::NodeLink => node_link::read(path),
+        Format::Gexf => gexf::read(path),
+        Format::Pajek => pajek::read(&head),
+        Format::AdjacencyList => networkx::read_adjacency_list(&head),
+        Format::Ned => ned::read(path),
     }?;
     builder.finish(format).map_err(|message| InputError::new(path, message))
 }
 
-/// The format of a file that bears its marks. An edge list has none.
+/// A file without marks can only be an edge list, and its reader looks for the evidence.
+fn format_of(head: &Head) -> Result<Format, InputError> {
+    foreign::refuse(head)?;
+    match marked_format(head)? {
+        Some(format) => Ok(format),
+        None => detect::refuse_other_kind(head, "a topology").map(|()| Format::EdgeList),
+    }
+}
+
+/// The format of a file that bears its marks. A plain edge list has none.
 pub(crate) fn marked_format(head: &Head) -> Result<Option<Format>, InputError> {
     Ok(Some(if xml::has_root(head, "graphml") {
         Format::Graphml
+    } else if xml::has_root(head, gexf::ROOT) {
+        Format::Gexf
+    } else if node_link::recognises(head) {
+        Format::NodeLink
+    } else if pajek::recognises(head) {
+        Format::Pajek
+    } else if ned::recognises(head) {
+        Format::Ned
     } else if gml::recognises(head) {
         Format::Gml
     } else if brite::recognises(head) {
@@ -136,6 +173,12 @@ pub(crate) fn marked_format(head: &Head) -> Result<Option<Format>, InputError> {
         Format::Ndnsim
     } else if rocketfuel_cch::recognises(head) {
         Format::RocketfuelCch
+    } else if has_dicts(head) {
+        Format::EdgeList
+    } else if is_adjacency_list(head) {
+        Format::AdjacencyList
+    } else if let Some((known, _)) = table::known::marked(edge_list::KNOWN, head) {
+        known.format
     } else {
         return rocketfuel_intra::recognise(head);
     }))

@@ -57,8 +57,12 @@ pub(super) fn read(path: &Path) -> Result<Builder, InputError> {
 }
 
 fn read_router(builder: &mut Builder, words: &[&str]) -> Result<(), String> {
+    // The comment may be of several words, such as a city's name.
+    let is_comment = |word: &&&str| word.starts_with(char::is_alphabetic) && word.parse::<f64>().is_err();
+    let more_words = words.iter().skip(2).take_while(is_comment).count();
     let coordinate = |column: usize| {
-        let value = words.get(column).map(|word| number::finite(word, "a coordinate")).transpose();
+        let value =
+            words.get(column + more_words).map(|word| number::finite(word, "a coordinate")).transpose();
         value.map_err(|message| message + " in `name comment y x`; links come after the line `link`")
     };
     let (y, x) = (coordinate(2)?, coordinate(3)?);

@@ -64,7 +64,7 @@ fn intervals_seen_from_both_sides_are_merged() {
 fn faults_are_refused_on_their_line() {
     for (text, line, words) in [
         ("1 2 10 20\n1 3 50 40\n2 3 5 6\n", 2, "before it starts"),
-        ("time,node1,node2,duration\n20,1,2,9\n", 1, "`format`"),
+        ("time,node1,node2,state\n20,1,2,up\n", 1, "`format`"),
         ("t,i,j\n5,1,2\n9,1,2\n", 1, "`format`"),
         ("20 1 100 200\n40 1 120 200\n60 2 130 150\n", 1, "`format`"),
         ("a,b,start,end\n1,2,-5,6\n", 2, "0 or more"),

@@ -2,6 +2,8 @@
 
 mod contacts;
 mod detection;
+mod graph_writers;
+mod layouts;
 mod limits;
 mod positions;
 mod public_data;
@@ -9,3 +11,4 @@ mod requests;
 mod support;
 mod text;
 mod topology;
+mod tracks;

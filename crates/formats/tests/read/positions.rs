@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use cachewave_formats::movement::{self, Column, Columns, Options, Positions, Ride, Track};
+use cachewave_formats::movement::{self, Column, Columns, Options, Positions, Presence, Ride, Track};
 
 use crate::support::*;
 
@@ -23,7 +23,10 @@ fn step(positions: &Positions) -> f64 {
 #[test]
 fn a_table_is_sorted_by_node_and_time() {
     let positions = read("Y;Node;X;Time\n-2,5;n10;1;30\n4;n2;3;20\n0;n10;0;10\n9;n10;9;30\n5;n10;5;40\n");
-    assert_eq!((positions.tracks[0].name.as_str(), positions.sampled, positions.fixes_read), ("n2", true, 5));
+    assert_eq!(
+        (positions.tracks[0].name.as_str(), positions.presence, positions.fixes_read),
+        ("n2", Presence::Measured, 5)
+    );
     assert_eq!(fixes(&positions.tracks[1]), [(10.0, 0.0, 0.0), (30.0, 1.0, -2.5), (40.0, 5.0, 5.0)]);
     assert_noted(&positions.notes, "previous time: 1");
     let [table, one] =
@@ -89,7 +92,7 @@ fn ns2_legs_end_on_arrival_or_at_the_next_command() {
         (50.0, 30.0, 90.0),
         (50.0 + 1e-6, 7.0, 8.0),
     ];
-    assert_eq!((fixes(&positions.tracks[0]), positions.sampled), (expected.to_vec(), false));
+    assert_eq!((fixes(&positions.tracks[0]), positions.presence), (expected.to_vec(), Presence::Throughout));
 }
 
 #[test]
@@ -116,7 +119,6 @@ fn faults_are_refused_on_their_line() {
         ("time,node,x,y\n0,a,NaN,1\n", 2, "finite"),
         ("time,node,x,y\n0,a,1e300,1\n", 2, "limit"),
         ("0.5,a,1,1\n1.5,a,9,2\n2.5,a,9,3\n", 1, "`format` or `columns` decides"),
-        ("$ns_ at 1 \"$node_(0) setdest 1 1 1\"\n", 1, "no starting point"),
         ("$node_(0) set X_ 0\n$ns_ at 1 \"$node_(0) setdest 1 1 -1\"\n", 2, "a speed"),
         ("<fcd-export>\n<timestep time='0'><vehicle id='v' x='1'/></timestep></fcd-export>", 2, "`y`"),
     ] {

@@ -179,7 +179,7 @@ fn a_broken_row_is_refused_on_its_line() {
         ("2,bo,#N/A,1", "a content id"),
         ("2,,y,1", "a user"),
         ("2,bo,1.23457E+11,1", "rounded"),
-        ("2,bo,y,-1", "a size"),
+        ("2,bo,y,-2", "a size"),
         ("2,bo,y,1.5", "whole bytes"),
         ("2,bo,y,1e30", "limit"),
         ("2,bo,\"y,1", "never closed"),

@@ -21,7 +21,11 @@ fn the_way_a_file_was_saved_changes_nothing() {
     {
         let (text, expected) = (fs::read_to_string(&path).unwrap(), contents(&path).unwrap());
         let (front, back) = text.as_bytes().split_at(text.len() / 2);
-        let comment = if text.starts_with('<') { "<!-- saved -->\n" } else { "# saved\n" };
+        let comment = match text.as_bytes()[0] {
+            b'<' => "<!-- saved -->\n",
+            b'{' => "",
+            _ => "# saved\n",
+        };
         let variants: [(&str, Vec<u8>); 15] = [
             ("gzip", gzip(text.as_bytes())),
             ("gzip in two members", [gzip(front), gzip(back)].concat()),
@@ -47,7 +51,7 @@ fn the_way_a_file_was_saved_changes_nothing() {
         }
         samples += 1;
     }
-    assert!(samples >= 20);
+    assert!(samples >= 42);
 }
 
 #[test]

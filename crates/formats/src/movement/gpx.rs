@@ -1,0 +1,98 @@
+//! GPX: `<trkpt lat lon>` with a `<time>`, inside `<trk>`. Waypoints and routes are plans, and are passed over.
+
+use std::path::Path;
+
+use super::Fix;
+use super::tracks::TrackSet;
+use crate::error::over_limit;
+use crate::table::instant;
+use crate::xml::{self, Item};
+use crate::{InputError, limits, number};
+
+pub(super) const ROOT: &str = "gpx";
+
+/// A `<trkpt>` being read.
+struct Point {
+    latitude: f64,
+    longitude: f64,
+    time: String,
+    /// How many elements are open inside it, and whether the outermost is its `<time>`.
+    depth: usize,
+    is_in_time: bool,
+}
+
+/// Adds the file's tracks to `node`. Tracks that overlap in time cannot be one node's, and are numbered.
+pub(super) fn add(path: &Path, node: &str, set: &mut TrackSet) -> Result<(), InputError> {
+    let mut tracks: Vec<Vec<Fix>> = Vec::new();
+    let mut open: Option<Point> = None;
+    let notes = xml::for_each(path, ROOT, |item| {
+        match (item, &mut open) {
+            (Item::Open(element), None) if element.name == "trk" => tracks.push(Vec::new()),
+            (Item::Open(element), None) if element.name == "trkpt" => {
+                let latitude = number::finite(element.require("lat")?, "a latitude")?;
+                let longitude = number::finite(element.require("lon")?, "a longitude")?;
+                number::check_degrees(latitude, longitude)?;
+                open = Some(Point { latitude, longitude, time: String::new(), depth: 0, is_in_time: false });
+            }
+            (Item::Open(element), Some(point)) => {
+                point.is_in_time = point.depth == 0 && element.name == "time";
+                point.depth += 1;
+            }
+            (Item::Text(text), Some(point)) if point.is_in_time => {
+                point.time.push_str(text);
+                if point.time.len() > limits::LINE_BYTES {
+                    return Err(over_limit(limits::LINE_BYTES, "bytes in a value"));
+                }
+            }
+            (Item::Close(_), Some(point)) if point.depth > 0 => {
+                (point.depth, point.is_in_time) = (point.depth - 1, false)
+            }
+            (Item::Close(_), Some(point)) => {
+                let track = tracks.last_mut().ok_or("found a <trkpt> outside any <trk>")?;
+                match point.time.trim() {
+                    "" => set.notes.count("track points without a time, skipped", 1),
+                    time => {
+                        let time_s = set.origin.seconds_of_date(instant(time)?)?;
+                        track.push(Fix { time_s, x: point.longitude, y: point.latitude });
+                    }
+                }
+                open = None;
+            }
+            _ => {}
+        }
+        Ok(())
+    })?;
+    set.notes.absorb(notes);
+    tracks.retain(|fixes| !fixes.is_empty());
+    add_tracks(tracks, node, set).map_err(|message| InputError::new(path, message))
+}
+
+fn add_tracks(tracks: Vec<Vec<Fix>>, node: &str, set: &mut TrackSet) -> Result<(), String> {
+    if tracks.is_empty() {
+        return Err(
+            "found no <trkpt> with a <time>, expected a recorded track, not a planned route".to_owned()
+        );
+    }
+    set.use_degrees(true)?;
+    let are_apart = !overlap(&tracks);
+    set.notes.count(
+        "tracks that overlap in time, taken as a node each",
+        if are_apart { 0 } else { tracks.len() as u64 },
+    );
+    for (number, fixes) in (1..).zip(tracks) {
+        let node = if are_apart { set.node(node) } else { set.node(&format!("{node}:{number}")) }?;
+        fixes.into_iter().try_for_each(|fix| set.add(node, fix))?;
+    }
+    Ok(())
+}
+
+fn overlap(tracks: &[Vec<Fix>]) -> bool {
+    let span = |fixes: &Vec<Fix>| {
+        let times = fixes.iter().map(|fix| fix.time_s);
+        times
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| (first.min(time), last.max(time)))
+    };
+    let mut spans: Vec<(f64, f64)> = tracks.iter().map(span).collect();
+    spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+    spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
+}
