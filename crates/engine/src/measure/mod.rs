@@ -8,6 +8,7 @@ mod doubts;
 mod series;
 mod subject;
 mod summary;
+mod unserved;
 
 use std::sync::Arc;
 

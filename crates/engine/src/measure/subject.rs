@@ -4,6 +4,7 @@ use cachewave_node::{LinkId, NodeId, PortId};
 use cachewave_results::{Map, MapNode, RunDetails};
 use cachewave_scenario::CountOr;
 use cachewave_scheduler::{Duration, Time};
+use cachewave_workload::Pacing;
 use cachewave_world::{Connectivity, World};
 
 /// The run that is measured.
@@ -16,6 +17,9 @@ pub struct Subject {
     pub(super) has_cellular: Vec<bool>,
     pub(super) has_radios: bool,
     pub(super) has_contacts: bool,
+    pub(super) has_hop_limit: bool,
+    /// Whether any requests come at the times of a trace.
+    pub(super) replays_times: bool,
     /// Whether bytes can come in more than one way.
     pub(super) can_offload: bool,
     pub(super) channels: Option<u64>,
@@ -43,6 +47,11 @@ impl Subject {
             has_cellular: world.cellular.clone(),
             has_radios: world.medium.is_some(),
             has_contacts: has_contacts(world),
+            has_hop_limit: scenario.forwarding.hop_limit.is_some(),
+            replays_times: world
+                .groups
+                .iter()
+                .any(|group| matches!(group.generator.pacing(), Pacing::Recorded)),
             can_offload: world.medium.is_some() || scenario.cellular.is_some(),
             channels: scenario.spectrum.as_ref().map(|given| given.channels.0),
             length: run.duration.filter(|_| run.requests.is_none()).map(|duration| warmup + duration),

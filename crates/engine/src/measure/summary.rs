@@ -53,6 +53,7 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         let mut notes = self.add_own_metrics(&mut metrics)?;
         let Window { began, stopped, .. } = self.window;
         let mut warnings = doubts(self.series.between(began, stopped));
+        warnings.extend(super::unserved::warning(&self.counts.requests, ports, &self.subject));
         warnings.append(&mut self.warnings);
         warnings.append(&mut notes);
         if self.counts.requests.outcomes == [0; 8] && issued > 0 {

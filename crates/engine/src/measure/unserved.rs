@@ -1,0 +1,64 @@
+//! Why many of a run's requests went unserved. Latency and hops leave those out, and the hit ratio does not.
+
+use cachewave_node::Port;
+
+use super::Subject;
+use super::counts::RequestCounts;
+use crate::Outcome;
+
+/// The share of unserved requests that is worth a warning.
+const NOTABLE_SHARE: f64 = 0.05;
+
+/// The warning, if there is cause for one.
+pub fn warning(requests: &RequestCounts, ports: &[Port], subject: &Subject) -> Option<String> {
+    let count = |outcome: Outcome| requests.outcomes[outcome as usize];
+    let failures = [
+        (count(Outcome::TimedOut), why_timed_out(ports, subject)),
+        (
+            count(Outcome::Unreachable),
+            "most found no way to a producer; look at catalog.producers, the failures and the radios' range, or give \
+             them workload.patience",
+        ),
+        (
+            requests.blocked_no_holder,
+            "most found nobody in reach who holds the content; name catalog.producers, or give them workload.patience \
+             or [cellular]",
+        ),
+        (
+            requests.blocked_no_channel,
+            "most found no idle channel; raise spectrum.channels or workload.retries",
+        ),
+        (requests.blocked_pit_full, "most met a full PIT; raise forwarding.pit_size"),
+        (
+            count(Outcome::Dropped),
+            "most lost their channel to a primary user; set spectrum.on_preemption = \"handoff\", or raise workload.retries",
+        ),
+    ];
+    let unserved: u64 = failures.iter().map(|(count, _)| count).sum();
+    let share = unserved as f64 / requests.outcomes.iter().sum::<u64>() as f64;
+    let (_, cause) = failures.into_iter().max_by_key(|&(count, _)| count)?;
+    (share >= NOTABLE_SHARE).then(|| format!("{:.0}% of the requests went unserved: {cause}", 100.0 * share))
+}
+
+fn why_timed_out(ports: &[Port], subject: &Subject) -> &'static str {
+    let drops: u64 = ports.iter().map(|port| port.stats.queue_drops).sum();
+    let losses: u64 = ports.iter().map(|port| port.stats.losses).sum();
+    if drops > losses && subject.replays_times {
+        "queues overflowed, as they do when a trace's coarse times put many requests at one instant; set \
+         workload.arrivals = \"sequential\", or raise links.queue and links.rate"
+    } else if drops > losses {
+        "queues overflowed; lower the load, or raise links.rate or links.queue"
+    } else if losses > 0 {
+        "links lost their packets, by links.loss or a failure; raise workload.retries"
+    } else if subject.has_hop_limit {
+        "most timed out, perhaps at forwarding.hop_limit; raise that, or workload.lifetime"
+    } else if subject.has_contacts {
+        "most met no holder in time; raise workload.patience, or give them [cellular]"
+    } else if subject.replays_times {
+        "most timed out, as they do when a trace asks faster than the network delivers; set workload.arrivals = \
+         \"sequential\", or raise workload.lifetime"
+    } else {
+        "most timed out before their Data came; raise workload.lifetime or the rates, set catalog.chunk, or choose a \
+         strategy that relays"
+    }
+}
