@@ -26,6 +26,7 @@ mod pending;
 mod plug_ins;
 mod prefilling;
 mod public_data;
+mod real_files;
 mod relations;
 mod released;
 mod result_folders;

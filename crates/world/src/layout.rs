@@ -43,6 +43,8 @@ pub struct Layout {
     pub points: Vec<Point>,
     /// Where a file would have each node drawn, or nothing.
     pub drawing: Vec<Option<(f64, f64)>>,
+    /// Whether a file calls each node a switch, or nothing.
+    pub switches: Vec<bool>,
     /// What was merged or left out.
     pub notes: Vec<String>,
 }
@@ -146,6 +148,11 @@ impl Layout {
         }
     }
 
+    /// Whether `node` is a switch, which neither asks nor caches unless the scenario names it.
+    pub fn is_switch(&self, node: u32) -> bool {
+        self.switches.get(node as usize) == Some(&true)
+    }
+
     fn explicit(
         links: &[ExplicitLink],
         nodes: &[NodeName],
@@ -215,6 +222,7 @@ impl Layout {
             names: Names::of_file(&file.nodes),
             links: file.links.iter().map(settle).collect(),
             drawing: file.nodes.iter().map(|node| node.position).collect(),
+            switches: file.nodes.iter().map(|node| node.is_switch).collect(),
             ..Self::default()
         }
     }
@@ -251,6 +259,7 @@ impl Layout {
             links: self.links.iter().filter_map(renumber).collect(),
             points: keep(self.points, &numbers),
             drawing: keep(self.drawing, &numbers),
+            switches: keep(self.switches, &numbers),
             notes,
         }
     }

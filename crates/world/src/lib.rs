@@ -23,6 +23,7 @@ mod plan;
 mod room;
 mod selection;
 mod size;
+mod trace_clock;
 mod versions;
 mod warnings;
 mod workloads;

@@ -25,6 +25,7 @@ impl World {
         if let count @ 1.. = self.caches.nodes().filter(produces).count() {
             warnings.push(format!("caches at producers, which never look in them: {count}"));
         }
+        warnings.extend(self.warning_of_switches());
         for group in &self.groups {
             warnings.extend(group.note.clone());
             for demand in group.generator.demands() {
@@ -70,6 +71,15 @@ impl World {
         }
         warnings.dedup();
         warnings
+    }
+
+    fn warning_of_switches(&self) -> Option<String> {
+        let by_default = self.scenario.cache.0.iter().any(|cache| cache.nodes.is_none())
+            || self.groups.iter().any(|group| group.given.consumers.is_none());
+        let count = self.layout.switches.iter().filter(|&&is_switch| is_switch).count();
+        (by_default && count > 0).then(|| {
+            format!("switches, which neither ask nor cache unless workload.consumers or cache.nodes names them: {count}")
+        })
     }
 
     /// Whether it is known beforehand that requests will be issued after the mobility trace has ended.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cachewave_formats::requests::{self, Trace};
 use cachewave_params::{Duration, Rate, suggestion};
-use cachewave_scenario::{Mapping, Patience, Scenario, Workload};
+use cachewave_scenario::{Mapping, Patience, Run, Scenario, Workload};
 use cachewave_scheduler::{Streams, Time};
 use cachewave_workload::{
     Arrivals, Catalog, Demand, Generator, Pace, Pacing, Pickup, Popularity, Script, Scripted,
@@ -13,7 +13,7 @@ use rand::seq::SliceRandom;
 
 use crate::error::{Built, refuse};
 use crate::movement::Replay;
-use crate::{Inputs, Names, Plan};
+use crate::{Inputs, Names, Plan, trace_clock};
 
 pub(crate) const MOST_ONE_REQUESTS: usize = 200_000_000;
 
@@ -179,6 +179,31 @@ impl Setting<'_> {
         let is_recorded = matches!(generator.pacing(), Pacing::Recorded);
         let note = trace.filter(|_| is_recorded).and_then(|trace| self.start_of(trace).1);
         Ok(Group { given: given.clone(), consumers, generator, rate, is_scripted, note })
+    }
+
+    /// The scenario's `[run]`, on the clock of a timed trace that is replayed one request at a time.
+    pub fn run(&self, groups: &mut [Group]) -> Built<Run> {
+        let (run, is_alone) = (&self.scenario.run, groups.len() == 1);
+        for (index, group) in groups.iter_mut().enumerate().filter(|_| trace_clock::has_times(run)) {
+            let catalog = usize::from(catalogs_of(self.scenario, index)?[0]);
+            let is_in_turn =
+                group.given.trace.is_some() && matches!(group.generator.pacing(), Pacing::Sequential);
+            let Some(trace) = self.traces[catalog].as_ref().filter(|trace| is_in_turn && trace.timed) else {
+                continue;
+            };
+            if !is_alone {
+                let note = "beside other workloads, run.warmup and run.duration are simulated time, and not that of a \
+                            trace that is replayed one request at a time";
+                group.note = Some(note.to_owned());
+                continue;
+            }
+            let (counted, note) =
+                trace_clock::in_requests(run, self.replayed(index, trace, &group.consumers)?)
+                    .or_else(|cause| refuse("run.duration", cause))?;
+            group.note = Some(note);
+            return Ok(counted);
+        }
+        Ok(run.clone())
     }
 
     /// `timed` says whether the request trace, if there is one, has times.

@@ -28,7 +28,7 @@ const MOST_PREFILLED: f64 = 5e8;
 
 /// Everything that a run starts from.
 pub struct World {
-    /// The scenario.
+    /// The scenario, with its run's times as counts where they follow a trace's clock.
     pub scenario: Scenario,
     /// The random streams of this replication.
     pub streams: Streams,
@@ -126,7 +126,8 @@ impl World {
         let is_user = |node: u32| producers.iter().all(|entry| !entry.is_member[node as usize]);
 
         let sets = scenario.cache.0.iter().map(|cache| cache.nodes.as_ref());
-        let members = divide(selector, ("cache", "nodes"), sets, is_user, true)?;
+        let has_user = |node: u32| is_user(node) && !layout.is_switch(node);
+        let members = divide(selector, ("cache", "nodes"), sets, has_user, true)?;
         let caches = Caches::build(plan, &members, &catalogs, &graph, streams)?;
         let mut info = StrategyInfo::default();
         (info.caches, info.nodes_move, info.seed) =
@@ -134,7 +135,7 @@ impl World {
         let strategy = (plan.strategy)(&info).or_else(|cause| refuse("forwarding.strategy", cause))?;
 
         let sets = scenario.workload.0.iter().map(|workload| workload.consumers.as_ref());
-        let consumers = divide(selector, ("workload", "consumers"), sets, is_user, false)?;
+        let consumers = divide(selector, ("workload", "consumers"), sets, has_user, false)?;
         size.add_scripts(scenario, &consumers, &catalogs);
         size.check(plan.room)?;
         let mut group_of = vec![0; graph.nodes()];
@@ -150,7 +151,8 @@ impl World {
             streams,
         };
         let groups = consumers.into_iter().enumerate().map(|(index, nodes)| setting.group(index, nodes));
-        let groups = groups.collect::<Built<Vec<_>>>()?;
+        let mut groups = groups.collect::<Built<Vec<_>>>()?;
+        let run = setting.run(&mut groups)?;
         for &node in groups.iter().filter(|group| !group.given.cellular).flat_map(|group| &group.consumers) {
             cellular.get_mut(node as usize).into_iter().for_each(|has_it| *has_it = false);
         }
@@ -163,7 +165,7 @@ impl World {
         });
         let contact_rates = contact_rates(scenario, selector)?;
         let mut world = Self {
-            scenario: scenario.clone(),
+            scenario: Scenario { run, ..scenario.clone() },
             streams: *streams,
             outages: failures::resolve(&scenario.failures, &layout.names, &graph)?,
             trace_end: replay.map(|replay| replay.recording.end),

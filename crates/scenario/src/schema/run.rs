@@ -22,7 +22,8 @@ pub struct Run {
     pub seed: Count<0, { u64::MAX }>,
     /// Independent runs of each point; with `precision`, the fewest.
     pub replications: Count<1, MAX_RUNS>,
-    /// Requests, or time, to simulate before measuring.
+    /// Requests, or time, to simulate before measuring. If a timed trace is replayed one request at a time, this time
+    /// and `duration` are the trace's.
     pub warmup: CountOr<Duration>,
     /// Stop issuing after this many measured requests. Those under way still finish.
     pub requests: Option<Count<1, MAX_REQUESTS>>,
