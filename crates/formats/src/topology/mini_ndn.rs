@@ -96,7 +96,8 @@ fn read_link(builder: &mut Builder, folded: &HashMap<String, u32>, text: &str) -
     let ends = words.next().and_then(|ends| ends.split_once(':'));
     let (a, b) = ends.ok_or_else(|| found(text, "a link such as `a:b delay=10ms`"))?;
     let node = |name: &str| {
-        builder.declared(name).or_else(|unknown| folded.get(&name.to_lowercase()).copied().ok_or(unknown))
+        let known = builder.index(name).or_else(|| folded.get(&name.to_lowercase()).copied());
+        known.map_or_else(|| builder.declared(name), Ok)
     };
     let mut link = Link { a: node(a)?, b: node(b)?, ..Link::default() };
     for word in words.filter(|&word| word != "_") {

@@ -37,7 +37,7 @@ part! {
             #[serde(default = "no_pause")]
             pause: Between<Duration>,
         },
-        /// Positions or contacts from a file, or a Cabspotting folder.
+        /// Positions or contacts from a file, or positions from a folder with a file for each node.
         Trace {
             /// The file or folder, relative to the scenario.
             path: PathBuf,
