@@ -111,9 +111,9 @@ impl Move<'_> {
             );
         }
         if self.unproven > 0 {
-            tracing::info!(
-                "The earlier results have no checksums to show whether they were edited, so the files that differ, {} in \
-                 all, are kept in {shelter}.",
+            tracing::warn!(
+                "the earlier results have no checksums to show whether they were edited, so the files that differ, {} in \
+                 all, are kept in {shelter}",
                 self.unproven
             );
         }
