@@ -80,14 +80,17 @@ fn every_sample_file_runs_in_a_scenario() {
     let desk = Desk::new();
     for sample in std::fs::read_dir(TRACES).unwrap().map(|entry| entry.unwrap().path().display().to_string())
     {
-        let settings = match desk.json(&format!("inspect '{sample}' --json"))["kind"].as_str().unwrap() {
+        let found = desk.json(&format!("inspect '{sample}' --json"));
+        // A lone node can only ask itself.
+        let lone = if found["nodes"] == 1 { "\nworkload.consumers=all" } else { "" };
+        let settings = match found["kind"].as_str().unwrap() {
             "topology" => format!("topology={{kind='file', path='{sample}'}}\nrun.requests=200"),
             "requests" => format!("topology={{kind='line', nodes=3}}\nworkload.trace.path='{sample}'"),
             _ => format!(
                 "mobility={{kind='trace', path='{sample}'}}\nworkload={{patience='60 s', arrivals={{kind='poisson', rate='1/s'}}}}\nforwarding.strategy=flood\nradio.range=5 km"
             ),
         };
-        assert!(run("", &settings).get("served_producer") > 0.0, "{sample}");
+        assert!(run("", &(settings + lone)).get("served_producer") > 0.0, "{sample}");
     }
 }
 

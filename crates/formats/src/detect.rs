@@ -199,6 +199,10 @@ fn by_values(head: &Head, layout: &Layout) -> Result<Option<(Detected, Vec<Detec
         && !layout.has_unix_times(0);
     // The published contact traces are separated by blanks, so a table with commas may as well be requests.
     let published = matches!(layout.separator, Separator::Blanks | Separator::Char(b'\t'));
+    let may_have_sizes = layout.width == 3
+        && requests::is_time_column(layout, 0)
+        && layout.column(2).collect::<HashSet<_>>().len() > 2
+        && requests::follows(layout, 1, 2);
     let beside = |format, fits: bool| Vec::from_iter(fits.then_some(format));
     Ok(match moving {
         Some(format @ (Intervals | Sociopatterns)) if timed && !published => {
@@ -209,12 +213,13 @@ fn by_values(head: &Head, layout: &Layout) -> Result<Option<(Detected, Vec<Detec
             )));
         }
         Some(Intervals) => Some((Detected::Movement(Intervals), beside(REQUESTS, timed))),
+        Some(Sociopatterns) => Some((Detected::Movement(Sociopatterns), beside(REQUESTS, may_have_sizes))),
         Some(Sightings) => Some((Detected::Movement(Sightings), vec![REQUESTS, EDGES])),
         Some(format) => Some((Detected::Movement(format), Vec::new())),
         None if timed && layout.column(0).collect::<HashSet<_>>().len() > 1 => {
             Some((REQUESTS, beside(EDGES, may_be_linked_numbers)))
         }
-        None => may_be_links.then(|| (EDGES, Vec::new())),
+        None => may_be_links.then(|| (EDGES, beside(REQUESTS, may_have_sizes))),
     })
 }
 

@@ -38,6 +38,7 @@ const FOREIGN: &[Foreign] = &[
     ("an NMEA log", AS_TRACK, |head| head.mostly(|text| text.starts_with("$GP") || text.starts_with("$GN"))),
     ("JSON Lines", AS_TABLE, |head| head.lines.len() > 1 && head.texts().all(|text| text.starts_with("{\"") && text.ends_with('}'))),
     ("a W3C extended log", "`columns` can name its columns by number", |head| head.has_comment(|text| text.starts_with("#Fields:") && text.contains("cs-"))),
+    ("MovieLens's list of films", "give its ratings.dat", |head| head.mostly(|text| matches!(text.split("::").collect::<Vec<_>>()[..], [id, title, _] if looks::whole(id) && title.ends_with(')')))),
     ("an ARC trace, in which a row stands for several blocks", "list one block a line", is_arc_trace),
 ];
 

@@ -10,7 +10,8 @@ use crate::{InputError, number};
 /// The numbers of a line. A spreadsheet may have put its own separator and decimal mark in it.
 fn words(text: &str) -> Vec<String> {
     let commas_separate = text.contains('.') || !text.contains([' ', '\t', ';']);
-    let is_separator = |c: char| c.is_whitespace() || c == ';' || c == '|' || (c == ',' && commas_separate);
+    let is_separator =
+        |c: char| c.is_whitespace() || c == ';' || c == '|' || c == '"' || (c == ',' && commas_separate);
     text.split(is_separator).filter(|word| !word.is_empty()).map(|word| word.replace(',', ".")).collect()
 }
 

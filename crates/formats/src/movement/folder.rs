@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::tracks::TrackSet;
+use super::tracks::{TrackSet, overlap};
 use super::{Format, Options, Positions, add_positions, cabspotting, format_of};
 use crate::InputError;
 use crate::error::listed;
@@ -92,52 +92,63 @@ fn holds_figures(file: &Path) -> bool {
 }
 
 pub(super) fn read(folder: &Path, format: Format, options: &Options) -> Result<Positions, InputError> {
-    let files = files_in(folder, 0)?;
-    let is_told = |file: &PathBuf| own_format(file) == Some(format);
-    let first_files = || files.iter().take(TRIED_FILES);
-    let sample =
-        first_files().find(|file| is_told(file)).or_else(|| first_files().find(|file| holds_figures(file)));
-    let ending = sample.map(|file| stem_and_ending(file).1);
-    // A file like the others must be read as they are, so that a fault in it is refused and not passed over.
-    let is_alike = |file: &PathBuf| {
-        Some(stem_and_ending(file).1) == ending
-            && (format == Format::Gpx || format == Format::Geolife || holds_figures(file))
-    };
-    let (members, others): (Vec<PathBuf>, Vec<PathBuf>) =
-        files.iter().cloned().partition(|file| is_alike(file) || is_told(file));
-    let mut members: Vec<(String, PathBuf)> =
-        members.into_iter().map(|file| (node_in(folder, &file), file)).collect();
-    members.sort_by(|a, b| natural_order(&a.0, &b.0));
-
     let mut set = TrackSet::new(Notes::default());
-    if !others.is_empty() {
-        let names: Vec<String> = others.iter().map(|file| name_of(file)).collect();
-        let names = listed(names.iter().map(String::as_str));
-        set.notes.say(format!("files without positions, skipped: {} ({names})", others.len()));
-    }
+    let members = with_nodes(folder, members_of(folder, format, &mut set.notes)?, format);
     // In these, a file holds one node, so those that `first` leaves out need no reading.
     let is_one_node = matches!(format, Format::Gpx | Format::Geolife | Format::TDrive);
     let kept = options.first.filter(|_| is_one_node).unwrap_or(usize::MAX);
     let nodes = members.chunk_by(|a, b| a.0 == b.0);
     set.notes.count("nodes left out by `first`", nodes.clone().count().saturating_sub(kept) as u64);
     for files in nodes.take(kept) {
-        if let Some(pair) =
-            files.windows(2).find(|pair| stem_and_ending(&pair[0].1).0 == stem_and_ending(&pair[1].1).0)
-        {
-            let names = listed(pair.iter().filter_map(|(_, file)| file.file_name()?.to_str()));
-            return Err(InputError::new(folder, format!("found {names}, expected one file of that name")));
-        }
-        for (node, file) in files {
+        let (node, mut ends) = (&files[0].0, vec![set.fixes_of(&files[0].0).len()]);
+        for (_, file) in files {
             add_positions(&Head::read(file)?, format, Some(node), &mut set, options)?;
+            ends.push(set.fixes_of(node).len());
         }
+        let overlaps = overlap(ends.windows(2).map(|bounds| &set.fixes_of(node)[bounds[0]..bounds[1]]));
+        if overlaps && format != Format::Geolife {
+            let names = listed(files.iter().filter_map(|(_, file)| file.strip_prefix(folder).ok()?.to_str()));
+            let expected = "a file for each node, or a folder for each whose files follow each other";
+            return Err(InputError::new(
+                folder,
+                format!("found {names}, which overlap in time, expected {expected}"),
+            ));
+        }
+        set.notes.count("people with trajectories that overlap in time, which were merged", overlaps.into());
     }
     set.finish(folder, format, options)
 }
 
-/// The files in a folder of their own are one node's.
-fn node_in(folder: &Path, file: &Path) -> String {
-    match file.parent().filter(|own| *own != folder && name_of(own) != "Trajectory") {
-        Some(own) => name_of(own),
-        None => node_of(file),
+/// The files that hold positions. One that is like those in `format` must be read as they are, so that a fault in
+/// it is refused and not passed over.
+fn members_of(folder: &Path, format: Format, notes: &mut Notes) -> Result<Vec<PathBuf>, InputError> {
+    let files = files_in(folder, 0)?;
+    let is_told = |file: &PathBuf| own_format(file) == Some(format);
+    let first_files = || files.iter().take(TRIED_FILES);
+    let sample =
+        first_files().find(|file| is_told(file)).or_else(|| first_files().find(|file| holds_figures(file)));
+    let ending = sample.map(|file| stem_and_ending(file).1);
+    let has_own_ending = matches!(format, Format::Gpx | Format::Geolife);
+    let is_alike =
+        |file: &PathBuf| Some(stem_and_ending(file).1) == ending && (has_own_ending || holds_figures(file));
+    let (members, others): (Vec<PathBuf>, Vec<PathBuf>) =
+        files.iter().cloned().partition(|file| is_alike(file) || is_told(file));
+    if !others.is_empty() {
+        let names: Vec<String> = others.iter().map(|file| name_of(file)).collect();
+        let names = listed(names.iter().map(String::as_str));
+        notes.say(format!("files without positions, skipped: {} ({names})", others.len()));
     }
+    Ok(members)
+}
+
+/// The files in the order of their nodes. Where they lie in several folders, each of those is one node's.
+fn with_nodes(folder: &Path, files: Vec<PathBuf>, format: Format) -> Vec<(String, PathBuf)> {
+    let by_folder = files.iter().any(|file| file.parent() != files[0].parent()) && format != Format::TDrive;
+    let node = |file: &Path| {
+        let own = file.parent().filter(|own| by_folder && *own != folder && name_of(own) != "Trajectory");
+        own.map_or_else(|| node_of(file), name_of)
+    };
+    let mut named: Vec<(String, PathBuf)> = files.into_iter().map(|file| (node(&file), file)).collect();
+    named.sort_by(|a, b| natural_order(&a.0, &b.0));
+    named
 }

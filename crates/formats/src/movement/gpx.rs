@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Fix;
-use super::tracks::TrackSet;
+use super::tracks::{TrackSet, overlap};
 use crate::error::over_limit;
 use crate::table::instant;
 use crate::xml::{self, Item};
@@ -74,7 +74,7 @@ fn add_tracks(tracks: Vec<Vec<Fix>>, node: &str, set: &mut TrackSet) -> Result<(
         );
     }
     set.use_degrees(true)?;
-    let are_apart = !overlap(&tracks);
+    let are_apart = !overlap(tracks.iter().map(Vec::as_slice));
     set.notes.count(
         "tracks that overlap in time, taken as a node each",
         if are_apart { 0 } else { tracks.len() as u64 },
@@ -84,15 +84,4 @@ fn add_tracks(tracks: Vec<Vec<Fix>>, node: &str, set: &mut TrackSet) -> Result<(
         fixes.into_iter().try_for_each(|fix| set.add(node, fix))?;
     }
     Ok(())
-}
-
-fn overlap(tracks: &[Vec<Fix>]) -> bool {
-    let span = |fixes: &Vec<Fix>| {
-        let times = fixes.iter().map(|fix| fix.time_s);
-        times
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| (first.min(time), last.max(time)))
-    };
-    let mut spans: Vec<(f64, f64)> = tracks.iter().map(span).collect();
-    spans.sort_by(|a, b| a.0.total_cmp(&b.0));
-    spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
 }

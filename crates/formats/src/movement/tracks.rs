@@ -59,6 +59,11 @@ impl TrackSet {
         Ok(())
     }
 
+    /// The fixes of `name` so far, in the order they came.
+    pub fn fixes_of(&self, name: &str) -> &[Fix] {
+        self.names.get(name).map_or(&[], |node| &self.tracks[node as usize].fixes)
+    }
+
     pub fn track(&mut self, node: usize) -> &mut Track {
         &mut self.tracks[node]
     }
@@ -117,6 +122,18 @@ impl TrackSet {
         }
         Ok(Positions { format, tracks, presence, fixes_read, zero_s, span_s, notes: notes.finish() })
     }
+}
+
+/// Whether any of these sets of fixes begins before another has ended.
+pub(super) fn overlap<'a>(sets: impl Iterator<Item = &'a [Fix]>) -> bool {
+    let span = |fixes: &[Fix]| {
+        let times = fixes.iter().map(|fix| fix.time_s);
+        times
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), time| (first.min(time), last.max(time)))
+    };
+    let mut spans: Vec<(f64, f64)> = sets.map(span).collect();
+    spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+    spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
 }
 
 pub(super) fn check_metres(coordinate: f64) -> Result<f64, String> {

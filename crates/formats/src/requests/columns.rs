@@ -154,7 +154,7 @@ fn guess(layout: &Layout, notes: &mut Notes) -> Result<[Option<usize>; 4], Input
 }
 
 /// Whether the `value` column is a function of the `key` column, on the evidence of several rows.
-pub(super) fn follows(layout: &Layout, key: usize, value: usize) -> bool {
+pub(crate) fn follows(layout: &Layout, key: usize, value: usize) -> bool {
     let distinct = |column| layout.column(column).collect::<hashbrown::HashSet<_>>().len();
     layout.rows.len() >= distinct(key) + 2 && constancy(layout, key, value).is_some_and(|share| share >= 0.9)
 }

@@ -89,6 +89,9 @@ impl Plan {
         options: &Options,
         mut notes: Notes,
     ) -> Result<Self, InputError> {
+        if let Some(remark) = rules.remark {
+            notes.say(remark);
+        }
         let (time, size) = (layout.role("time"), layout.role("size"));
         let numbers =
             Numbers::new(&layout, &time.into_iter().chain(size).collect::<Vec<_>>(), options.decimal)?;
@@ -236,7 +239,7 @@ fn record<'a>(
     Ok(Record {
         is_request,
         time_ns: time.transpose()?,
-        user: cells.user.map(|column| row.name(column, "a user")).transpose()?,
+        user: cells.user.map(|column| row.name(column, "a user").map(cells.rules.user)).transpose()?,
         content,
         size: cells.size(row)?,
     })

@@ -26,6 +26,10 @@ pub(crate) struct Rules {
     pub id: fn(&str) -> &str,
     /// What the note calls the ids that this changes, if that is worth a note.
     pub changed_ids: Option<&'static str>,
+    /// The user's name within its cell.
+    pub user: fn(&str) -> &str,
+    /// What is guessed by taking a file in this layout.
+    pub remark: Option<&'static str>,
 }
 
 /// Every row is a request.
@@ -37,6 +41,8 @@ pub(super) const PLAIN: Rules = Rules {
     zero_is_unknown: false,
     id: |cell| cell,
     changed_ids: None,
+    user: |cell| cell,
+    remark: None,
 };
 
 /// A list of block numbers, as in the LIRS traces.
@@ -53,6 +59,7 @@ const HTTP: Rules = Rules {
 const WEB_LOG: Rules = Rules {
     is_request: &[("content", |cell| cell.starts_with("GET ")), ("status", is_delivered)],
     id: requested_path,
+    user: |cell| cell.trim_end_matches(','),
     ..HTTP
 };
 
@@ -79,20 +86,34 @@ pub(super) static KNOWN: &[Known<Format, Rules>] = &[
     },
     Known {
         format: Format::WebLog,
-        what: "a web server's log, common or combined",
+        what: "a web server's log that begins with the virtual host",
         sign: Sign::Cells(Cells {
-            columns: &[("user", any), ("", any), ("", any), ("time", date), ("", log_zone), ("content", any),
+            columns: &[("host", is_virtual_host), ("user", |cell| cell != "-"), ("", any), ("", any), ("time", date), ("", log_zone),
+                ("content", any), ("status", whole), ("size", any)],
+            width: Width::AroundBracket(4),
+            ..LOG
+        }),
+        rules: Rules { remark: Some("the first field was taken as a virtual host, and is part of each id"), ..WEB_LOG },
+    },
+    Known {
+        format: Format::WebLog,
+        what: "a web server's log with a container's time before each line",
+        sign: Sign::Cells(Cells {
+            columns: &[("", date), ("user", any), ("", any), ("", any), ("time", date), ("", log_zone), ("content", any),
                 ("status", whole), ("size", any)],
+            width: Width::AroundBracket(4),
             ..LOG
         }),
         rules: WEB_LOG,
     },
     Known {
         format: Format::WebLog,
-        what: "a web server's log that begins with the virtual host",
+        what: "a web server's log, common or combined",
         sign: Sign::Cells(Cells {
-            columns: &[("host", any), ("user", any), ("", any), ("", any), ("time", date), ("", log_zone), ("content", any),
+            columns: &[("user", any), ("", any), ("", any), ("time", date), ("", log_zone), ("content", any),
                 ("status", whole), ("size", any)],
+            // Proxies may follow the client, and a login may have blanks.
+            width: Width::AroundBracket(3),
             ..LOG
         }),
         rules: WEB_LOG,
@@ -133,6 +154,8 @@ pub(super) static KNOWN: &[Known<Format, Rules>] = &[
                 ("op", is_memcached_command), ("", integer)],
             // Some keys hold commas, which are not quoted.
             width: Width::Stretching(1),
+            // A data frame's index would pass as the time, and the time as part of the key.
+            confirm: |layout| !(layout.mostly(|row| whole(&row[1])) && numbers_rows(layout)),
             ..Cells::COMMAS
         }),
         rules: Rules {
@@ -147,7 +170,7 @@ pub(super) static KNOWN: &[Known<Format, Rules>] = &[
         format: Format::Msr,
         what: "an MSR Cambridge block trace",
         sign: Sign::Cells(Cells {
-            columns: &[("time", |cell| loose_value(cell).is_some_and(|ticks| ticks > 1e17)), ("host", any), ("disk", whole),
+            columns: &[("time", |cell| whole(cell) && cell.len() >= 18), ("host", any), ("disk", whole),
                 ("op", |cell| one_of(cell, &["Read", "Write"])), ("content", whole), ("size", whole), ("", number)],
             ..Cells::COMMAS
         }),
@@ -223,6 +246,17 @@ fn status(cell: &str) -> &str {
 
 fn is_delivered(cell: &str) -> bool {
     matches!(status(cell), "200" | "203" | "206" | "304")
+}
+
+/// A name, perhaps with its port, where a client would be an address or be followed by others.
+fn is_virtual_host(cell: &str) -> bool {
+    let is_address = cell.trim_end_matches(',').parse::<std::net::IpAddr>().is_ok();
+    !is_address && !cell.ends_with(',') && !date(cell)
+}
+
+fn numbers_rows(layout: &Layout) -> bool {
+    let values: Vec<f64> = layout.column(0).filter_map(loose_value).collect();
+    values.len() > 2 && values.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
 }
 
 fn is_squid_code(cell: &str) -> bool {

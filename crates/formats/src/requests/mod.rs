@@ -11,7 +11,7 @@ mod source;
 
 use std::path::Path;
 
-pub(crate) use columns::{has_sure_header, is_header, is_time_column};
+pub(crate) use columns::{follows, has_sure_header, is_header, is_time_column};
 pub use rows::Rows;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -55,14 +55,18 @@ impl Cells {
     };
     pub const BLANKS: Self = Self { separator: Separator::Blanks, ..Self::COMMAS };
 
+    /// `row` with a cell for each column, if those look right.
+    fn fitted(&self, row: &[String]) -> Option<Vec<String>> {
+        let (column, surplus) = self.width.surplus(row.iter().map(String::as_str), self.columns.len());
+        let mut row = row.to_vec();
+        row.drain((column + 1).min(row.len())..(column + 1 + surplus).min(row.len()));
+        let is_wide_enough =
+            row.len() == self.columns.len() || row.len() > self.columns.len() && self.width != Width::Exact;
+        (is_wide_enough && self.columns.iter().zip(&row).all(|((_, look), cell)| look(cell))).then_some(row)
+    }
+
     fn fits(&self, row: &[String]) -> bool {
-        let Some(surplus) = row.len().checked_sub(self.columns.len()) else { return false };
-        let shift = |place: usize| match self.width {
-            Width::Stretching(column) if place > column => surplus,
-            _ => 0,
-        };
-        (surplus == 0 || self.width != Width::Exact)
-            && self.columns.iter().enumerate().all(|(place, (_, look))| look(&row[place + shift(place)]))
+        self.fitted(row).is_some()
     }
 
     /// The separator under which most rows fit.
@@ -101,7 +105,7 @@ impl Cells {
             first_line,
             width,
             other_widths: self.width,
-            rows: rows.into_iter().map(|(_, row)| row).filter(|row| self.fits(row)).collect(),
+            rows: rows.iter().filter_map(|(_, row)| self.fitted(row)).collect(),
             notes,
         }
     }

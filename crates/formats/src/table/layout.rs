@@ -20,6 +20,25 @@ pub(crate) enum Width {
     OrMore,
     /// They are part of this column's cell, which may hold the separator.
     Stretching(usize),
+    /// They are passed over at the end, and before this column, whose cell is the first to begin with `[`.
+    AroundBracket(usize),
+}
+
+impl Width {
+    /// The column whose cell goes on over so many more, in a row of `cells` that should have `width`.
+    pub(super) fn surplus<'a>(
+        self,
+        cells: impl ExactSizeIterator<Item = &'a str>,
+        width: usize,
+    ) -> (usize, usize) {
+        match self {
+            Self::Exact | Self::OrMore => (0, 0),
+            Self::Stretching(column) => (column, cells.len().saturating_sub(width)),
+            Self::AroundBracket(column) => {
+                (column - 1, cells.skip(column).position(|cell| cell.starts_with('[')).unwrap_or(0))
+            }
+        }
+    }
 }
 
 /// The shape of a table.
@@ -262,6 +281,11 @@ fn declared_separator(head: &Head) -> Option<Separator> {
     }
 }
 
+/// Whether a word has one comma with digits on both sides, as `0,5` has and the `0,` of `0, 5` has not.
+fn is_decimal_comma(word: &str) -> bool {
+    word.matches(',').count() == 1 && !word.starts_with(',') && !word.ends_with(',')
+}
+
 /// The separator that gives most lines the same number of cells; on a tie, the one least common in text.
 fn likely_separator(head: &Head) -> Separator {
     let lines = || head.lines.iter().take(200).map(|(_, text)| text.as_str());
@@ -287,7 +311,7 @@ fn likely_separator(head: &Head) -> Separator {
                     ',' => line
                         .split_whitespace()
                         .filter(|word| word.contains(','))
-                        .all(|word| word.matches(',').count() == 1 && numeric(word)),
+                        .all(|word| is_decimal_comma(word) && numeric(word)),
                     '\t' => {
                         line.split('\t').all(|cell| !numeric(cell.trim()) || !cell.trim().contains(' '))
                             && line.split_whitespace().all(numeric)

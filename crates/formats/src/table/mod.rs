@@ -34,8 +34,7 @@ pub(crate) struct Table {
     line: u64,
     /// The fewest and the most cells that a row may have.
     widths: (usize, usize),
-    /// The column that takes in the cells which a row has too many.
-    stretching: Option<usize>,
+    other_widths: Width,
     notes: Notes,
 }
 
@@ -43,14 +42,13 @@ impl Table {
     /// Opens a table whose rows must all be as wide as `layout` says: a row with a cell too few or too many
     /// would put its values in the wrong columns.
     pub fn open(layout: &Layout) -> Result<Self, InputError> {
-        match layout.other_widths {
-            Width::Exact => Self::with_widths(layout, layout.width, layout.width),
-            Width::OrMore => Self::with_widths(layout, layout.width, limits::COLUMNS),
-            Width::Stretching(column) => Ok(Self {
-                stretching: Some(column),
-                ..Self::with_widths(layout, layout.width, layout.width)?
-            }),
-        }
+        let is_open_ended = matches!(layout.other_widths, Width::OrMore | Width::AroundBracket(_));
+        let table = Self::with_widths(
+            layout,
+            layout.width,
+            if is_open_ended { limits::COLUMNS } else { layout.width },
+        )?;
+        Ok(Self { other_widths: layout.other_widths, ..table })
     }
 
     /// Opens a table whose rows may have from `fewest` to `most` cells.
@@ -62,7 +60,7 @@ impl Table {
             first_line: layout.first_line,
             line: 0,
             widths: (fewest, most),
-            stretching: None,
+            other_widths: Width::Exact,
             notes: layout.notes.clone(),
         })
     }
@@ -80,9 +78,7 @@ impl Table {
                 continue;
             }
             self.split_row()?;
-            if let Some(column) = self.stretching {
-                self.cells.merge(column, self.cells.filled().saturating_sub(self.widths.1));
-            }
+            self.join_surplus();
             let filled = self.cells.filled();
             if filled == 0 {
                 continue;
@@ -109,6 +105,15 @@ impl Table {
             return Ok(true);
         }
         Ok(false)
+    }
+
+    /// Makes one cell of those that the layout lets a separator break up.
+    fn join_surplus(&mut self) {
+        let cells = (0..self.cells.filled()).map(|column| self.cells.get(column));
+        if let (column, surplus @ 1..) = self.other_widths.surplus(cells, self.widths.0) {
+            self.cells.merge(column, surplus);
+            self.notes.count("rows with more cells than the layout has, in which some were taken as one", 1);
+        }
     }
 
     /// Splits the current line, and the following ones while a quoted cell stays open.

@@ -113,10 +113,8 @@ impl Splitter {
 
     /// Makes one cell of that in `column` and the `surplus` ones after it.
     pub fn merge(&mut self, column: usize, surplus: usize) {
-        if surplus > 0 {
-            self.cells[column].1 = self.cells[column + surplus].1;
-            self.cells.drain(column + 1..=column + surplus);
-        }
+        self.cells[column].1 = self.cells[column + surplus].1;
+        self.cells.drain(column + 1..=column + surplus);
     }
 
     fn push(&mut self, start: usize, end: usize) {

@@ -114,20 +114,23 @@ pub(super) fn read(head: &Head, format: Format, is_named: bool) -> Result<Builde
 }
 
 /// Any lines that split in two would do as links, so a table that no header or setting calls an edge list
-/// must look like one: its cells are names, and some of those come again.
+/// must look like one: its cells are names, and some of those are at either end of a link.
 fn check_evidence(layout: &Layout, notes: &mut Notes) -> Result<(), InputError> {
     if layout.header.as_deref().is_some_and(is_header) {
         return Ok(());
     }
-    let names = || layout.rows.iter().flat_map(|row| row.iter().take(2));
     let is_prose = |name: &String| name.split_whitespace().count() > 4 || name.contains('"');
     if layout.mostly(|row| row.iter().take(2).any(is_prose)) {
         return Err(layout.error(
             "found lines of text, expected a topology; if they are links, `format` = \"edge-list\" says so",
         ));
     }
-    if layout.rows.len() > 2 && names().collect::<HashSet<_>>().len() == names().count() {
-        notes.say("no node comes twice in the first rows, so this may be no edge list; `format` = \"edge-list\" says that it is");
+    let [sources, targets] = [0, 1].map(|column| layout.column(column).collect::<HashSet<_>>());
+    if sources.len() > 2 && targets.len() > 2 && sources.is_disjoint(&targets) {
+        notes.say(
+            "no node is in both columns of the first rows, so this may be requests or another table; `format` = \
+             \"edge-list\" says that it is an edge list",
+        );
     }
     if layout.header.is_none() && layout.has_unix_times(2) {
         notes.say("the third column was taken as a cost, but may be a Unix time; a header such as `source,target,time` decides");

@@ -62,6 +62,13 @@ fn networkx_writes_every_attribute_of_an_edge() {
 }
 
 #[test]
+fn a_comma_and_a_blank_separate_numbers_too() {
+    for text in ["0, 1\n1, 2\n", "source, target\n0, 1\n1, 2\n"] {
+        assert_eq!(links_in(text), ["0-1", "1-2"]);
+    }
+}
+
+#[test]
 fn igraph_gephi_and_yed_have_names_of_their_own() {
     let gml = |top: &str, edge: &str| {
         format!(
@@ -147,6 +154,7 @@ fn what_is_no_edge_list_is_refused_by_its_name() {
         ("[stations]\nsta1: range=10\n[links]\nsta1:ap1 delay=10ms\n", "stations"),
         ("#x\n# GMT Sun Mar  3\n# \na 1\nb {}\nb 0\n", "multiline adjacency list"),
         ("{\"elements\": {\"nodes\": []}}", "Cytoscape"),
+        ("1::A Film (1995)::Comedy|Drama\n2::Another (1996)::Drama|War\n", "list of films"),
         ("<?xml version=\"1.0\"?>\n<kml></kml>\n", "KML"),
         (
             "It was a dark and stormy night, and the rain fell in torrents\nexcept at times when it was checked, by a violent gust of wind\n",
@@ -162,6 +170,6 @@ fn what_is_no_edge_list_is_refused_by_its_name() {
         topology::read(file("0 1 1\n1 0 0\n1 0 0\n").path(), Some(Format::EdgeList)).unwrap().links.len(),
         1
     );
-    assert_noted(&read("1 2\n3 4\n5 6\n").unwrap().notes, "says that it is");
+    assert_noted(&read("1 2\n3 4\n5 6\n").unwrap().notes, "says that it is an edge list");
     assert_noted(&read("1 2 1400000007\n2 3 1400000019\n").unwrap().notes, "decides");
 }

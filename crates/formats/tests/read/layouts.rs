@@ -200,3 +200,22 @@ fn counts_of_requests_are_limited_and_a_named_layout_must_fit() {
         "movielens"
     );
 }
+
+#[test]
+fn what_a_proxy_or_a_container_adds_to_a_log_is_passed_over() {
+    let log = |starts: [&str; 2]| {
+        starts
+            .map(|start| format!("{start} [01/Mar/2024:10:00:00 +0000] \"GET /a HTTP/1.1\" 200 5\n"))
+            .concat()
+    };
+    for starts in [
+        ["192.0.2.1, 10.0.0.1 - -", "192.0.2.1 - -"],
+        ["192.0.2.1 10.0.0.1 - -", "192.0.2.1 10.0.0.2 - -"],
+        ["192.0.2.1 - Ann Lee", "192.0.2.1 - -"],
+        ["2024-03-01T10:00:00.1Z 192.0.2.1 - -", "2024-03-01T10:00:00.2Z 192.0.2.1 - -"],
+    ] {
+        assert_eq!(rows(&log(starts)), ["0 192.0.2.1 /a 5"; 2], "{starts:?}");
+    }
+    assert!(read("0,5,k,1,9,0,get,0\n1,5,k,1,9,0,get,0\n2,7,k,1,9,0,get,0\n").is_err());
+    assert!(read("1.28166E+17,hm,1,Read,0,512,9\n1.28166E+17,hm,1,Read,0,512,9\n").is_err());
+}

@@ -111,6 +111,20 @@ fn a_folder_has_a_file_for_each_node_on_one_clock() {
 }
 
 #[test]
+fn folders_within_are_nodes_only_if_there_are_several_and_their_files_follow_each_other() {
+    let folder = tempfile::tempdir().unwrap();
+    for car in ["a", "b"] {
+        write(folder.path(), &format!("day1/{car}.csv"), "time,x,y\n0,0,0\n9,5,5\n");
+    }
+    assert_eq!(
+        times(&positions_at(folder.path(), &Options::default())),
+        [("a", vec![0.0, 9.0]), ("b", vec![0.0, 9.0])]
+    );
+    write(folder.path(), "day2/a.csv", "time,x,y\n20,0,0\n29,5,5\n");
+    assert_refused(movement::read(folder.path(), &Options::default()), None, "overlap in time");
+}
+
+#[test]
 fn geolife_has_a_folder_for_each_person() {
     let (folder, day) = (tempfile::tempdir().unwrap(), fs::read_to_string(sample("walk.plt")).unwrap());
     write(folder.path(), "Data/000/Trajectory/a.plt", &day);
