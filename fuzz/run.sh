@@ -17,8 +17,10 @@ for format in "$@"; do
     if [ "$format" = detect ]; then unset CACHEWAVE_FUZZ_FORMAT; else export CACHEWAVE_FUZZ_FORMAT="$format"; fi
     mkdir -p "corpus/$format"
     if [ "$format" = scenario ]; then target=scenario seeds=../tests/stored; else target=read seeds=../traces; fi
+    # A few lines of NED may rightly make 150,000 links.
+    if [ "$format" = ned ]; then patience=60; else patience=5; fi
     # The readers have no unsafe code, so no sanitizer is needed and a stable compiler will do.
     cargo fuzz run --sanitizer none --debug-assertions --fuzz-dir . $target "corpus/$format" $seeds -- \
-        -max_total_time="$seconds" -max_len=4096 -timeout=5 -rss_limit_mb=1024 || status=1
+        -max_total_time="$seconds" -max_len=4096 -timeout=$patience -rss_limit_mb=1024 || status=1
 done
 exit $status
