@@ -158,7 +158,7 @@ fn table_of(rows: &[Value]) -> String {
     let keys: Vec<&String> = members(first).map(|(key, _)| key).filter(is_filled).collect();
     // Rounding to a few digits would hide a wrong unit of time.
     let cell = |value: &Value| {
-        value.as_f64().map_or_else(|| shown(value), |number| ((number * 1e6).round() / 1e6).to_string())
+        value.as_f64().map_or_else(|| shown(value), |number| ((number * 1e9).round() / 1e9).to_string())
     };
     let mut table = vec![keys.iter().map(|key| key.to_string()).collect()];
     table.extend(rows.iter().map(|row| keys.iter().map(|key| cell(&row[key])).collect::<Vec<_>>()));

@@ -128,7 +128,7 @@ pub fn readings(path: &Path) -> Result<(Detected, Vec<Detected>), InputError> {
         movement::is_header(row) || topology::is_header(row) || is_request_header(row)
     });
     let told = match &layout.header {
-        _ if head.first().starts_with(['<', '{']) => None,
+        _ if head.is_markup() => None,
         _ if layout.width == 1 => of_list(&head, &layout).map(|format| (format, Vec::new())),
         Some(header) => by_header(&head, &layout, header).map(|format| (format, Vec::new())),
         None => by_values(&head, &layout)?,
@@ -158,7 +158,7 @@ pub(crate) fn refuse_other_kind(head: &Head, expected: &str) -> Result<(), Input
         Some(other) => {
             Err(head.error(format!("found {} in the format \"{other}\", expected {expected}", other.kind())))
         }
-        _ if head.first().starts_with(['<', '{']) => {
+        _ if head.is_markup() => {
             Err(head.error(found(head.first(), &format!("{expected} in a known format"))))
         }
         _ => Ok(()),

@@ -138,7 +138,7 @@ pub(crate) type Told<F, R> = (&'static Known<F, R>, Layout);
 
 /// The first of `all` whose marks the file bears.
 pub(crate) fn marked<F, R>(all: &'static [Known<F, R>], head: &Head) -> Option<Told<F, R>> {
-    all.iter().find_map(|known| match &known.sign {
+    all.iter().filter(|_| !head.is_markup()).find_map(|known| match &known.sign {
         Sign::Header(columns) => Some((known, by_header(head, columns)?)),
         Sign::Cells(cells) => Some((known, confirmed(cells, head)?)),
         Sign::BareCells(_) => None,

@@ -30,7 +30,7 @@ impl Head {
                 Err(error) => {
                     // XML, JSON and GML may come as one line of any length.
                     head.lines.push((lines.number(), lines.text().to_owned()));
-                    let markup = head.first().starts_with(['<', '{']) || head.first().starts_with("graph");
+                    let markup = head.is_markup() || head.first().starts_with("graph");
                     return if markup && lines.text().len() > limits::LINE_BYTES {
                         Ok(head)
                     } else {
@@ -66,6 +66,11 @@ impl Head {
     /// Whether more than half of the lines pass `test`, so that a broken one does not hide the format.
     pub fn mostly(&self, test: impl Fn(&str) -> bool) -> bool {
         2 * self.texts().filter(|text| test(text)).count() > self.lines.len()
+    }
+
+    /// Whether it is XML or JSON, and so no table.
+    pub fn is_markup(&self) -> bool {
+        self.first().starts_with(['<', '{'])
     }
 
     /// Whether a comment above the first line passes `test`.

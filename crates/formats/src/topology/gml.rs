@@ -143,11 +143,14 @@ impl Tokens {
             Token::Close => return Err(found("]", "a key")),
             Token::Open => return Err(found("[", "a key")),
         };
-        match self.next()? {
+        let value = self.next()?;
+        if let ("Creator", Token::Word(creator) | Token::Quoted(creator)) = (key.as_str(), &value) {
+            self.is_from_gephi |= creator.contains("Gephi");
+        }
+        match value {
             Token::Word(value) => Ok(Some((key, Some(value)))),
             // A bare `&` is common, and stays as it is.
             Token::Quoted(value) => {
-                self.is_from_gephi |= key == "Creator" && value.contains("Gephi");
                 Ok(Some((key, Some(html_escape::decode_html_entities(&value).trim().to_owned()))))
             }
             Token::Open if self.depth >= limits::NESTING => {

@@ -77,6 +77,7 @@ fn igraph_gephi_and_yed_have_names_of_their_own() {
     };
     assert_eq!(links_in(&gml("", "delayms 40 ratebps 1000")), ["Köln & Co-b 40ms 1000bps"]);
     assert_eq!(links_in(&gml("Creator \"Gephi\"", "value 10.0")), ["Köln & Co-b 10"]);
+    assert_eq!(links_in(&gml("Creator Gephi", "value 10.0")), ["Köln & Co-b 10"]);
     let other = read(&gml("", "value 10.0")).unwrap();
     assert_eq!(other.links[0].cost, None);
     assert_noted(&other.notes, "to route by it: 1");
