@@ -98,7 +98,12 @@ fn peak_load(steps: &[Step], mix: &Mix) -> f64 {
             Happening::Evicted { victim, .. } => drop(copies.remove(&victim)),
             _ => {}
         }
-        peak = peak.max(copies.keys().map(|name| 1.0 / f64::from(pieces[&name.content()])).sum());
+        // A pushed content's pieces are not known before somebody asks for it.
+        let shares = copies
+            .keys()
+            .filter_map(|name| pieces.get(&name.content()))
+            .map(|&pieces| 1.0 / f64::from(pieces));
+        peak = peak.max(shares.sum());
     }
     peak
 }

@@ -22,6 +22,7 @@ mod links;
 mod manual;
 mod mixes;
 mod moving;
+mod paper_parts;
 mod pending;
 mod plug_ins;
 mod prefilling;

@@ -89,6 +89,10 @@ pub struct Mix {
     pub fault: &'static str,
     pub limit: &'static str,
     pub warmup: &'static str,
+    pub watermarks: &'static str,
+    /// The nodes whose caches answer others, if not all do.
+    pub serving: Option<&'static [usize]>,
+    pub push: &'static str,
     /// The name and number of each node.
     pub names: Vec<usize>,
     /// Whether there are two more nodes, which reach only each other.
@@ -156,8 +160,29 @@ impl Mix {
                 &["", "", "forwarding.pit_size=2", "forwarding.hop_limit=2", "workload.lifetime='0.03 s'"],
             ),
             warmup: pick(rng, &["", "run.warmup=30", "run.warmup='0.5 s'"]),
+            watermarks: pick(rng, &["", "", "cache.watermarks=['40%', '100%']", "cache.watermarks=[0, 0.7]"]),
+            serving: pick(rng, &[None, None, Some(&[1, 2, 5, 8][..])]),
+            push: pick(rng, &["'bulky'", "{kind='selective', encounters=2, replace='1 s'}"]),
             names: (0..NODES).collect(),
             has_strangers: false,
+        };
+        let mix = Self {
+            push: if mix.popularity == "social" { "'bulky'" } else { mix.push },
+            popularity: match mix.popularity {
+                "social" if rng.random() => "{kind='social', users={clusters=2, spread=0.1}}",
+                other => other,
+            },
+            insertion: if mix.popularity == "social" && rng.random() {
+                "{kind='social', radius='exact'}"
+            } else {
+                mix.insertion
+            },
+            eviction: match mix.eviction {
+                "cache-distant" if rng.random() => "{kind='cache-distant', distance='now'}",
+                "lfu" if rng.random() => "{kind='lfu', storing_is_use=false}",
+                other => other,
+            },
+            ..mix
         };
         // One request at a time may take no time, and so never see the end of a timed warm-up.
         if mix.arrivals == "sequential" && !mix.warmup.is_empty() {
@@ -185,6 +210,10 @@ impl Mix {
         if self.producers.is_empty() { "'none'".into() } else { self.list(self.producers.iter().copied()) }
     }
 
+    pub fn serves(&self) -> String {
+        self.serving.map_or("true".into(), |nodes| self.list(nodes.iter().copied()))
+    }
+
     /// The settings to apply to [`BASE`]. Files that they name are put on `desk`.
     pub fn settings(&self, desk: &Desk) -> String {
         let Self { seed, strategy, contents, popularity, arrivals, eviction, insertion, prefill, .. } = self;
@@ -207,8 +236,10 @@ impl Mix {
             ),
             &format!("workload.popularity={popularity}\nworkload.arrivals={arrivals}"),
             &format!(
-                "cache={{capacity={CAPACITY}, eviction='{eviction}', insertion='{insertion}', prefill='{prefill}'}}"
+                "cache={{capacity={CAPACITY}, prefill='{prefill}', serves={}}}\ncache.eviction={eviction}\ncache.insertion={insertion}",
+                self.serves()
             ),
+            self.watermarks,
             self.pieces,
             self.patience,
             self.cellular,
@@ -309,7 +340,7 @@ impl Mix {
                 mobility={{kind='poisson-contacts', rate='2/s', duration={{kind='exponential', mean='0.2 s'}}}}"
             ),
             Walkers => format!("{apart}\n{walking}"),
-            Everything => format!("{}\n{walking}\n{spectrum}\naccess_points={{count=2, push='bulky'}}", self.linked(true)),
+            Everything => format!("{}\n{walking}\n{spectrum}\naccess_points={{count=2, push={}}}", self.linked(true), self.push),
         }
     }
 }

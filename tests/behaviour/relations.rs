@@ -155,6 +155,8 @@ fn two_of_each_table(mix: &Mix, desk: &Desk, order: [usize; 2]) -> String {
         let (path, nodes) = (desk.write(&format!("{half}.csv"), rows), mix.list(nodes));
         let patience = mix.patience.strip_prefix("workload.").unwrap_or("retries=3");
         let (eviction, insertion) = if half == 0 { (mix.eviction, mix.insertion) } else { ("fifo", "all") };
+        let [eviction, insertion] = [eviction, insertion]
+            .map(|part| if part.starts_with('{') { part.into() } else { format!("'{part}'") });
         [
             format!(
                 "{{prefix='/{half}', size='{} B', chunk='1500 B', producers={}}}",
@@ -164,7 +166,10 @@ fn two_of_each_table(mix: &Mix, desk: &Desk, order: [usize; 2]) -> String {
             format!(
                 "{{prefix='/{half}', consumers={users}, lifetime='0.8 s', {patience}, trace={{path={path}, mapping='by-name'}}}}"
             ),
-            format!("{{nodes={nodes}, capacity={CAPACITY}, eviction='{eviction}', insertion='{insertion}'}}"),
+            format!(
+                "{{nodes={nodes}, capacity={CAPACITY}, eviction={eviction}, insertion={insertion}, serves={}}}",
+                mix.serves()
+            ),
         ]
     };
     let [first, second] = order.map(table);
@@ -182,6 +187,7 @@ fn names_and_the_order_of_tables_change_nothing() {
             && (mix.medium, mix.strategy) != (Radios, "nearest-replica")
             && mix.eviction != "random"
             && !["random-one", "prob-cache"].contains(&mix.insertion)
+            && !mix.insertion.contains("social")
             && !mix.fault.contains("loss")
     };
     for_mixes(
@@ -281,6 +287,8 @@ fn bounds_no_policy_beats_belady_on_one_cache() {
             Mix { strategy: "best-route", arrivals: "sequential", producers: &[0], insertion: "all", ..mix };
         is_foreseeable.then_some(Mix {
             pieces: "catalog.size=1 kB",
+            watermarks: "",
+            serving: None,
             freshness: "",
             fault: "",
             limit: "",
@@ -345,10 +353,27 @@ fn sums_bytes_by_source_add_up_to_the_bytes_served() {
                 point.all(["offloaded_bytes", "cellular_bytes", "byte_hit_ratio"]);
             assert_eq!(point.all(["satisfaction", "served_cellular"]), [1.0, fell_back.len() as f64]);
             assert_eq!((cellular, offloaded + cellular), (fell_back.values().sum(), served));
-            let from_producers = offloaded - hit_share * served;
+            let [local, cache, from_producers] = point.all(["local_bytes", "cache_bytes", "producer_bytes"]);
+            assert_eq!(local + cache + from_producers, offloaded);
+            assert_near(local + cache, hit_share * served, 1e-6);
+            let sum = |metric| point.of_nodes(metric).iter().sum::<f64>();
+            assert_eq!(sum("local_hits") + sum("remote_hits"), sum("hits"));
+            assert_eq!(point.get("lookup_hit_ratio"), sum("hits") / sum("lookups"));
             let was_asked = point.of_nodes("produced").iter().any(|&answers| answers > 0.0);
             assert!(from_producers > -1e-6 && (was_asked || from_producers < 1e-6), "{from_producers}");
             assert!(point.get("served_producer") == 0.0 || from_producers > 1.0);
+        },
+    );
+}
+
+#[test]
+fn privacy_a_cache_that_serves_nobody_is_never_a_source_for_others() {
+    for_mixes(
+        |mix| Some(Mix { serving: Some(&[]), ..mix }).filter(|mix| mix.strategy != "hash-routing"),
+        |mix, desk| {
+            let point = run(BASE, &mix.settings(desk));
+            assert_eq!(point.all(["served_cache", "cache_bytes"]), [0.0, 0.0]);
+            assert!(point.of_nodes("remote_hits").iter().all(|&hits| hits == 0.0));
         },
     );
 }
@@ -370,6 +395,12 @@ fn pairs_open_loop_requests_are_the_same_whatever_else_changes() {
             };
             let &Mix { seed, contents, pieces, popularity, arrivals, warmup, .. } = mix;
             let other = Mix { seed, contents, pieces, popularity, arrivals, warmup, ..Mix::draw(!seed) };
+            // These two go with one kind of popularity.
+            let other = Mix {
+                push: mix.push,
+                insertion: if other.insertion.contains("social") { "all" } else { other.insertion },
+                ..other
+            };
             let requests = asked(mix.settings(desk));
             assert_eq!(requests, asked(other.settings(desk)));
             let other_layers =

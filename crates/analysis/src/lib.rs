@@ -11,6 +11,7 @@ pub mod encounters;
 pub mod erlang;
 pub mod histogram;
 pub mod interval;
+pub mod unequal;
 pub mod zipf_fit;
 
 #[cfg(test)]

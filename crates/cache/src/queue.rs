@@ -60,6 +60,10 @@ impl Queue {
         self.push_head(slot);
     }
 
+    pub fn head(&self) -> Option<Slot> {
+        (self.head != NONE).then_some(Slot(self.head))
+    }
+
     #[inline]
     pub fn tail(&self) -> Option<Slot> {
         (self.tail != NONE).then_some(Slot(self.tail))

@@ -23,7 +23,10 @@ pub struct ContentStore {
     capacity: u64,
     largest: u64,
     eviction: Box<dyn Eviction>,
-    segmented: bool,
+    /// The room to leave beside a newcomer, once anything has to be evicted for it.
+    slack: u64,
+    /// Whether making room takes more than evicting until the newcomer fits.
+    is_elaborate: bool,
 }
 
 impl ContentStore {
@@ -36,8 +39,16 @@ impl ContentStore {
             capacity,
             largest: entrance.unwrap_or(capacity).min(capacity),
             eviction,
-            segmented: entrance.is_some(),
+            slack: 0,
+            is_elaborate: entrance.is_some(),
         }
+    }
+
+    /// The same store, which evicts down to the weight `low`, the newcomer's included, whenever it is full.
+    #[must_use]
+    pub fn with_low_watermark(self, low: u64) -> Self {
+        let slack = self.capacity.saturating_sub(low);
+        Self { slack, is_elaborate: self.is_elaborate || slack > 0, ..self }
     }
 
     /// The most weight it can hold.
@@ -63,6 +74,11 @@ impl ContentStore {
     /// The names it holds, stale ones included, in no particular order.
     pub fn names(&self) -> impl Iterator<Item = Name> {
         self.index.items().map(|(_, item)| item.name)
+    }
+
+    /// The same, each with its weight.
+    pub fn weights(&self) -> impl Iterator<Item = (Name, u64)> {
+        self.index.items().map(|(_, item)| (item.name, item.weight))
     }
 
     /// Whether it holds a fresh copy. The policy is not told.
@@ -109,10 +125,10 @@ impl ContentStore {
         if item.weight > self.largest {
             return false;
         }
-        if self.segmented {
-            self.eviction.arriving(item);
+        if self.is_elaborate {
+            self.make_room(item, around, evicted);
         }
-        while item.weight > self.room || self.segmented && self.eviction.entrance_is_full(item) {
+        while item.weight > self.room {
             let victim = self.eviction.evict(item, around);
             evicted.push(self.vacate(victim));
         }
@@ -120,6 +136,26 @@ impl ContentStore {
         self.room -= item.weight;
         self.eviction.inserted(slot, item, around);
         true
+    }
+
+    #[inline(never)]
+    fn make_room(&mut self, item: &Item, around: &mut dyn Surroundings, evicted: &mut Vec<Name>) {
+        let has_segments = self.eviction.entrance().is_some();
+        if has_segments {
+            self.eviction.arriving(item);
+        }
+        let slack = if item.weight > self.room { self.slack } else { 0 };
+        let wanted = item.weight.saturating_add(slack).min(self.capacity);
+        while wanted > self.room || has_segments && self.eviction.entrance_is_full(item) {
+            let victim = self.eviction.evict(item, around);
+            evicted.push(self.vacate(victim));
+        }
+    }
+
+    /// Throws `name` out, without asking the policy. False if it was not there.
+    pub fn remove(&mut self, name: Name) -> bool {
+        let slot = self.index.find(name).map(|(slot, _)| slot);
+        slot.inspect(|&slot| self.discard(slot)).is_some()
     }
 
     /// Throws everything out.

@@ -76,8 +76,14 @@ impl Probe for () {}
 pub enum Tally<'a> {
     /// A packet was put on a medium.
     Packet,
-    Lookup(NodeId, Nonce),
-    Hit(NodeId, Nonce),
+    Lookup(NodeId, Name, Nonce),
+    /// A look-up found a copy, for the node's own user if it `is_local`.
+    Hit {
+        node: NodeId,
+        name: Name,
+        nonce: Nonce,
+        is_local: bool,
+    },
     Produced(NodeId, Nonce),
     Joined(Nonce),
     Retry(Nonce),

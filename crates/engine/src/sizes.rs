@@ -31,6 +31,15 @@ impl Catalogs {
     pub fn segments(&self, name: Name) -> impl Iterator<Item = Name> + use<> {
         (0..self[name].segments(name.content())).map(move |segment| name.with_segment(segment))
     }
+
+    /// Whether every name has the same size.
+    pub fn have_one_packet_size(&self) -> bool {
+        let size = |catalog: &Catalog| match catalog.pieces {
+            Pieces::Whole(Sizes::Constant(bits)) => Some(bits),
+            _ => None,
+        };
+        self.0.iter().all(|catalog| size(catalog).is_some() && size(catalog) == size(&self.0[0]))
+    }
 }
 
 impl From<Vec<Catalog>> for Catalogs {

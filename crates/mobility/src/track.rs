@@ -47,6 +47,8 @@ pub struct Track {
     joined: Vec<bool>,
     /// Whether it is present before the first fix and after the last.
     rests: bool,
+    /// If this is given, it does not move between fixes: it stands at each for so long, and is then absent.
+    stay_s: Option<f64>,
     /// The number of fixes before each of many equal slices of time, which spares a long search.
     slices: Vec<u32>,
     slices_per_s: f64,
@@ -75,6 +77,12 @@ impl Track {
         (track, removed)
     }
 
+    /// A measured trace that says nothing of the time between its fixes. The node stands at each for `stay_s`, or
+    /// until the next if that is sooner, and is otherwise absent.
+    pub fn staying(fixes: impl IntoIterator<Item = (f64, Point)>, stay_s: f64) -> Self {
+        Self { rests: false, stay_s: Some(stay_s), ..Self::resting_at_ends(fixes) }
+    }
+
     /// Exact waypoints of (seconds, position). The node waits at the first until its time and stays
     /// at the last. With no waypoints it is never present.
     pub fn resting_at_ends(fixes: impl IntoIterator<Item = (f64, Point)>) -> Self {
@@ -83,7 +91,8 @@ impl Track {
         fixes.sort_by(|a, b| a.0.total_cmp(&b.0));
         fixes.shrink_to_fit();
         let joined = vec![true; fixes.len().saturating_sub(1)];
-        let mut track = Self { fixes, joined, rests: true, slices: Vec::new(), slices_per_s: 0.0 };
+        let mut track =
+            Self { fixes, joined, rests: true, stay_s: None, slices: Vec::new(), slices_per_s: 0.0 };
         track.index_slices();
         track
     }
@@ -128,12 +137,19 @@ impl Track {
         let passed = low + self.fixes[low..high].partition_point(|fix| fix.0 <= t_s);
         match self.fixes[..passed].last() {
             Some(&(fix_s, at)) if fix_s == t_s => Some(at),
-            _ => self.leg(passed).map(|leg| leg.position(t_s)),
+            // The end of a contact is rounded to a nanosecond.
+            _ => self.leg(passed).filter(|leg| t_s <= leg.end_s + 1e-9).map(|leg| leg.position(t_s)),
         }
     }
 
     /// The leg that follows the first `passed` fixes, if the node is present on it.
     pub(crate) fn leg(&self, passed: usize) -> Option<Leg> {
+        if let Some(stay_s) = self.stay_s {
+            let &(start_s, at) = self.fixes.get(passed.wrapping_sub(1))?;
+            let next_s = self.fixes.get(passed).map_or(f64::INFINITY, |fix| fix.0);
+            let has_left = self.joined.get(passed - 1) == Some(&false);
+            return (!has_left).then(|| Leg::still(start_s, next_s.min(start_s + stay_s), at));
+        }
         match (self.fixes.get(passed.wrapping_sub(1)), self.fixes.get(passed)) {
             (Some(&(start_s, from)), Some(&(end_s, to))) => {
                 self.joined[passed - 1].then(|| Leg::new(start_s, end_s, from, to))
@@ -153,6 +169,9 @@ impl Track {
         let origin = Point::default();
         if self.rests && !self.fixes.is_empty() {
             return Self::fixed(origin);
+        }
+        if self.stay_s.is_some() {
+            return Self { fixes: self.fixes.iter().map(|fix| (fix.0, origin)).collect(), ..self.clone() };
         }
         let joined_after = |index: usize| self.joined.get(index) == Some(&true);
         let turns =

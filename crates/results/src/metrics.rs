@@ -82,6 +82,11 @@ pub const OVERALL: &[Metric] = metrics! {
     offloaded_bytes "B" "Offloaded bytes": "Bytes of served requests that came by anything but cellular, the own cache included."
     cellular_bytes "B" "Cellular bytes": "Bytes of served requests that came over cellular."
     pushed_bytes "B" "Pushed bytes": "Bytes that access points sent unasked, in pushes that were cut too."
+    local_bytes "B" "Local bytes": "Bytes of served requests that came from the requester's own cache."
+    cache_bytes "B" "Cache bytes": "Bytes of served requests that came from another node's cache."
+    producer_bytes "B" "Producer bytes": "Bytes of served requests that came from a producer or an access point. With the local, cache and cellular bytes, they add up to the bytes served."
+    lookup_hit_ratio "share" "Hit ratio per look-up": "Hits over look-ups, both added up over all caches. A request looks once in each cache that it reaches, for each of its chunks or layers."
+    lookup_byte_hit_ratio "share" "Byte hit ratio per look-up": "The same, with each look-up weighted by the size of what it asks for."
     nodes "" "Nodes": "The number of nodes, access points included."
     measured_s "s" "Measured time": "Simulated time from the warm-up's end until issuing stops."
     packets "" "Packets": "Interests, Data and Nacks put on a link or a radio, warm-up included."
@@ -101,6 +106,8 @@ pub const NODE: &[Metric] = metrics! {
     latency_s "s" "Mean latency": "The mean latency of its own served requests."
     first_byte_s "s" "Time to first byte": "Their mean time to the first byte."
     capacity "" "Capacity": "Its cache's capacity in contents of the mean size."
+    local_hits "" "Local hits": "Hits in its cache for its own user."
+    remote_hits "" "Remote hits": "Hits in its cache for other nodes."
 };
 
 /// The metrics of one direction of a link, counted from the warm-up's end.

@@ -122,6 +122,11 @@ impl Demand {
         if let Model::ShotNoise(model) = &self.model { model.content_at(index) } else { index }
     }
 
+    /// Whether popularity changes with time.
+    pub fn changes_with_time(&self) -> bool {
+        matches!(self.model, Model::ShotNoise(_))
+    }
+
     /// Brings a popularity that changes with time up to `now`.
     pub fn advance(&mut self, now: Time) {
         if let Model::ShotNoise(model) = &mut self.model {

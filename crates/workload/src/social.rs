@@ -8,7 +8,9 @@ use crate::SocialUsers;
 /// Contents and users on a circle of length 1. Contents are numbered in their order round it.
 pub struct SocialSpace {
     contents: Vec<f64>,
-    users: Option<u64>,
+    users: SocialUsers,
+    /// What the users' places, and the clusters', are drawn from.
+    keys: (u64, u64),
 }
 
 impl SocialSpace {
@@ -20,11 +22,19 @@ impl SocialSpace {
         let mut rng = streams.indexed("social contents", catalog.into());
         let mut contents: Vec<f64> = (0..contents).map(|_| rng.random()).collect();
         contents.sort_unstable_by(f64::total_cmp);
-        Self { contents, users: (users == SocialUsers::Uniform).then(|| streams.key("social users")) }
+        Self { contents, users, keys: (streams.key("social users"), streams.key("social clusters")) }
     }
 
     fn place(&self, node: u32) -> f64 {
-        self.users.map_or(0.0, |key| unit_interval(mix(key, node.into())))
+        let own = mix(self.keys.0, node.into());
+        match self.users {
+            SocialUsers::Uniform => unit_interval(own),
+            SocialUsers::Same => 0.0,
+            SocialUsers::Clusters { count, spread } => {
+                let start = unit_interval(mix(self.keys.1, mix(own, 0) % count));
+                (start + spread * unit_interval(own)).fract()
+            }
+        }
     }
 
     /// The distance round the circle from the user of `node` to `content`.
@@ -50,8 +60,12 @@ impl SocialSpace {
         let (view, count) = (self.view(node), self.contents.len());
         let offset = (content as usize + count - view.split) % count;
         let distance = view.right(offset).1.min(view.left(count - 1 - offset).1);
-        let nearer_left = first_failing(count, |i| view.left(i).1 < distance);
-        (nearer_left + first_failing(count, |i| view.right(i).1 < distance)) as u64
+        view.count_within(distance)
+    }
+
+    /// How many contents are nearer than `radius` to the user of `node`.
+    pub fn count_within(&self, node: u32, radius: f64) -> u64 {
+        self.view(node).count_within(radius)
     }
 
     fn view(&self, node: u32) -> View<'_> {
@@ -68,6 +82,12 @@ struct View<'a> {
 }
 
 impl View<'_> {
+    fn count_within(&self, radius: f64) -> u64 {
+        let count = self.contents.len();
+        let left = first_failing(count, |i| self.left(i).1 < radius);
+        (left + first_failing(count, |i| self.right(i).1 < radius)).min(count) as u64
+    }
+
     fn right(&self, i: usize) -> (usize, f64) {
         let content = (self.split + i) % self.contents.len();
         (content, self.contents[content] - self.place + f64::from(content < self.split))
@@ -94,10 +114,31 @@ mod tests {
     use super::*;
 
     #[test]
+    fn users_spread_evenly_over_their_clusters() {
+        let places = |count, spread| {
+            let space = SocialSpace::new(1, SocialUsers::Clusters { count, spread }, 0, &Streams::new(3, 0));
+            (0..9000).map(|node| space.place(node)).collect::<Vec<f64>>()
+        };
+        let (points, arcs) = (places(3, 0.0), places(3, 0.2));
+        let mut starts = points.clone();
+        starts.sort_by(f64::total_cmp);
+        let sizes: Vec<usize> = starts.chunk_by(|a, b| a == b).map(<[f64]>::len).collect();
+        // Four standard errors, of a binomial count and of the mean of an even draw.
+        assert!(sizes.len() == 3 && sizes.iter().all(|size| size.abs_diff(3000) < 179), "{sizes:?}");
+        let along: Vec<f64> =
+            arcs.iter().zip(points).map(|(place, start)| (place - start).rem_euclid(1.0)).collect();
+        assert!(along.iter().all(|&along| along < 0.2));
+        assert!((along.iter().sum::<f64>() / 9000.0 - 0.1).abs() < 0.0025);
+    }
+
+    #[test]
     fn ranks_agree_with_sorting_by_distance() {
-        for (contents, users) in
-            [(1, SocialUsers::Uniform), (2, SocialUsers::Same), (37, SocialUsers::Uniform)]
-        {
+        for (contents, users) in [
+            (1, SocialUsers::Uniform),
+            (2, SocialUsers::Same),
+            (37, SocialUsers::Uniform),
+            (37, SocialUsers::Clusters { count: 3, spread: 0.4 }),
+        ] {
             let space = SocialSpace::new(contents, users, 0, &Streams::new(3, 0));
             for node in 0..50 {
                 let mut sorted: Vec<u64> = (0..contents).collect();

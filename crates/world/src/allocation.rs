@@ -1,95 +1,112 @@
-//! The optimal shares of contents, for prefilling and for selective pushing.
+//! Working out each node's optimal shares, for prefilling and for selective pushing.
 
-use std::sync::Arc;
+use cachewave_analysis::{allocation, unequal};
+use cachewave_cache::Name;
+use cachewave_scheduler::Time;
+use cachewave_workload::Demand;
 
-use cachewave_analysis::allocation;
-use cachewave_params::NonNegative;
-use cachewave_scenario::Patience;
-use cachewave_scheduler::Stream;
-use rand::RngExt;
-use rustc_hash::FxHashMap;
+use crate::Shares;
 
-use crate::World;
-
-pub(crate) const MOST_CONTENTS: u64 = 10_000_000;
-
-/// The share of users that should hold each content. The shares add up to the capacity.
-pub struct Shares {
-    /// The catalog they are of.
-    pub catalog: u8,
-    /// The contents that are held at all, with the sum of the shares so far.
-    running: Vec<(u64, f64)>,
-    capacity: u64,
+/// Users of one workload who are alike; [`unequal::Askers`] explains the rest.
+pub(crate) struct Askers {
+    /// Their place among the population's demands.
+    pub demand: usize,
+    pub kind: Option<usize>,
+    pub requests: f64,
+    pub encounters: Vec<f64>,
 }
 
-impl Shares {
-    fn at(&self, point: f64) -> usize {
-        self.running.partition_point(|&(_, sum)| sum <= point).min(self.running.len() - 1)
-    }
+/// Kinds of nodes whose shares, of one catalog, depend on each other.
+pub(crate) struct Population {
+    /// The capacity of each kind, in contents.
+    pub capacities: Vec<u64>,
+    /// There is at least one.
+    pub demands: Vec<Demand>,
+    pub askers: Vec<Askers>,
+}
 
-    /// How many contents a user holds.
-    pub fn capacity(&self) -> u64 {
-        self.capacity
-    }
-
-    /// One user's contents, each with the chance of its share: points one apart from a random start.
-    pub fn systematic_sample(&self, rng: &mut Stream) -> Vec<u64> {
-        let start: f64 = rng.random();
-        (0..self.capacity).map(|step| self.running[self.at(start + step as f64)].0).collect()
-    }
-
-    /// A content in proportion to its share, among those for which `wanted` holds.
-    pub fn draw(&self, rng: &mut Stream, mut wanted: impl FnMut(u64) -> bool) -> Option<u64> {
-        // While a cache has room, at least one share in `capacity` is of contents that it lacks.
-        let mut draws = (0..50 * self.capacity)
-            .map(|_| self.running[self.at(rng.random::<f64>() * self.capacity as f64)].0);
-        draws.find(|&content| wanted(content))
+impl Population {
+    /// The shares of each kind, by the popularity as it now stands.
+    fn solve(&self) -> Vec<Shares> {
+        let mut contents: Vec<u64> = Vec::new();
+        for demand in &self.demands {
+            contents.extend((0..demand.contents()).map(|index| demand.content_at(index)));
+            contents.sort_unstable();
+            contents.dedup();
+        }
+        let capacities: Vec<f64> =
+            self.capacities.iter().map(|&capacity| capacity.min(contents.len() as u64) as f64).collect();
+        let shares = if let ([only], [capacity]) = (&self.askers[..], &capacities[..])
+            && only.kind.is_some()
+        {
+            let weights: Vec<f64> =
+                contents.iter().map(|&content| self.demands[only.demand].weight(0, content)).collect();
+            vec![allocation::optimal(&weights, *capacity, only.encounters[0])]
+        } else {
+            let chances =
+                |demand: &Demand| contents.iter().map(|&content| demand.probability(0, content)).collect();
+            let popularities: Vec<Vec<f64>> = self.demands.iter().map(chances).collect();
+            let askers =
+                self.askers.iter().map(|Askers { demand, kind, requests, encounters }| unequal::Askers {
+                    kind: *kind,
+                    requests: *requests,
+                    popularity: &popularities[*demand],
+                    encounters,
+                });
+            unequal::optimal(&askers.collect::<Vec<_>>(), &capacities, contents.len())
+        };
+        let catalog = self.demands[0].catalog;
+        let of_kind =
+            |(shares, capacity)| Shares::new(catalog, contents.iter().copied().zip(shares), capacity as u64);
+        shares.into_iter().zip(capacities).map(of_kind).collect()
     }
 }
 
-/// Works out the shares, once for all nodes that are alike.
-pub(crate) struct Allocator<'a> {
-    pub world: &'a World,
-    pub contact_rates: &'a [f64],
-    pub known: FxHashMap<(u8, u64, u64), Arc<Shares>>,
+/// The optimal shares of every node that needs any.
+#[derive(Default)]
+pub struct Allocation {
+    /// Each population, with the shares of its kinds.
+    populations: Vec<(Population, Vec<Shares>)>,
+    /// Each node's population and kind; nothing if no node needs shares.
+    places: Vec<Option<(u32, u32)>>,
+    /// How the shares fall short of the optimum, if they do.
+    pub(crate) warning: Option<String>,
 }
 
-impl Allocator<'_> {
-    pub fn shares(&mut self, node: u32, encounters: Option<NonNegative>) -> Result<Arc<Shares>, String> {
-        let number = self.world.group_of[node as usize];
-        let group = &self.world.groups[usize::from(number)];
-        let encounters = match (encounters, self.contact_rates.get(node as usize), group.given.patience) {
-            (Some(encounters), ..) => encounters.0,
-            (None, Some(rate), Some(Patience::Fixed(patience))) => rate * patience.secs(),
-            _ => {
-                return Err("the optimal shares depend on the encounters within a request's patience, which are known \
-                            only for Poisson contacts and a fixed patience; give `encounters`"
-                    .into());
+impl Allocation {
+    /// Solves `population`, whose kinds have these `members` among so many `nodes`.
+    pub(crate) fn add(&mut self, population: Population, members: &[Vec<u32>], nodes: usize) {
+        self.places.resize(nodes, None);
+        for (kind, members) in (0..).zip(members) {
+            for &node in members {
+                self.places[node as usize] = Some((self.populations.len() as u32, kind));
             }
-        };
-        let [demand] = group.generator.demands() else {
-            return Err("the optimal shares are for one catalog".into());
-        };
-        if demand.social_space().is_some() || demand.ranked(0, 0).is_none() {
-            return Err("the optimal shares need one popularity for all users and all times".into());
         }
-        if demand.contents() > MOST_CONTENTS {
-            return Err(format!("the optimal shares have a limit of {MOST_CONTENTS} contents"));
+        let shares = population.solve();
+        self.populations.push((population, shares));
+    }
+
+    /// The shares of `node`, if it has any.
+    pub fn of(&self, node: u32) -> Option<&Shares> {
+        let (population, kind) = (*self.places.get(node as usize)?)?;
+        Some(&self.populations[population as usize].1[kind as usize])
+    }
+
+    /// How much the workloads that share the contents of `node` ask for `name`, relative to other names.
+    pub fn popularity(&self, node: u32, name: Name) -> f64 {
+        let Some(&Some((population, _))) = self.places.get(node as usize) else { return 0.0 };
+        let Population { demands, askers, .. } = &self.populations[population as usize].0;
+        let asking = askers.iter().filter(|askers| demands[askers.demand].catalog == name.catalog());
+        asking.map(|askers| askers.requests * demands[askers.demand].probability(0, name.content())).sum()
+    }
+
+    /// Works the shares out anew, wherever popularity changes with time.
+    pub fn renew(&mut self, now: Time) {
+        for (population, shares) in &mut self.populations {
+            if population.demands.iter().any(Demand::changes_with_time) {
+                population.demands.iter_mut().for_each(|demand| demand.advance(now));
+                *shares = population.solve();
+            }
         }
-        let capacity = (self.world.caches.capacity_in_contents(node) as u64).min(demand.contents());
-        let solve = || {
-            let popularity: Vec<f64> =
-                (0..demand.contents()).map(|content| demand.weight(0, content)).collect();
-            let mut sum = 0.0;
-            let held = (0..)
-                .zip(allocation::optimal(&popularity, capacity as f64, encounters))
-                .filter(|(_, share)| *share > 0.0);
-            let running = held.map(|(content, share)| {
-                sum += share;
-                (content, sum)
-            });
-            Arc::new(Shares { catalog: demand.catalog, running: running.collect(), capacity })
-        };
-        Ok(Arc::clone(self.known.entry((number, capacity, encounters.to_bits())).or_insert_with(solve)))
     }
 }

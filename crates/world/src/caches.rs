@@ -1,14 +1,15 @@
 //! Which nodes have which cache, and how large.
 
 use cachewave_cache::{CacheInfo, ContentStore, Eviction, Insertion, Item, Name, Radius};
-use cachewave_node::{Graph, NodeId};
+use cachewave_node::{Graph, NodeBits, NodeId};
 use cachewave_params::Factory;
-use cachewave_scenario::{Cache, Capacity, Share};
-use cachewave_scheduler::{Streams, mix};
+use cachewave_scenario::{Cache, Capacity, Serves, Share};
+use cachewave_scheduler::mix;
 use cachewave_workload::{Catalog, Pieces};
 
 use crate::Plan;
 use crate::error::{Built, refuse};
+use crate::selection::Selector;
 
 /// What a cache's capacity counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +32,8 @@ pub struct CacheGroup {
     pub radius: Option<Radius>,
     /// Whether the eviction policy needs the future.
     pub needs_future: bool,
+    /// Whether it needs to know how far away the closest provider is.
+    pub needs_provider: bool,
     eviction: Factory<CacheInfo, Box<dyn Eviction>>,
 }
 
@@ -53,12 +56,16 @@ impl Unit {
 pub struct Caches {
     /// The tables.
     pub groups: Vec<CacheGroup>,
-    /// Each node's table, and its capacity in that table's unit: 0 if it has no cache.
+    /// Each node's table, and the most that it holds in that table's unit: 0 if it has no cache.
     pub of_node: Vec<(u8, u64)>,
     /// Each node's betweenness, or nothing if nobody needs it.
     pub betweenness: Vec<f64>,
     /// How many sources that was estimated from, if it is not exact.
     pub betweenness_sources: Option<usize>,
+    /// The nodes whose caches answer only their own users.
+    pub private: NodeBits,
+    /// Each node's low watermark, in its table's unit; nothing if no table has one.
+    low_watermarks: Vec<u64>,
     all_contents: f64,
     mean_bits: f64,
     seed: u64,
@@ -71,7 +78,7 @@ impl Caches {
         members: &[Vec<u32>],
         catalogs: &[Catalog],
         graph: &Graph,
-        streams: &Streams,
+        selector: &Selector<'_>,
     ) -> Built<Self> {
         let all_contents: f64 = catalogs.iter().map(|catalog| catalog.contents as f64).sum();
         let all_bits: f64 =
@@ -81,9 +88,11 @@ impl Caches {
             of_node: vec![(0, 0); graph.nodes()],
             betweenness: Vec::new(),
             betweenness_sources: None,
+            private: NodeBits::default(),
+            low_watermarks: Vec::new(),
             all_contents,
             mean_bits: all_bits / all_contents,
-            seed: streams.key("eviction"),
+            seed: selector.streams.key("eviction"),
         };
         let same_size = catalogs[0]
             .constant_bits()
@@ -126,20 +135,35 @@ impl Caches {
                     .collect(),
                 _ => vec![amount; nodes.len()],
             };
+            let marks = given.watermarks;
             for (&node, amount) in nodes.iter().zip(&amounts) {
-                caches.of_node[node as usize] = (index as u8, amount.saturating_mul(scale));
+                let capacity = amount.saturating_mul(scale);
+                caches.of_node[node as usize] = (index as u8, part_of(capacity, marks.high));
+                if marks.low < marks.high {
+                    caches.low_watermarks.resize(graph.nodes(), u64::MAX);
+                    caches.low_watermarks[node as usize] = part_of(capacity, marks.low);
+                }
+            }
+            let serving = match &given.serves {
+                Serves::All(true) => nodes.clone(),
+                Serves::All(false) => Vec::new(),
+                Serves::Only(set) => selector.select_among(&key("serves"), set, nodes)?,
+            };
+            for &node in nodes.iter().filter(|node| serving.binary_search(node).is_err()) {
+                caches.private.insert(NodeId(node));
             }
             let eviction = plan.evictions[index].clone();
             let largest = amounts.iter().max().map_or(1, |amount| amount.saturating_mul(scale).max(1));
             let probe =
                 eviction(&CacheInfo::new(largest, 0)).or_else(|cause| refuse(key("eviction"), cause))?;
-            let (radius, needs_future) = (probe.radius(), probe.needs_future());
+
             caches.groups.push(CacheGroup {
                 given: given.clone(),
                 unit,
                 insertion,
-                radius,
-                needs_future,
+                radius: probe.radius(),
+                needs_future: probe.needs_future(),
+                needs_provider: probe.needs_provider(),
                 eviction,
             });
         }
@@ -157,6 +181,16 @@ impl Caches {
         (0..).zip(&self.of_node).filter(|(_, (_, capacity))| *capacity > 0).map(|(node, _)| node)
     }
 
+    /// Whether `node` has a cache that answers other nodes.
+    pub fn serves(&self, node: u32) -> bool {
+        self.group(node).is_some() && !self.private.contains(NodeId(node))
+    }
+
+    /// Whether some cache answers only its own user.
+    pub fn has_private(&self) -> bool {
+        self.nodes().any(|node| !self.serves(node))
+    }
+
     /// The capacity of `node` in contents of the mean size. An unlimited cache holds the catalogs.
     pub fn capacity_in_contents(&self, node: u32) -> f64 {
         match (self.of_node[node as usize].1, self.group(node).map(|group| group.unit)) {
@@ -170,10 +204,22 @@ impl Caches {
     /// An empty Content Store for `node`, if it has a cache.
     pub fn store(&self, node: u32) -> Result<Option<ContentStore>, String> {
         let info = CacheInfo::new(self.of_node[node as usize].1, mix(self.seed, node.into()));
+        let low = self.low_watermarks.get(node as usize).copied().unwrap_or(u64::MAX);
         self.group(node)
-            .map(|group| Ok(ContentStore::new(info.capacity, (group.eviction)(&info)?)))
+            .map(|group| {
+                Ok(ContentStore::new(info.capacity, (group.eviction)(&info)?).with_low_watermark(low))
+            })
             .transpose()
     }
+}
+
+/// That `share` of a capacity, rounded down. An unlimited one stays so.
+fn part_of(capacity: u64, share: f64) -> u64 {
+    if capacity == u64::MAX || share == 1.0 {
+        return capacity;
+    }
+    // 29% of 100 is 28.999… in floating point.
+    (capacity as f64 * share * (1.0 + 1e-12)) as u64
 }
 
 /// A weight that every content's number of packets divides, or so large that the rest is negligible.

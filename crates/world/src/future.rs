@@ -10,7 +10,7 @@ use cachewave_cache::{Lookup, Name, Surroundings};
 use cachewave_node::{Behind, NodeId, RequestId};
 use cachewave_scenario::{CountOr, Prefill, Refresh};
 use cachewave_scheduler::{Duration, Time};
-use cachewave_workload::{Generator, Pacing, Pieces};
+use cachewave_workload::{Demand, Generator, Pacing, Pieces};
 use rustc_hash::FxHashMap;
 
 use crate::{Forecast, Room, World};
@@ -183,11 +183,13 @@ fn check(world: &World, requests: &Generator, one_at_a_time: bool) -> Result<(),
         "what a radio is asked for depends on who is in reach and on what they hold"
     } else if !world.strategy.is_best_route() || !scenario.failures.is_empty() {
         "what a cache is asked for is known only on fixed routes: best-route, with no failures"
+    } else if world.caches.has_private() {
+        "what a cache is asked for is known only if all caches answer other nodes; leave `serves` out"
     } else if world.groups.len() > 1 || matches!(requests.pacing(), Pacing::ClosedLoop(_)) {
         "the order of requests is known only for one workload that is no closed loop"
     } else if world.catalogs.iter().any(|catalog| catalog.is_layered()) {
         "whether a later layer is asked for depends on whether the one before arrives"
-    } else if one_at_a_time && requests.demands().iter().any(|demand| demand.ranked(0, 0).is_none()) {
+    } else if one_at_a_time && requests.demands().iter().any(Demand::changes_with_time) {
         "popularity changes with time, and the times of these arrivals depend on the caches"
     } else if one_at_a_time && !counted && !world.groups[0].is_scripted {
         "how many of these requests fit into a time depends on the caches; count `warmup` and `requests`"

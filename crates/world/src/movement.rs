@@ -21,6 +21,8 @@ pub struct Recording {
     pub end: Time,
     /// The file's own time at the run's zero.
     pub zero_s: f64,
+    /// Whether its nodes are known only at their fixes.
+    is_sampled: bool,
 }
 
 /// A trace in one world.
@@ -33,7 +35,8 @@ pub struct Replay {
 }
 
 impl Recording {
-    fn new(movement: Movement, limits: Limits) -> (Self, Vec<String>) {
+    /// With `stay_s`, nodes stand at each fix for so long, in place of moving within the `limits`.
+    fn new(movement: Movement, limits: Limits, stay_s: Option<f64>) -> (Self, Vec<String>) {
         let positions = match movement {
             Movement::Contacts(movement::Contacts { nodes, intervals, span_s, zero_s, notes, .. }) => {
                 let last = intervals.iter().flat_map(|contact| [contact.start_s, contact.end_s]);
@@ -44,6 +47,7 @@ impl Recording {
         };
         let (mut recording, mut removed, mut notes) = (Self::default(), Removed::default(), positions.notes);
         recording.zero_s = positions.zero_s;
+        recording.is_sampled = !matches!(positions.presence, Presence::Throughout);
         // In a table, one row is how a node that stands still is written.
         let stands_still = |track: &movement::Track| {
             positions.format == movement::Format::PositionCsv && track.fixes.len() == 1
@@ -56,10 +60,13 @@ impl Recording {
             recording.end =
                 recording.end.max(Time::from_secs(track.fixes.last().map_or(0.0, |fix| fix.time_s)));
             let fixes = track.fixes.into_iter().map(|fix| (fix.time_s, Point { x: fix.x, y: fix.y }));
-            let (path, absences) = match presence {
-                Presence::Measured => Track::from_fixes(fixes, limits),
-                Presence::Stepped => Track::from_fixes(fixes, Limits { max_gap_s: f64::INFINITY, ..limits }),
-                Presence::Throughout => (Track::resting_at_ends(fixes), Removed::default()),
+            let (path, absences) = match (presence, stay_s) {
+                (Presence::Throughout, _) => (Track::resting_at_ends(fixes), Removed::default()),
+                (_, Some(stay_s)) => (Track::staying(fixes, stay_s), Removed::default()),
+                (Presence::Measured, None) => Track::from_fixes(fixes, limits),
+                (Presence::Stepped, None) => {
+                    Track::from_fixes(fixes, Limits { max_gap_s: f64::INFINITY, ..limits })
+                }
             };
             removed += absences;
             recording.names.push(track.name);
@@ -81,8 +88,17 @@ impl Recording {
 impl Replay {
     /// Reads the scenario's trace, if it has one. With no `[topology]`, its nodes are added to `layout`.
     pub fn read(plan: &Plan, layout: &mut Layout, inputs: &Inputs, streams: &Streams) -> Built<Option<Self>> {
-        let Some(Mobility::Trace { path, nodes, max_gap, max_speed, format, columns, date_order, decimal }) =
-            &plan.scenario.mobility
+        let Some(Mobility::Trace {
+            path,
+            nodes,
+            presence,
+            max_gap,
+            max_speed,
+            format,
+            columns,
+            date_order,
+            decimal,
+        }) = &plan.scenario.mobility
         else {
             return Ok(None);
         };
@@ -95,12 +111,19 @@ impl Replay {
             max_gap_s: max_gap.0.map_or(f64::INFINITY, |gap| gap.secs()),
             max_speed_mps: max_speed.0.map_or(f64::INFINITY, |speed| speed.0),
         };
-        let key = format!("{path:?} {options:?} {limits:?}");
+        let stay_s = presence.0.map(|stay| stay.secs());
+        let key = format!("{path:?} {options:?} {limits:?} {stay_s:?}");
         let recording = inputs.read(&path, key.clone(), || {
-            let (recording, notes) = Recording::new(movement::read(&path, &options)?, limits);
+            let (recording, notes) = Recording::new(movement::read(&path, &options)?, limits, stay_s);
             inputs.record(&path, &notes);
             Ok(recording)
         })?;
+        if stay_s.is_some() && !recording.is_sampled {
+            return refuse(
+                "mobility.presence",
+                "this file gives contacts or whole paths, not positions sampled now and then",
+            );
+        }
         let count = recording.names.len();
         let used: Vec<u32> = match nodes {
             Some(TraceNodes::First(wanted)) if *wanted > count as u64 => {

@@ -18,6 +18,12 @@ pub struct Selector<'a> {
     pub streams: &'a Streams,
 }
 
+/// The nodes that a set is of, unless it names others. Those that are `taken` are not drawn.
+struct Pool<'a> {
+    nodes: &'a [u32],
+    taken: &'a [bool],
+}
+
 impl Selector<'_> {
     /// The nodes of `set`, given at `key`, in order and each once.
     pub fn select(&self, key: &str, set: &NodeSet) -> Built<Vec<u32>> {
@@ -26,8 +32,17 @@ impl Selector<'_> {
 
     /// The same, but random draws leave out the nodes that are `taken`.
     pub fn select_avoiding(&self, key: &str, set: &NodeSet, taken: &[bool]) -> Built<Vec<u32>> {
+        self.select_from(key, set, &Pool { nodes: &(0..self.ordinary).collect::<Vec<_>>(), taken })
+    }
+
+    /// The same, but words such as "all", shares and draws are of the nodes `among`.
+    pub fn select_among(&self, key: &str, set: &NodeSet, among: &[u32]) -> Built<Vec<u32>> {
+        self.select_from(key, set, &Pool { nodes: among, taken: &[] })
+    }
+
+    fn select_from(&self, key: &str, set: &NodeSet, pool: &Pool<'_>) -> Built<Vec<u32>> {
         let mut nodes = Vec::new();
-        self.gather(set, taken, &mut self.streams.stream(key), &mut nodes)
+        self.gather(set, pool, &mut self.streams.stream(key), &mut nodes)
             .or_else(|cause| refuse(key, cause))?;
         nodes.sort_unstable();
         nodes.dedup();
@@ -41,19 +56,19 @@ impl Selector<'_> {
     fn gather(
         &self,
         set: &NodeSet,
-        taken: &[bool],
+        pool: &Pool<'_>,
         rng: &mut Stream,
         nodes: &mut Vec<u32>,
     ) -> Result<(), String> {
-        let all = 0..self.ordinary;
-        let at_most = |count: u64| match u32::try_from(count) {
-            Ok(count) if count <= self.ordinary => Ok(count as usize),
+        let all = pool.nodes.iter().copied();
+        let at_most = |count: u64| match usize::try_from(count) {
+            Ok(count) if count <= all.len() => Ok(count),
             _ if self.lenient => Ok(all.len()),
-            _ => Err(format!("{count} nodes are asked for, but there are only {}", self.ordinary)),
+            _ => Err(format!("{count} nodes are asked for, but there are only {}", all.len())),
         };
         let mut draw = |count: usize| {
             let free: Vec<u32> =
-                (0..self.ordinary).filter(|&node| taken.get(node as usize) != Some(&true)).collect();
+                all.clone().filter(|&node| pool.taken.get(node as usize) != Some(&true)).collect();
             // Shares that add up to 100% may round to one node too many.
             let places = rand::seq::index::sample(rng, free.len(), count.min(free.len()));
             places.into_iter().map(move |place| free[place])
@@ -65,7 +80,7 @@ impl Selector<'_> {
                 nodes.extend(all.filter(|&node| self.degree(node) == 1))
             }
             NodeSet::Word(word) => self.gather_named(word, nodes)?,
-            NodeSet::List(sets) => sets.iter().try_for_each(|set| self.gather(set, taken, rng, nodes))?,
+            NodeSet::List(sets) => sets.iter().try_for_each(|set| self.gather(set, pool, rng, nodes))?,
             NodeSet::Random(count) => nodes.extend(draw(at_most(*count)?)),
             NodeSet::RandomShare(share) => nodes.extend(draw((share * all.len() as f64).round() as usize)),
             NodeSet::HighestDegree(count) => {

@@ -9,7 +9,7 @@ use cachewave_workload::{Catalog, Popularity, SocialSpace};
 
 use crate::generators::{check_links, node_count};
 use crate::workloads::{MOST_ONE_REQUESTS, catalogs_of};
-use crate::{Layout, Medium, Room, access_points, allocation};
+use crate::{Layout, Medium, Room, access_points, kinds};
 
 // The bytes that building takes for each of these, as measured, with some room for tables that double.
 const NODE: f64 = 70.0;
@@ -21,7 +21,7 @@ const RADIO_PAIR: f64 = 60.0;
 const MOVING_NODE: f64 = 1100.0;
 const NODE_OF_A_TABLE: f64 = 16.0;
 const LISTED_CONTENT: f64 = 9.0;
-const SHARE: f64 = 40.0;
+const SHARE: f64 = 48.0;
 const ONE_REQUEST: f64 = 32.0;
 
 /// Drawn sizes are listed for no more contents than this.
@@ -193,7 +193,7 @@ impl Size {
                 .as_ref()
                 .is_some_and(|given| matches!(given.push, Push::Selective { .. }));
         // Past their own limits, the contents are refused with those before any memory is taken.
-        if has_shares && contents(0) <= allocation::MOST_CONTENTS as f64 {
+        if has_shares && contents(0) <= kinds::MOST_CONTENTS as f64 {
             self.add("catalog.0.contents", contents(0), "optimal shares", SHARE);
         }
         for (index, given) in scenario.workload.0.iter().enumerate() {

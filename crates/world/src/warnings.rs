@@ -47,6 +47,9 @@ impl World {
         if self.caches.nodes().take(1000).any(|node| smallest(&node)) {
             warnings.push("some caches are smaller than one Data packet and will stay empty".to_owned());
         }
+        warnings.extend(
+            [&self.prefill_shares, &self.push_shares].into_iter().filter_map(|shares| shares.warning.clone()),
+        );
         if let Some(sources) = self.caches.betweenness_sources {
             warnings.push(format!("the graph is large, so betweenness is estimated from {sources} sources"));
         }

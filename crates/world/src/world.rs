@@ -8,17 +8,17 @@ use cachewave_node::strategy::StrategyInfo;
 use cachewave_node::{Edge, Graph, NodeId, Strategy};
 use cachewave_scenario::{NodeSet, Prefill, Push, Scenario, Topology};
 use cachewave_scheduler::{Streams, Time};
-use cachewave_workload::Catalog;
+use cachewave_workload::{Catalog, Demand};
 
-use crate::allocation::Allocator;
 use crate::error::{Built, refuse};
+use crate::kinds::Census;
 use crate::medium::{Site, contact_rates};
 use crate::movement::Replay;
 use crate::selection::Selector;
 use crate::workloads::{Setting, read_traces};
 use crate::{
-    Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, Shares, access_points, catalogs,
-    failures, network, size,
+    Allocation, Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, access_points,
+    catalogs, failures, network, size,
 };
 
 /// Nodes that get figures of their own unless the scenario says which.
@@ -62,10 +62,10 @@ pub struct World {
     pub outages: Vec<Outage>,
     /// The future, if a policy needs it.
     pub future: Future,
-    /// Each node's optimal shares for prefilling; nothing if no node needs any.
-    pub prefill_shares: Vec<Option<Arc<Shares>>>,
+    /// The optimal shares for prefilling.
+    pub prefill_shares: Allocation,
     /// The same for selective pushing.
-    pub push_shares: Vec<Option<Arc<Shares>>>,
+    pub push_shares: Allocation,
     /// The nodes that get figures of their own, in order.
     pub listed: Vec<u32>,
     /// When the mobility trace ends, if there is one.
@@ -128,10 +128,13 @@ impl World {
         let sets = scenario.cache.0.iter().map(|cache| cache.nodes.as_ref());
         let has_user = |node: u32| is_user(node) && !layout.is_switch(node);
         let members = divide(selector, ("cache", "nodes"), sets, has_user, true)?;
-        let caches = Caches::build(plan, &members, &catalogs, &graph, streams)?;
+        let caches = Caches::build(plan, &members, &catalogs, &graph, selector)?;
         let mut info = StrategyInfo::default();
-        (info.caches, info.nodes_move, info.seed) =
-            (caches.nodes().collect(), scenario.mobility.is_some(), streams.key("strategy"));
+        (info.caches, info.nodes_move, info.seed) = (
+            caches.nodes().filter(|&node| caches.serves(node)).collect(),
+            scenario.mobility.is_some(),
+            streams.key("strategy"),
+        );
         let strategy = (plan.strategy)(&info).or_else(|cause| refuse("forwarding.strategy", cause))?;
 
         let sets = scenario.workload.0.iter().map(|workload| workload.consumers.as_ref());
@@ -171,8 +174,8 @@ impl World {
             trace_end: replay.map(|replay| replay.recording.end),
             bytes: size.bytes(),
             future: Future::default(),
-            prefill_shares: Vec::new(),
-            push_shares: Vec::new(),
+            prefill_shares: Allocation::default(),
+            push_shares: Allocation::default(),
             layout,
             graph,
             medium,
@@ -265,9 +268,7 @@ impl World {
                     "these nodes have no places, so give the radius in hops, as a bare number",
                 );
             }
-            if group.given.prefill == (Prefill::MostPopular {})
-                && demands().any(|demand| demand.ranked(0, 0).is_none())
-            {
+            if group.given.prefill == (Prefill::MostPopular {}) && demands().any(Demand::changes_with_time) {
                 return refuse(
                     key("prefill"),
                     "under shot noise no content stays the most popular; use popularity",
@@ -290,28 +291,25 @@ impl World {
     }
 
     fn allocate(&mut self, contact_rates: &[f64]) -> Built<()> {
-        let mut allocator = Allocator { world: self, contact_rates, known: Default::default() };
-        let (mut for_prefill, mut for_push) = (Vec::new(), Vec::new());
+        let [mut for_prefill, mut for_push] = [(); 2].map(|()| Census::new(self, contact_rates));
         for node in self.caches.nodes() {
             let index = self.caches.of_node[node as usize].0;
-            let mut allocate = |shares: &mut Vec<_>, key: &str, encounters| {
-                shares.resize(self.graph.nodes(), None);
-                shares[node as usize] =
-                    Some(allocator.shares(node, encounters).or_else(|cause| refuse(key, cause))?);
-                Built::Ok(())
-            };
             if let Prefill::Optimal { encounters } | Prefill::SelectivePush { encounters } =
                 self.caches.groups[usize::from(index)].given.prefill
             {
-                allocate(&mut for_prefill, &format!("cache.{index}.prefill"), encounters)?;
+                for_prefill
+                    .add(node, encounters, false)
+                    .or_else(|cause| refuse(format!("cache.{index}.prefill"), cause))?;
             }
-            if let Some(Push::Selective { encounters }) =
+            if let Some(Push::Selective { encounters, replace }) =
                 self.scenario.access_points.as_ref().map(|given| &given.push)
             {
-                allocate(&mut for_push, "access_points.push", *encounters)?;
+                for_push
+                    .add(node, *encounters, replace.is_some())
+                    .or_else(|cause| refuse("access_points.push", cause))?;
             }
         }
-        (self.prefill_shares, self.push_shares) = (for_prefill, for_push);
+        (self.prefill_shares, self.push_shares) = (for_prefill.allocate(), for_push.allocate());
         Ok(())
     }
 }

@@ -10,14 +10,33 @@ use crate::queue::{Ranking, put};
 
 /// GreedyDual on hops: evicts items that are old or that came from nearby.
 #[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Params {}
+pub struct Params {
+    /// Which distance an item's priority is set to, when it is stored and at each use.
+    #[serde(default)]
+    distance: Distance,
+}
 
-pub fn build(_: &Params, _: &CacheInfo) -> Built {
-    Ok(Box::<CacheDistant>::default())
+/// The distance that an item is worth.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Distance {
+    /// The hops that it came over.
+    #[default]
+    Fetched,
+    /// The hops to its closest other provider at that moment.
+    Now,
+}
+
+/// The distance of an item that nobody in reach provides.
+const OUT_OF_REACH: u32 = u32::MAX;
+
+pub fn build(params: &Params, _: &CacheInfo) -> Built {
+    Ok(Box::new(CacheDistant { distance: params.distance, ..CacheDistant::default() }))
 }
 
 #[derive(Default)]
 struct CacheDistant {
+    distance: Distance,
     ranking: Ranking,
     hops: Vec<u32>,
     /// The paper takes a victim's priority off all others. Raising a floor gives the same order.
@@ -30,8 +49,12 @@ impl Eviction for CacheDistant {
         self.hit(slot, around);
     }
 
-    fn hit(&mut self, slot: Slot, _: &mut dyn Surroundings) {
-        self.ranking.set(slot, self.floor + u64::from(self.hops[slot.index()]));
+    fn hit(&mut self, slot: Slot, around: &mut dyn Surroundings) {
+        let hops = match self.distance {
+            Distance::Fetched => self.hops[slot.index()],
+            Distance::Now => around.provider_hops().unwrap_or(OUT_OF_REACH),
+        };
+        self.ranking.set(slot, self.floor.saturating_add(hops.into()));
     }
 
     fn evict(&mut self, _: &Item, _: &mut dyn Surroundings) -> Slot {
@@ -42,5 +65,9 @@ impl Eviction for CacheDistant {
 
     fn removed(&mut self, slot: Slot) {
         self.ranking.remove(slot);
+    }
+
+    fn needs_provider(&self) -> bool {
+        self.distance == Distance::Now
     }
 }

@@ -4,16 +4,20 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Built, Eviction, Item, Slot, Surroundings};
+use super::{Built, Eviction, Item, Slot, Surroundings, untried};
 use crate::CacheInfo;
 use crate::queue::{Ranking, put};
 
 /// Evicts the item with the fewest uses since it was stored, and the longest unused among equals.
 #[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Params {}
+pub struct Params {
+    /// If false, items that were never used since they were stored go first, the newest before the rest.
+    #[serde(default = "untried::yes")]
+    storing_is_use: bool,
+}
 
-pub fn build(_: &Params, _: &CacheInfo) -> Built {
-    Ok(Box::<Lfu>::default())
+pub fn build(params: &Params, _: &CacheInfo) -> Built {
+    Ok(untried::unless(params.storing_is_use, Lfu::default()))
 }
 
 #[derive(Default)]

@@ -3,16 +3,20 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Built, Eviction, Item, Slot, Surroundings};
+use super::{Built, Eviction, Item, Slot, Surroundings, untried};
 use crate::CacheInfo;
 use crate::queue::Queue;
 
 /// Evicts the least recently used item.
 #[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Params {}
+pub struct Params {
+    /// If false, items that were never used since they were stored go first, the newest before the rest.
+    #[serde(default = "untried::yes")]
+    storing_is_use: bool,
+}
 
-pub fn build(_: &Params, _: &CacheInfo) -> Built {
-    Ok(Box::new(Lru(Queue::default())))
+pub fn build(params: &Params, _: &CacheInfo) -> Built {
+    Ok(untried::unless(params.storing_is_use, Lru(Queue::default())))
 }
 
 struct Lru(Queue);

@@ -13,6 +13,7 @@ mod random;
 mod s3_fifo;
 mod sieve;
 mod slru;
+mod untried;
 
 use cachewave_params::Registry;
 
@@ -117,6 +118,11 @@ pub trait Eviction {
     fn needs_future(&self) -> bool {
         false
     }
+
+    /// Whether the policy calls [`Surroundings::provider_hops`].
+    fn needs_provider(&self) -> bool {
+        false
+    }
 }
 
 /// What a policy may know about the world beyond its cache. Only the simulator implements it.
@@ -130,6 +136,13 @@ pub trait Surroundings {
     /// The number of the next request that will ask this cache for `name`, if there is one. Where requests
     /// overtake each other on the way, they are numbered in the order they arrive.
     fn next_use(&mut self, name: Name) -> Option<u64>;
+
+    /// How many links away the closest other provider is, of the item that is being stored or used: a
+    /// producer, or a cache that serves a fresh copy. Under `best-route`, only those on the route count.
+    /// `None` if there is none in reach.
+    fn provider_hops(&mut self) -> Option<u32> {
+        None
+    }
 }
 
 /// The surroundings of a cache that stands alone.

@@ -42,7 +42,8 @@ impl Eviction for Slru {
     }
 
     fn evict(&mut self, _: &Item, _: &mut dyn Surroundings) -> Slot {
-        self.probation.pop_tail().expect("whatever can enter fits into an empty probation").0
+        // Only a low watermark asks for more than probation holds.
+        self.probation.pop_tail().or_else(|| self.protected.pop_tail()).expect("the cache is not empty").0
     }
 
     fn removed(&mut self, slot: Slot) {

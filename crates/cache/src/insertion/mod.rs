@@ -77,6 +77,9 @@ pub struct Passing {
     pub betweenness_below: f32,
     /// The distance on the social circle from this node's user; 0.5 if there is no such circle.
     pub social_distance: f64,
+    /// The radius on that circle within which users have, on average, as many contents as this cache holds,
+    /// if [`Insertion::needs_social_radius`].
+    pub social_radius: f64,
     /// How many contents its catalog has.
     pub catalog_contents: u64,
     /// A random number in [0, 1), from a stream that nothing else uses.
@@ -100,6 +103,11 @@ pub trait Insertion {
 
     /// Whether to refuse a scenario in which [`Passing::social_distance`] means nothing.
     fn needs_social_space(&self) -> bool {
+        false
+    }
+
+    /// Whether the policy reads [`Passing::social_radius`], which takes time to work out.
+    fn needs_social_radius(&self) -> bool {
         false
     }
 }

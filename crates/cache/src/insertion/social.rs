@@ -1,4 +1,4 @@
-//! SOCIAL-CACHE, from the paper of Giaccone and co-authors on interest-based caching, Algorithm 1
+//! SOCIAL-CACHE, from Giaccone's paper on interest-based caching, Algorithm 1
 //! and Property 1.
 
 use cachewave_params::{Leaf, NonNegative, leaf};
@@ -11,7 +11,8 @@ use super::{Built, Insertion, Passing};
 /// Stores contents that lie within `radius` of the node's user on the social circle. Needs social popularity.
 #[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Social {
-    /// A distance on the circle of length 1, or "optimal": capacity / (2 × contents).
+    /// A distance on the circle of length 1. "optimal" is capacity / (2 × contents). "exact" is the one that takes in
+    /// as many contents as the cache holds, on average over the users.
     #[serde(default)]
     radius: SocialRadius,
     /// Also store whatever the node's own user asks for.
@@ -25,35 +26,53 @@ pub fn build(policy: &Social, (): &()) -> Built {
 
 impl Insertion for Social {
     fn admit(&mut self, data: &Passing) -> bool {
-        let radius = self.radius.0.unwrap_or(data.capacity / (2.0 * data.catalog_contents as f64));
+        let radius = match self.radius {
+            SocialRadius::Given(radius) => radius,
+            SocialRadius::Optimal => data.capacity / (2.0 * data.catalog_contents as f64),
+            SocialRadius::Exact => data.social_radius,
+        };
         data.social_distance < radius || self.keep_requested && data.requested_here
     }
 
     fn needs_social_space(&self) -> bool {
         true
     }
+
+    fn needs_social_radius(&self) -> bool {
+        matches!(self.radius, SocialRadius::Exact)
+    }
 }
 
-/// `None` is the optimal radius.
-#[derive(Clone, Default)]
-struct SocialRadius(Option<f64>);
+#[derive(Clone, Copy, Default)]
+enum SocialRadius {
+    Given(f64),
+    #[default]
+    Optimal,
+    Exact,
+}
 
 impl Leaf for SocialRadius {
     fn read(value: &Value) -> Result<Self, String> {
-        if value == "optimal" {
-            return Ok(Self(None));
+        match value.as_str() {
+            Some("optimal") => Ok(Self::Optimal),
+            Some("exact") => Ok(Self::Exact),
+            _ => NonNegative::read(value)
+                .map(|radius| Self::Given(radius.0))
+                .map_err(|cause| cause + ", \"optimal\" or \"exact\""),
         }
-        NonNegative::read(value)
-            .map(|radius| Self(Some(radius.0)))
-            .map_err(|cause| cause + ", or \"optimal\"")
     }
 
     fn write(&self) -> Value {
-        self.0.map_or("optimal".into(), Value::from)
+        match *self {
+            Self::Given(radius) => radius.into(),
+            Self::Optimal => "optimal".into(),
+            Self::Exact => "exact".into(),
+        }
     }
 
     fn schema() -> Value {
-        json!({ "title": "number or \"optimal\"", "anyOf": [NonNegative::schema(), { "const": "optimal" }] })
+        let words = json!({ "enum": ["optimal", "exact"] });
+        json!({ "title": "number, \"optimal\" or \"exact\"", "anyOf": [NonNegative::schema(), words] })
     }
 }
 

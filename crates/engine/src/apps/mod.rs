@@ -4,3 +4,4 @@ pub mod arrivals;
 pub mod consumer;
 mod popular;
 pub mod pushers;
+mod replacing;

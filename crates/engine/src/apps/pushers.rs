@@ -1,19 +1,19 @@
 //! Access points that send contents unasked to nodes that have no request.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use cachewave_cache::{ContentStore, Name};
 use cachewave_node::{NodeBits, NodeId, PerNode};
 use cachewave_scenario::Push;
-use cachewave_scheduler::Stream;
-use cachewave_world::Shares;
+use cachewave_scheduler::{Stream, Streams, Time};
+use cachewave_world::Allocation;
 use num_integer::gcd;
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::popular::{BySize, Popular};
+use super::replacing::{Due, Replacing};
 use crate::sizes::Catalogs;
 
 /// All that the access points are handed.
@@ -63,8 +63,10 @@ pub struct Pushers {
     /// The nodes whose next push has found no room, in turn and as a set.
     stalled: VecDeque<NodeId>,
     is_stalled: NodeBits,
-    /// Each node's optimal shares, under selective pushing.
-    shares: Vec<Option<Arc<Shares>>>,
+    /// The optimal shares, under selective pushing.
+    shares: Allocation,
+    /// `None` unless pushes replace copies.
+    replacing: Option<Replacing>,
     catalogs: Catalogs,
     rng: Stream,
 }
@@ -75,6 +77,8 @@ struct Round {
     access_point: NodeId,
     walk: Option<Walk>,
     last: Option<BySize>,
+    /// How many of the contents that the node should hold it has been through.
+    offered: usize,
 }
 
 /// A random order of `0..length`: from a random start, in steps that share no factor with it.
@@ -109,10 +113,11 @@ impl Pushers {
     pub fn new(
         (policy, popular): (Push, f64),
         (access_points, nodes): (Vec<NodeId>, usize),
-        shares: Vec<Option<Arc<Shares>>>,
+        shares: Allocation,
         catalogs: Catalogs,
-        rng: Stream,
+        streams: &Streams,
     ) -> Self {
+        let every = if let Push::Selective { replace, .. } = policy { replace } else { None };
         let contents: f64 = catalogs.all().iter().map(|catalog| catalog.contents as f64).sum();
         Self {
             policy,
@@ -123,9 +128,40 @@ impl Pushers {
             stalled: VecDeque::new(),
             is_stalled: NodeBits::default(),
             shares,
+            replacing: every.map(|every| Replacing::new(every, streams.key("replacing"))),
             catalogs,
-            rng,
+            rng: streams.stream("pushes"),
         }
+    }
+
+    /// It is `now`. This must come before any other call.
+    #[inline]
+    pub fn keep_up(&mut self, now: Time) {
+        if let Some(replacing) = &mut self.replacing {
+            replacing.keep_up(now, &mut self.shares);
+        }
+    }
+
+    /// What the content `name`, which has been pushed to `node`, replaces there.
+    pub fn replaced_by(&self, node: NodeId, name: Name, host: &impl PushHost) -> Vec<Name> {
+        let due = self.replacing.as_ref().and_then(|replacing| replacing.due(node, &self.shares));
+        due.and_then(|due| self.victims(&due, node, name, host)).unwrap_or_default()
+    }
+
+    fn victims(&self, due: &Due, node: NodeId, name: Name, host: &impl PushHost) -> Option<Vec<Name>> {
+        due.victims(host.store(node)?, name, host.weight(node, name), |name| {
+            self.shares.popularity(node.0, name)
+        })
+    }
+
+    /// The next content of the pass that `node` should hold, lacks and can make room for.
+    fn next_replacement(&mut self, node: NodeId, host: &impl PushHost) -> Option<Name> {
+        let due = self.replacing.as_ref()?.due(node, &self.shares)?;
+        let mut left = due.contents.iter().copied().enumerate().skip(self.rounds[node].first()?.offered);
+        let (place, name) = left
+            .find(|&(_, name)| !host.holds(node, name) && self.victims(&due, node, name, host).is_some())?;
+        self.rounds[node].first_mut()?.offered = place + 1;
+        Some(name)
     }
 
     /// `node` has answered an Interest for `name` as a producer.
@@ -143,7 +179,7 @@ impl Pushers {
     /// Begins a pass for `node`, if `peer` is an access point.
     pub fn meet(&mut self, node: NodeId, peer: NodeId, host: &mut impl PushHost) {
         if self.heard.contains_key(&peer) && host.store(node).is_some() {
-            self.rounds[node].push(Round { access_point: peer, walk: None, last: None });
+            self.rounds[node].push(Round { access_point: peer, walk: None, last: None, offered: 0 });
             host.call_when_idle(node);
         }
     }
@@ -207,6 +243,9 @@ impl Pushers {
     }
 
     fn next_to_push(&mut self, node: NodeId, host: &impl PushHost) -> Option<Name> {
+        if self.replacing.is_some() {
+            return self.next_replacement(node, host);
+        }
         let (store, round, rng) = (host.store(node)?, self.rounds[node].first_mut()?, &mut self.rng);
         let is_wanted = |name: Name| !host.holds(node, name) && host.weight(node, name) <= store.capacity();
         let popular = self.heard.get(&round.access_point)?;
@@ -221,7 +260,7 @@ impl Pushers {
                 round.last.map(|(.., name)| name)
             }
             Push::Selective { .. } => {
-                let shares = self.shares[node.index()].as_ref().filter(|_| store.room() > 0)?;
+                let shares = self.shares.of(node.0).filter(|_| store.room() > 0)?;
                 round.walk.get_or_insert_with(|| Walk::new(shares.capacity() as usize, rng)).next()?;
                 let name = |content| Name::new(shares.catalog, content, 0);
                 let drawn = shares.draw(rng, |content| is_wanted(name(content))).map(name);

@@ -220,8 +220,12 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 }
             }
             Notice::Pushed { from, to, name } => {
-                let requests = self.pushers.as_ref().map_or(0, |pushers| pushers.count(from, name));
-                self.network.forward(to, Input::Pushed { name, requests });
+                self.with_pushers(|pushers, network| {
+                    for victim in pushers.replaced_by(to, name, network) {
+                        network.forward(to, Input::Displaced { victim, by: name });
+                    }
+                    network.forward(to, Input::Pushed { name, requests: pushers.count(from, name) });
+                });
             }
             Notice::Idle(node) => self.with_pushers(|pushers, host| pushers.push_next(node, host)),
             Notice::Room => self.with_pushers(|pushers, host| pushers.resume(host)),
@@ -231,6 +235,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     #[inline(always)]
     fn with_pushers(&mut self, act: impl FnOnce(&mut Pushers, &mut Network<'_, PLAIN>)) {
         if let Some(pushers) = self.pushers.as_mut().filter(|_| !PLAIN) {
+            pushers.keep_up(self.network.wiring.calendar.now());
             act(pushers, &mut self.network);
         }
     }

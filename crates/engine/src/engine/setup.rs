@@ -19,8 +19,8 @@ use crate::apps::arrivals::{Arrivals, Workload};
 use crate::apps::consumer::{Cellular, Consumers, Habits};
 use crate::apps::pushers::Pushers;
 use crate::forwarder::{
-    Appetite, CachePolicy, Demands, Forwarder, Knowledge, Limits, NodeCache, Prefilling, Routing, Stores,
-    Tastes,
+    Appetite, CachePolicy, Demands, Forwarder, Knowledge, Limits, NodeCache, Prefilling, Providers, Routing,
+    Stores, Tastes,
 };
 use crate::measure::{Meter, Subject};
 use crate::media::links::Links;
@@ -36,11 +36,12 @@ fn is_direct(world: &World) -> bool {
 }
 
 /// Whether a run has only in-band links that never lose or fail, best routes with no limit on hops or
-/// PIT entries, and no policy that needs to know where copies are or what is to come.
+/// PIT entries, caches that all serve others, and no policy that needs to know where copies are or what is to come.
 pub fn is_plain(world: &World) -> bool {
     is_direct(world)
         && !needs_replicas(world)
-        && !world.caches.groups.iter().any(|group| group.needs_future)
+        && !world.caches.groups.iter().any(|group| group.needs_future || group.needs_provider)
+        && !world.caches.has_private()
         && world.scenario.forwarding.hop_limit.is_none()
         && world.scenario.links.signalling == Signalling::InBand
         && world.layout.links.iter().all(|link| link.loss == 0.0)
@@ -92,6 +93,10 @@ pub fn assemble<'a, const PLAIN: bool>(
             .collect(),
         replicas,
         future: world.future,
+        providers: caches.groups.iter().any(|group| group.needs_provider).then(|| {
+            Providers::new(&graph, &world.producers, &world.fib_entries, world.strategy.is_best_route())
+        }),
+        provider_hops: None,
         nearby: NodeBits::default(),
     };
     let rules = caches.groups.iter().map(|group| group.given.prefill.clone()).collect();
@@ -109,13 +114,7 @@ pub fn assemble<'a, const PLAIN: bool>(
     let pushers = pushing.map(|given| {
         let access_points = world.access_points.into_iter().map(NodeId).collect();
         let policy = (given.push.clone(), given.popular.0);
-        Pushers::new(
-            policy,
-            (access_points, nodes),
-            world.push_shares,
-            catalogs.clone(),
-            streams.stream("pushes"),
-        )
+        Pushers::new(policy, (access_points, nodes), world.push_shares, catalogs.clone(), &streams)
     });
 
     let meter = Meter::new(subject, layout.names, world.traces, catalogs.clone(), observers);
@@ -157,7 +156,8 @@ fn stores(
         let (policy, _) = caches.of_node[node as usize];
         let betweenness = caches.betweenness.get(node as usize).copied().unwrap_or(0.0);
         let kind = (policy, group.unit, group.insertion.constant());
-        nodes[NodeId(node)] = NodeCache::new(store, kind, caches.capacity_in_contents(node), betweenness);
+        let cache = NodeCache::new(store, kind, caches.capacity_in_contents(node), betweenness);
+        nodes[NodeId(node)] = cache.serving(caches.serves(node));
     }
     let policies = caches.groups.into_iter().map(|group| CachePolicy {
         insertion: group.insertion,

@@ -80,6 +80,9 @@ impl Forwarder {
             return;
         }
         let key = Key::direct(name);
+        if self.stores.is_private(turn.at) {
+            return self.answer_own_user(turn, key);
+        }
         let entry = self.pits.detach(turn.at, key);
         self.tell_neighbours(turn, name, entry);
         if let Some(entry) = entry {
@@ -88,6 +91,16 @@ impl Forwarder {
                 turn.answer(waiting.face, waiting.answer(Kind::Data(Source::Cache), key), None);
             }
             self.pits.release(entry);
+        }
+    }
+
+    /// The same for a cache that serves no other node: their Interests stay pending.
+    fn answer_own_user(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key) {
+        let waits = self.pits.get(turn.at, key).into_iter().flat_map(|entry| entry.waits(turn.now));
+        let own: SmallVec<[Waiting; 2]> = waits.filter(|waiting| waiting.face.is_app()).copied().collect();
+        for waiting in own {
+            self.withdraw(turn, waiting.face, key.name);
+            turn.answer(waiting.face, waiting.answer(Kind::Data(Source::Cache), key), None);
         }
     }
 
@@ -101,7 +114,7 @@ impl Forwarder {
         answered: Option<Detached>,
     ) {
         let ignores_interests = !self.routing.relays();
-        if !ignores_interests && !self.has_carried {
+        if !ignores_interests && !self.has_carried || self.stores.is_private(turn.at) {
             return;
         }
         let (now, at, key) = (turn.now, turn.at, Key::direct(name));

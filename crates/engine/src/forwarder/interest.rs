@@ -57,7 +57,7 @@ impl Forwarder {
             self.has_carried = true;
             let has = if self.routing.first_step(at, interest.name) == FirstStep::Produce {
                 Has::Original
-            } else if self.stores.holds(at, interest.name, now) {
+            } else if self.stores.answers(at, face) && self.stores.holds(at, interest.name, now) {
                 Has::Copy
             } else {
                 Has::Nothing

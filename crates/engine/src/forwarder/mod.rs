@@ -11,9 +11,11 @@ mod knots;
 mod oracle;
 mod pending;
 mod prefill;
+mod providers;
 mod repeats;
 mod reviews;
 mod routing;
+mod social_radii;
 mod stores;
 mod surroundings;
 mod tastes;
@@ -35,6 +37,7 @@ use faces::Turn;
 pub use faces::{FaceKind, Faces, Vicinity};
 use pending::Which;
 pub use prefill::Prefilling;
+pub use providers::Providers;
 use repeats::Repeats;
 use reviews::Reviews;
 pub use routing::Routing;
@@ -56,6 +59,8 @@ pub enum Input {
     Withdrawn(Face, Name),
     /// A whole content has come unasked, from a node that has heard so many `requests` for it.
     Pushed { name: Name, requests: u32 },
+    /// An access point takes a name out of the cache, to make room for what it pushes.
+    Displaced { victim: Name, by: Name },
     /// An application has put a name into the cache, with [`Forwarder::offer`].
     Stored(Name),
     /// The node fails, and loses its cache and its PIT.
@@ -138,6 +143,7 @@ impl Forwarder {
             Input::FaceDown(face) => self.face_down(turn, face),
             Input::Withdrawn(face, name) => self.withdraw(turn, face, name),
             Input::Pushed { name, requests } => self.incoming_push(turn, name, requests),
+            Input::Displaced { victim, by } => self.stores.displace(turn, victim, by),
             Input::Stored(name) => self.answer_from_store(turn, name),
             Input::Failed => {
                 self.outages[at] += 1;

@@ -1,14 +1,13 @@
 //! Filling caches before the run.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use cachewave_cache::{Item, Name};
 use cachewave_node::{FirstStep, NodeId};
 use cachewave_scenario::Prefill;
 use cachewave_scheduler::{Stream, Streams};
 use cachewave_workload::Demand;
-use cachewave_world::Shares;
+use cachewave_world::{Allocation, Shares};
 use rand::RngExt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,8 +21,7 @@ const MOST_MISFITS: u32 = 6;
 pub struct Prefilling {
     /// The rule of each `[cache]` table.
     pub rules: Vec<Prefill>,
-    /// Each node's optimal shares; nothing if no node needs any.
-    pub shares: Vec<Option<Arc<Shares>>>,
+    pub shares: Allocation,
     pub streams: Streams,
 }
 
@@ -53,7 +51,7 @@ impl Prefilling {
                 let mut filling = Filling::new(stores, routing, nodes);
                 let (node, rng) = (nodes[0], &mut self.streams.indexed("prefill", nodes[0].0.into()));
                 let mix = if serves_everyone { tastes.total() } else { looked_up_at(node, &tastes, routing) };
-                let shares = self.shares.get(node.index()).and_then(Option::as_deref);
+                let shares = self.shares.of(node.0);
                 match (rule, shares) {
                     (Prefill::Random {}, _) => filling.at_random(&tastes, &mix, rng),
                     (Prefill::Popularity {}, _) => filling.by_popularity(&mut tastes, &mix, rng),

@@ -1,6 +1,6 @@
 //! Every node's Content Store, with the policies that say what enters it.
 
-use cachewave_cache::{ContentStore, Insertion, Item, Lookup, Name, Passing};
+use cachewave_cache::{ContentStore, Insertion, Item, Lookup, Name, Passing, Slot};
 use cachewave_node::{Entry, Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Replicas, Source, Trail};
 use cachewave_scenario::Refresh;
 use cachewave_scheduler::{Duration, Stream, Time};
@@ -8,6 +8,7 @@ use cachewave_world::Unit;
 use rand::RngExt;
 
 use super::repeats::Novelty;
+use super::social_radii::SocialRadii;
 use super::{Faces, Knowledge, Turn};
 use crate::Happening;
 use crate::probe::{Probe, Tally};
@@ -31,6 +32,8 @@ pub struct NodeCache {
     constant_insertion: Option<bool>,
     /// Whether every item has weight 1 and is of layer 0.
     has_plain_items: bool,
+    /// Whether it answers only its own user.
+    is_private: bool,
 }
 
 impl NodeCache {
@@ -49,7 +52,13 @@ impl NodeCache {
             policy,
             constant_insertion,
             has_plain_items: unit == Unit::Contents(1),
+            is_private: false,
         }
+    }
+
+    /// The same cache, which answers other nodes only if it `serves`.
+    pub fn serving(self, serves: bool) -> Self {
+        Self { is_private: !serves, ..self }
     }
 }
 
@@ -70,6 +79,7 @@ pub struct Stores {
     /// How long each catalog's copies stay fresh.
     freshness: [Duration; Name::MAX_CATALOGS],
     knowledge: Knowledge,
+    radii: SocialRadii,
     coins: Stream,
     evicted: Vec<Name>,
 }
@@ -85,7 +95,16 @@ impl Stores {
         let freshness = std::array::from_fn(|index| {
             catalogs.all().get(index).map_or(Duration::ZERO, |catalog| catalog.freshness)
         });
-        Self { nodes, policies, catalogs, freshness, knowledge, coins, evicted: Vec::new() }
+        Self {
+            nodes,
+            policies,
+            catalogs,
+            freshness,
+            knowledge,
+            radii: SocialRadii::default(),
+            coins,
+            evicted: Vec::new(),
+        }
     }
 
     pub fn catalogs(&self) -> &Catalogs {
@@ -116,11 +135,23 @@ impl Stores {
         self.get(node).is_some_and(|store| store.peek(name, now))
     }
 
+    /// Whether the cache of `node` answers what comes in on `face`.
+    #[inline(always)]
+    pub fn answers(&self, node: NodeId, face: Face) -> bool {
+        !self.is_private(node) || face.is_app()
+    }
+
+    /// Whether the cache of `node` answers only its own user.
+    #[inline(always)]
+    pub fn is_private(&self, node: NodeId) -> bool {
+        self.nodes[node].is_private
+    }
+
     /// From now on, [`holders`](Self::holders) knows them.
     pub fn track_holders(&mut self) {
         self.knowledge.replicas.get_or_insert_with(|| {
             let mut replicas = Replicas::default();
-            for node in self.nodes.ids() {
+            for node in self.nodes.ids().filter(|&node| !self.nodes[node].is_private) {
                 for name in self.nodes[node].store.iter().flat_map(ContentStore::names) {
                     replicas.add(name, node);
                 }
@@ -129,7 +160,7 @@ impl Stores {
         });
     }
 
-    /// The nodes that hold `name`, fresh or stale.
+    /// The nodes that hold `name`, fresh or stale, and answer others.
     pub fn holders(&self, name: Name) -> Option<&NodeBits> {
         self.knowledge.replicas.as_ref()?.holders(name)
     }
@@ -163,9 +194,12 @@ impl Stores {
         novelty: Novelty,
     ) -> bool {
         let (now, at) = (turn.now, turn.at);
+        if !F::PLAIN && !self.answers(at, face) {
+            return false;
+        }
         let NodeCache { store: Some(store), policy, .. } = &mut self.nodes[at] else { return false };
         if novelty.is_new_lookup {
-            turn.probe.count(Tally::Lookup(at, nonce));
+            turn.probe.count(Tally::Lookup(at, name, nonce));
         }
         if !F::PLAIN {
             self.knowledge.future.pass(at, nonce.request());
@@ -184,14 +218,39 @@ impl Stores {
             return false;
         };
         if novelty.is_new_use {
-            turn.probe.count(Tally::Hit(at, nonce));
+            turn.probe.count(Tally::Hit { node: at, name, nonce, is_local: face.is_app() });
             let policy = &self.policies[usize::from(*policy)];
             if face.is_app() || policy.refresh == Refresh::All {
-                store.touch(slot, &mut self.knowledge.around(turn));
+                self.touch(turn, slot, name);
             }
         }
         turn.probe.step(at, name, nonce, || Happening::Hit);
         true
+    }
+
+    /// Tells the node's eviction policy that `name`, in `slot`, was used.
+    #[inline(always)]
+    fn touch<F: Faces>(&mut self, turn: &mut Turn<'_, F, impl Probe>, slot: Slot, name: Name) {
+        if !F::PLAIN && self.knowledge.providers.is_some() {
+            self.find_provider(turn, name);
+        }
+        if let Some(store) = &mut self.nodes[turn.at].store {
+            store.touch(slot, &mut self.knowledge.around(turn));
+        }
+    }
+
+    /// A policy cannot look into other caches while its own is being changed, so this comes first.
+    #[inline(never)]
+    fn find_provider(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, name: Name) {
+        let (now, Knowledge { graph, providers, provider_hops, .. }) = (turn.now, &mut self.knowledge);
+        let offers = |node: NodeId| {
+            let cache = &self.nodes[node];
+            !cache.is_private && cache.store.as_ref().is_some_and(|store| store.peek(name, now))
+        };
+        let vicinity = turn.faces.vicinity();
+        *provider_hops = providers
+            .as_mut()
+            .and_then(|providers| providers.hops((graph, vicinity.as_deref()), turn.at, name, offers));
     }
 
     /// Asks the insertion policy of a node that has a cache about `data`, and stores it if so. Data
@@ -246,6 +305,10 @@ impl Stores {
         passing.catalog_contents = catalog.contents;
         passing.coin = self.coins.random();
         passing.social_distance = self.knowledge.tastes.social_distance(turn.at, data.name).unwrap_or(0.5);
+        if policy.needs_social_radius() {
+            passing.social_radius =
+                self.radii.of(&self.knowledge.tastes, data.name.catalog(), passing.capacity);
+        }
         policy.admit(&passing)
     }
 
@@ -258,6 +321,9 @@ impl Stores {
         nonce: Option<Nonce>,
     ) -> bool {
         let stale_at = turn.now + self.freshness[usize::from(item.name.catalog())];
+        if !F::PLAIN && self.knowledge.providers.is_some() {
+            self.find_provider(turn, item.name);
+        }
         let Some(store) = &mut self.nodes[turn.at].store else { return false };
         self.evicted.clear();
         let stored = store.insert(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);
@@ -269,7 +335,7 @@ impl Stores {
 
     #[inline(never)]
     fn announce_stored(&mut self, node: NodeId, name: Name, nonce: Option<Nonce>, probe: &mut impl Probe) {
-        if let Some(replicas) = &mut self.knowledge.replicas {
+        if let Some(replicas) = self.knowledge.replicas.as_mut().filter(|_| !self.nodes[node].is_private) {
             for &victim in &self.evicted {
                 replicas.remove(victim, node);
             }
@@ -293,8 +359,23 @@ impl Stores {
             if let Some(store) = self.nodes[node].store.as_mut().filter(|store| store.has_narrow_entrance())
                 && let Lookup::Hit(slot) = store.lookup(item.name, turn.now)
             {
-                store.touch(slot, &mut self.knowledge.around(turn));
+                self.touch(turn, slot, item.name);
             }
+        }
+    }
+
+    /// Takes `victim` out of the node's cache to make room for `newcomer`, without asking the policy.
+    pub(super) fn displace(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        victim: Name,
+        newcomer: Name,
+    ) {
+        if self.nodes[turn.at].store.as_mut().is_some_and(|store| store.remove(victim)) {
+            if let Some(replicas) = &mut self.knowledge.replicas {
+                replicas.remove(victim, turn.at);
+            }
+            turn.probe.step(turn.at, newcomer, None, || Happening::Evicted { victim });
         }
     }
 

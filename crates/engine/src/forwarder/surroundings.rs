@@ -7,7 +7,7 @@ use cachewave_mobility::Point;
 use cachewave_node::{Graph, NodeBits, NodeId, Replicas};
 use cachewave_world::Future;
 
-use super::{Faces, Tastes, Turn, Vicinity};
+use super::{Faces, Providers, Tastes, Turn, Vicinity};
 use crate::probe::Probe;
 
 /// All that policies can ask about.
@@ -16,11 +16,15 @@ pub struct Knowledge {
     /// The places of nodes that stand still, or nothing.
     pub points: Vec<Point>,
     pub tastes: Tastes,
-    /// The holders of every name, if a policy needs to know them.
+    /// The nodes that serve a copy of each name, if a policy needs to know them.
     pub replicas: Option<Replicas>,
     /// How far each node's eviction policy counts copies; nothing if none does.
     pub radii: Vec<Option<Radius>>,
     pub future: Future,
+    /// `None` unless a policy asks how far away providers are.
+    pub providers: Option<Providers>,
+    /// That distance, for the item that is being stored or used.
+    pub provider_hops: Option<u32>,
     /// The other nodes within the radius of the node that last asked.
     pub nearby: NodeBits,
 }
@@ -77,21 +81,33 @@ pub fn within_hops(
 ) {
     let mut ring: Vec<NodeId> = starts.iter().copied().filter(|&start| found.insert(start)).collect();
     for _ in 0..hops {
-        for inner in std::mem::take(&mut ring) {
-            let mut visit = |peer: NodeId| {
-                if found.insert(peer) {
-                    ring.push(peer);
-                }
-            };
-            graph.edges(inner).iter().for_each(|edge| visit(edge.peer));
-            if let Some(vicinity) = vicinity {
-                vicinity.visit_unrouted(inner, |peer, _| visit(peer));
-            }
-        }
+        ring = next_ring(graph, vicinity, &ring, found);
         if ring.is_empty() {
             break;
         }
     }
+}
+
+/// The neighbours of `ring` that were not yet `found`, and now are.
+pub fn next_ring(
+    graph: &Graph,
+    vicinity: Option<&impl Vicinity>,
+    ring: &[NodeId],
+    found: &mut NodeBits,
+) -> Vec<NodeId> {
+    let mut next = Vec::new();
+    let mut visit = |peer: NodeId| {
+        if found.insert(peer) {
+            next.push(peer);
+        }
+    };
+    for &inner in ring {
+        graph.edges(inner).iter().for_each(|edge| visit(edge.peer));
+        if let Some(vicinity) = vicinity {
+            vicinity.visit_unrouted(inner, |peer, _| visit(peer));
+        }
+    }
+    next
 }
 
 impl<F: Faces, P: Probe> Surroundings for Around<'_, '_, F, P> {
@@ -114,5 +130,14 @@ impl<F: Faces, P: Probe> Surroundings for Around<'_, '_, F, P> {
                 .warn("an eviction policy calls `next_use` but not `needs_future`, so it always gets none");
         }
         self.knowledge.future.next_use(self.turn.at, name)
+    }
+
+    fn provider_hops(&mut self) -> Option<u32> {
+        if self.knowledge.providers.is_none() {
+            self.turn.probe.warn(
+                "an eviction policy calls `provider_hops` but not `needs_provider`, so it always gets none",
+            );
+        }
+        self.knowledge.provider_hops
     }
 }

@@ -88,6 +88,8 @@ fn stores(graph: Rc<Graph>) -> Stores {
         points: Vec::new(),
         tastes: Tastes::default(),
         replicas: None,
+        providers: None,
+        provider_hops: None,
         radii: Vec::new(),
         future: Future::default(),
         nearby: NodeBits::default(),

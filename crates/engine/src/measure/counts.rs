@@ -30,9 +30,18 @@ pub struct Counts {
     pub aggregated: u64,
     pub transfers: u64,
     pub pushed_bits: u128,
+    /// `None` where all packets have one size, so that counting look-ups is enough.
+    pub lookup_bits: Option<LookupBits>,
     pub requests: RequestCounts,
     pub spectrum: SpectrumCounts,
     pub contacts: ContactCounts,
+}
+
+/// The sizes of what all caches were asked for, and of what they had.
+#[derive(Default)]
+pub struct LookupBits {
+    pub asked: u128,
+    pub found: u128,
 }
 
 #[derive(Default)]
@@ -57,9 +66,16 @@ pub struct ContactCounts {
 #[derive(Default)]
 pub struct NodeCounts {
     pub lookups: u64,
-    pub hits: u64,
+    pub local_hits: u64,
+    pub remote_hits: u64,
     pub produced: u64,
     pub own: UserCounts,
+}
+
+impl NodeCounts {
+    pub fn hits(&self) -> u64 {
+        self.local_hits + self.remote_hits
+    }
 }
 
 /// The requests of one node's users. Hops and times are sums over the served ones.
@@ -97,8 +113,10 @@ pub struct RequestCounts {
     pub blocked_no_holder: u64,
     pub blocked_pit_full: u64,
     pub requested_bits: u128,
-    pub hit_bits: u128,
-    pub served_bits: u128,
+    /// The bits of served requests, by where they came from.
+    pub local_bits: u128,
+    pub cache_bits: u128,
+    pub producer_bits: u128,
     pub cellular_bits: u128,
     pub latencies: Histogram,
     pub slowest: Option<(RequestId, Duration)>,
@@ -122,8 +140,9 @@ impl RequestCounts {
         self.requested_bits += u128::from(catalog.content_bits(ended.name.content(), ended.segments));
         if ended.outcome.is_served() {
             let bits = &ended.bits;
-            self.hit_bits += u128::from(bits.local + bits.cache);
-            self.served_bits += u128::from(bits.total());
+            self.local_bits += u128::from(bits.local);
+            self.cache_bits += u128::from(bits.cache);
+            self.producer_bits += u128::from(bits.producer);
             self.cellular_bits += u128::from(bits.cellular);
             self.latencies.record(ended.latency.nanos());
             if self.slowest.is_none_or(|(_, slowest)| ended.latency > slowest) {

@@ -21,7 +21,7 @@ use crate::observer::Register;
 use crate::probe::{ChannelUse, Ended, Probe, Tally};
 use crate::sizes::Catalogs;
 use crate::{Directory, Happening, Observer, Step};
-use counts::{Counts, NodeCounts};
+use counts::{Counts, LookupBits, NodeCounts};
 use series::Series;
 pub use series::{Backlog, TIME_LIMIT};
 pub use subject::Subject;
@@ -83,7 +83,10 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         Self {
             now: Time::ZERO,
             window: Window { first_request: RequestId(u64::MAX), began: Time::NEVER, stopped: Time::NEVER },
-            counts: Counts::default(),
+            counts: Counts {
+                lookup_bits: (!catalogs.have_one_packet_size()).then(LookupBits::default),
+                ..Counts::default()
+            },
             nodes: PerNode::new(names.count() as usize, |_| NodeCounts::default()),
             series: Series::new(subject.length),
             port_busy: vec![Duration::ZERO; subject.ports.len()],
@@ -188,8 +191,20 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
         let (window, counts) = (&self.window, &mut self.counts);
         match tally {
             Tally::Packet => counts.packets += 1,
-            Tally::Lookup(node, nonce) => self.nodes[node].lookups += u64::from(window.holds(nonce)),
-            Tally::Hit(node, nonce) => self.nodes[node].hits += u64::from(window.holds(nonce)),
+            Tally::Lookup(_, _, nonce) | Tally::Hit { nonce, .. } if !window.holds(nonce) => {}
+            Tally::Lookup(node, name, _) => {
+                self.nodes[node].lookups += 1;
+                if let Some(bits) = &mut counts.lookup_bits {
+                    bits.asked += u128::from(self.register.catalogs[name].bits(name));
+                }
+            }
+            Tally::Hit { node, name, is_local, .. } => {
+                let node = &mut self.nodes[node];
+                *if is_local { &mut node.local_hits } else { &mut node.remote_hits } += 1;
+                if let Some(bits) = &mut counts.lookup_bits {
+                    bits.found += u128::from(self.register.catalogs[name].bits(name));
+                }
+            }
             Tally::Produced(node, nonce) => self.nodes[node].produced += u64::from(window.holds(nonce)),
             Tally::Joined(nonce) => counts.aggregated += u64::from(window.holds(nonce)),
             Tally::Retry(nonce) => counts.retries += u64::from(window.holds(nonce)),

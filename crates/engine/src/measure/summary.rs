@@ -106,12 +106,15 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         let (totals, measures, subject) = (&self.counts, &self.counts.requests, &self.subject);
         let mut all = UserCounts::default();
         let (mut hit_probabilities, mut caches_asked) = (0.0, 0.0);
+        let mut lookups = Share::default();
         for counts in self.nodes.iter() {
+            lookups.of += counts.lookups;
+            lookups.with += counts.hits();
             all.served += counts.own.served;
             all.hops += counts.own.hops;
             all.latency_ns += counts.own.latency_ns;
             all.first_byte_ns += counts.own.first_byte_ns;
-            if let Some(probability) = share(counts.hits, counts.lookups) {
+            if let Some(probability) = share(counts.hits(), counts.lookups) {
                 hit_probabilities += probability;
                 caches_asked += 1.0;
             }
@@ -121,13 +124,14 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         let [hops, latency, first_byte] = all.means();
         let quantile = |q: f64| measures.latencies.quantile(q).map(|nanos| nanos as f64 / 1e9);
         let of = |counted: Share| share(counted.with, counted.of);
+        let hit_bits = measures.local_bits + measures.cache_bits;
         let window = self.window.seconds();
         let ports = || ports.iter().map(|port| &port.stats).filter(|_| self.window.has_begun());
         let mut metrics = vec![("requests", count(requests))];
         metrics.extend(OUTCOMES.into_iter().zip(measures.outcomes.map(count)));
         metrics.extend([
             ("hit_ratio", share(local + cache, requests)),
-            ("byte_hit_ratio", ratio(measures.hit_bits as f64, measures.requested_bits as f64)),
+            ("byte_hit_ratio", ratio(hit_bits as f64, measures.requested_bits as f64)),
             ("local_hit_ratio", share(local, requests)),
             ("cellular_ratio", share(cellular, requests)),
             ("blocking_probability", share(blocked, requests)),
@@ -184,12 +188,18 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         }
         if subject.can_offload {
             metrics.extend([
-                ("offloaded_bytes", bytes(measures.served_bits - measures.cellular_bits)),
+                ("offloaded_bytes", bytes(hit_bits + measures.producer_bits)),
                 ("cellular_bytes", bytes(measures.cellular_bits)),
                 ("pushed_bytes", bytes(totals.pushed_bits)),
             ]);
         }
+        let by_size = totals.lookup_bits.as_ref().map(|bits| ratio(bits.found as f64, bits.asked as f64));
         metrics.extend([
+            ("local_bytes", bytes(measures.local_bits)),
+            ("cache_bytes", bytes(measures.cache_bits)),
+            ("producer_bytes", bytes(measures.producer_bits)),
+            ("lookup_hit_ratio", of(lookups)),
+            ("lookup_byte_hit_ratio", by_size.unwrap_or(of(lookups))),
             ("nodes", count(self.nodes.len() as u64)),
             ("measured_s", Some(window)),
             ("packets", count(totals.packets)),
@@ -210,8 +220,8 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             let values = vec![
                 count(own.requests),
                 count(counts.lookups),
-                count(counts.hits),
-                share(counts.hits, counts.lookups),
+                count(counts.hits()),
+                share(counts.hits(), counts.lookups),
                 count(counts.produced),
                 share(own.hits, own.requests),
                 share(own.served, own.requests),
@@ -219,6 +229,8 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
                 latency,
                 first_byte,
                 Some(capacity),
+                count(counts.local_hits),
+                count(counts.remote_hits),
             ];
             Row(self.register.names.get(node.0).into_owned(), values)
         };

@@ -1,6 +1,6 @@
 //! `[cache]`.
 
-use cachewave_params::{Bits, Leaf, NamedPart, NonNegative, leaf, part};
+use cachewave_params::{Bits, Leaf, NamedPart, NonNegative, Probability, leaf, part};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -24,6 +24,11 @@ pub struct Cache {
     pub insertion: NamedPart,
     /// What makes room.
     pub eviction: NamedPart,
+    /// Shares of the capacity, low and high. A newcomer that would fill the cache beyond the high one makes it
+    /// evict down to the low one, the newcomer included.
+    pub watermarks: Watermarks,
+    /// Which of these caches answer other nodes: true, false or a set of nodes. The rest answer only their own user.
+    pub serves: Serves,
     /// Whose requests count as a use of a copy.
     pub refresh: Refresh,
     /// What the caches hold at the start.
@@ -39,6 +44,8 @@ impl Default for Cache {
             share: Share::Even,
             insertion: NamedPart::named("all"),
             eviction: NamedPart::named("lru"),
+            watermarks: Watermarks { low: 1.0, high: 1.0 },
+            serves: Serves::All(true),
             refresh: Refresh::All,
             prefill: Prefill::None {},
         }
@@ -86,6 +93,71 @@ impl Leaf for Capacity {
 }
 
 leaf!(Capacity);
+
+/// How full a cache may get, and how far it then empties, as shares of its capacity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Watermarks {
+    /// Where eviction stops.
+    pub low: f64,
+    /// Where it begins.
+    pub high: f64,
+}
+
+impl Leaf for Watermarks {
+    fn read(value: &Value) -> Result<Self, String> {
+        let Some([low, high]) = value.as_array().map(Vec::as_slice) else {
+            return Err(format!(
+                "found {value}; expected a low and a high share, such as [\"80%\", \"100%\"]"
+            ));
+        };
+        let (low, high) = (Probability::read(low)?.0, Probability::read(high)?.0);
+        if low > high {
+            return Err("the low watermark comes first, and cannot be above the high one".to_owned());
+        }
+        if high == 0.0 {
+            return Err("the high watermark must be above zero; `capacity = 0` is no cache".to_owned());
+        }
+        Ok(Self { low, high })
+    }
+
+    fn write(&self) -> Value {
+        json!([self.low, self.high])
+    }
+
+    fn schema() -> Value {
+        json!({ "title": "[low, high]", "type": "array", "items": Probability::schema(), "minItems": 2, "maxItems": 2 })
+    }
+}
+
+leaf!(Watermarks);
+
+/// Which caches answer other nodes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Serves {
+    /// All of them, or none.
+    All(bool),
+    /// Those at these nodes.
+    Only(NodeSet),
+}
+
+impl Leaf for Serves {
+    fn read(value: &Value) -> Result<Self, String> {
+        value.as_bool().map_or_else(|| NodeSet::read(value).map(Self::Only), |all| Ok(Self::All(all)))
+    }
+
+    fn write(&self) -> Value {
+        match self {
+            Self::All(all) => (*all).into(),
+            Self::Only(set) => set.write(),
+        }
+    }
+
+    fn schema() -> Value {
+        json!({ "title": "true, false or nodes", "type": ["boolean", "string", "integer", "array", "object"] })
+    }
+}
+
+leaf!(Serves);
 
 /// How a budget is shared among the caching nodes. The shares add up to it exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use cachewave_formats::movement::{Columns, Format};
 use cachewave_formats::{DateOrder, Decimal};
 use cachewave_params::{
-    Count, Distance, Distribution, Duration, NonNegative, Probability, Rate, Speed, part,
+    Count, Distance, Distribution, Duration, Leaf, NonNegative, Probability, Rate, Speed, leaf, part,
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use super::{Between, MAX_NODES, OrUnlimited, Position};
 use crate::NodeSet;
@@ -44,6 +45,10 @@ part! {
             /// Which of its nodes to use: a number takes the first so many by name. By default, all.
             #[serde(default)]
             nodes: Option<TraceNodes>,
+            /// How long a node stands at each fix, being absent until the next. With "between-fixes", it moves in a
+            /// straight line from each to the next.
+            #[serde(default)]
+            presence: Presence,
             /// A node is absent across a longer gap between two fixes.
             #[serde(default = "ten_minutes")]
             max_gap: OrUnlimited<Duration>,
@@ -78,6 +83,35 @@ fn two_hundred_km_an_hour() -> OrUnlimited<Speed> {
     OrUnlimited(Some(Speed(200.0 / 3.6)))
 }
 
+/// How long a node stands at each fix, or `None` if it moves from each to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Presence(pub Option<Duration>);
+
+const BETWEEN_FIXES: &str = "between-fixes";
+
+impl Leaf for Presence {
+    fn read(value: &Value) -> Result<Self, String> {
+        if value == BETWEEN_FIXES {
+            return Ok(Self(None));
+        }
+        match Duration::read(value) {
+            Ok(Duration::ZERO) => Err("a node that stays for no time meets nobody".to_owned()),
+            Ok(stay) => Ok(Self(Some(stay))),
+            Err(cause) => Err(format!("{cause}, or \"{BETWEEN_FIXES}\"")),
+        }
+    }
+
+    fn write(&self) -> Value {
+        self.0.map_or(BETWEEN_FIXES.into(), |stay| stay.write())
+    }
+
+    fn schema() -> Value {
+        json!({ "title": format!("duration or \"{BETWEEN_FIXES}\""), "type": "string" })
+    }
+}
+
+leaf!(Presence);
+
 /// Users with a rate of their own.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -97,8 +131,8 @@ pub enum TraceNodes {
     Set(NodeSet),
 }
 
-impl cachewave_params::Leaf for TraceNodes {
-    fn read(value: &serde_json::Value) -> Result<Self, String> {
+impl Leaf for TraceNodes {
+    fn read(value: &Value) -> Result<Self, String> {
         if value.is_number() {
             super::NodeCount::read(value).map(|count| Self::First(count.0))
         } else {
@@ -106,19 +140,19 @@ impl cachewave_params::Leaf for TraceNodes {
         }
     }
 
-    fn write(&self) -> serde_json::Value {
+    fn write(&self) -> Value {
         match self {
             Self::First(count) => (*count).into(),
             Self::Set(set) => set.write(),
         }
     }
 
-    fn schema() -> serde_json::Value {
+    fn schema() -> Value {
         NodeSet::schema()
     }
 }
 
-cachewave_params::leaf!(TraceNodes);
+leaf!(TraceNodes);
 
 /// Nodes that hold every content, count the requests they hear, and may push. New ones are named ap0, ap1
 /// and so on. No node set takes them in unless it names them.
@@ -181,6 +215,10 @@ part! {
             /// The mean encounters within a request's patience; by default, worked out from the scenario.
             #[serde(default)]
             encounters: Option<NonNegative>,
+            /// Work the shares out anew this often, from the popularity then. At each contact, copies that a node should
+            /// no longer hold are replaced by those that it should. By default, nothing is replaced.
+            #[serde(default)]
+            replace: Option<Duration>,
         },
     }
 }
