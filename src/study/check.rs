@@ -10,6 +10,10 @@ use super::value::Value;
 pub enum Check {
     /// The first equals the second within the tolerance, at every point.
     Close(String, String, Tolerance),
+    /// The same, for a value that the paper may have from a single run: it also holds among our single runs.
+    Drawn(String, String, Tolerance),
+    /// The first is within chance of the second, whatever the size of the gap.
+    Meets(String, String),
     /// Two distributions are the same: the sum of their gaps is within the tolerance of the second's sum.
     Overlap(String, String),
     /// Each series of the first list is below each of the second, at every point.
@@ -26,9 +30,13 @@ pub enum Check {
     Peak(String, f64),
     /// A row for each point of the series, which must be close to the published one of its name.
     Values(String),
+    /// The same, with each judged as by `Drawn`.
+    DrawnValues(String),
     /// A row for each pair of its points, which must be in the published order.
     Pairs(String),
-    /// There is nothing to compare these with; the claim's `reason` says why.
+    /// The same rows, in which the published difference must be within chance of that between unpaired runs.
+    UnpairedPairs(String),
+    /// There is nothing to compare these with; the claim's `remark` says why.
     Shown(Vec<String>),
 }
 
@@ -66,7 +74,8 @@ pub fn rule() -> String {
         "A value agrees if our whole 95% interval is within the tolerance, and differs if it is wholly outside: \
          {exact}% for a count or a formula, {printed}% for a printed result or a claim that two are the same, \
          {rough}% for a rough one. An ordering needs a difference whose interval excludes zero, or from one run a \
-         gap of over {printed}%. Anything between cannot be compared."
+         gap of over {printed}%. Anything between cannot be compared. A difference has a cause only if a trial shows one: with \
+         one thing changed, the comparison agrees."
     )
 }
 
@@ -90,6 +99,22 @@ pub fn close(ours: &Value, reference: &Value, tolerance: Tolerance) -> Finding {
     let (gap, allowed) = (ours.minus(reference), tolerance.of(reference.mean));
     let half = gap.half.unwrap_or(0.0);
     finding(gap.mean.abs() + half <= allowed, gap.mean.abs() - half > allowed)
+}
+
+/// Whether the paper's value, which may be from one run, could be from one of ours. It must lie among the middle
+/// 95% of them to agree, and beyond all to differ. One that is [`close`] to their mean agrees in any case.
+pub fn drawn(ours: &Value, reference: &Value, tolerance: Tolerance) -> Finding {
+    let below = ours.draws.iter().filter(|&&draw| draw < reference.mean).count();
+    let tail = below.min(ours.draws.len() - below);
+    // Few runs show too little of the spread to say that a value is beyond it.
+    let among = finding(tail > 0 && 40 * tail >= ours.draws.len(), tail == 0 && ours.draws.len() >= 40);
+    among.min(close(ours, reference, tolerance))
+}
+
+/// Whether the interval of the difference holds zero.
+pub fn meets(ours: &Value, reference: &Value) -> Finding {
+    let gap = ours.minus(reference);
+    gap.half.map_or(Finding::Open, |half| finding(gap.mean.abs() <= half, true))
 }
 
 /// Equal values fail: where every run ties, neither is the better.

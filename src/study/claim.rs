@@ -10,7 +10,6 @@ use super::{Error, Lack};
 
 const ONE_RUN: &str = "Rests on one run, with no interval.";
 const OPEN: &str = "It is too close for these runs to decide.";
-const UNKNOWN: &str = "The cause is unknown.";
 const OTHER_SETTING: &str = "A level from another setting says nothing about the paper's.";
 
 /// One statement about two values.
@@ -58,17 +57,21 @@ struct Judge<'a> {
     unit: Option<&'static str>,
 }
 
-pub fn judge(claim: &Claim, curves: &Curves) -> Result<Vec<Comparison>, Error> {
+/// The rows of `claim`, and what they rest on.
+pub fn judge(claim: &Claim, curves: &Curves) -> Result<(Vec<Comparison>, Basis), Error> {
     let mut judge = Judge { claim, curves, basis: Basis::default(), unit: None };
     match judge.rows() {
-        Ok(rows) => Ok(rows.into_iter().map(|row| judge.comparison(row)).collect()),
-        Err(Lack::Unavailable(reason)) => Ok(vec![Comparison {
-            what: claim.what.clone(),
-            paper: claim.paper.clone(),
-            ours: "no value".to_owned(),
-            verdict: Verdict::CannotBeCompared,
-            reason,
-        }]),
+        Ok(rows) => Ok((rows.into_iter().map(|row| judge.comparison(row)).collect(), judge.basis)),
+        Err(Lack::Unavailable(reason)) => Ok((
+            vec![Comparison {
+                what: claim.what.clone(),
+                paper: claim.paper.clone(),
+                ours: "no value".to_owned(),
+                verdict: Verdict::CannotBeCompared,
+                reason,
+            }],
+            Basis::default(),
+        )),
         Err(Lack::Fault(error)) => Err(error),
     }
 }
@@ -77,19 +80,17 @@ impl Judge<'_> {
     fn comparison(&self, row: Row) -> Comparison {
         let claim = self.claim;
         let known =
-            row.part.as_ref().and_then(|(label, _)| claim.reasons.get(label)).or(claim.reason.as_ref());
-        let known = known.map_or(UNKNOWN, String::as_str);
+            row.part.as_ref().and_then(|(label, _)| claim.remarks.get(label)).or(claim.remark.as_ref());
+        let known = known.map(String::as_str);
         let (verdict, reason) = match row.finding {
-            None => (Verdict::CannotBeCompared, Some(known)),
+            None => (Verdict::CannotBeCompared, known),
             Some(_) if self.basis.departs && self.basis.has_level => {
                 (Verdict::CannotBeCompared, Some(OTHER_SETTING))
             }
             Some(Finding::Holds) => (Verdict::Agrees, None),
             Some(Finding::Open) => (Verdict::CannotBeCompared, Some(OPEN)),
             // What is known of a difference is known for the paper's setting.
-            Some(Finding::Fails) => {
-                (Verdict::Differs, Some(if self.basis.departs { UNKNOWN } else { known }))
-            }
+            Some(Finding::Fails) => (Verdict::Differs, known.filter(|_| !self.basis.departs)),
         };
         let reason: Vec<&str> =
             reason.into_iter().chain(self.basis.caveats.iter().map(String::as_str)).collect();
@@ -124,6 +125,19 @@ impl Judge<'_> {
             Check::Close(ours, theirs, tolerance) => {
                 tests = self.pointwise(ours, theirs, |judge, a, b| judge.close(a, b, *tolerance))?;
             }
+            Check::Drawn(ours, theirs, tolerance) => {
+                tests = self.pointwise(ours, theirs, |judge, a, b| {
+                    let text = format!("{} {}", judge.against(&a, &b), judge.spread(a.1, b.1));
+                    Test {
+                        finding: check::drawn(a.1, b.1, *tolerance),
+                        strain: relative(a.1, b.1).abs(),
+                        text,
+                    }
+                })?;
+            }
+            Check::Meets(ours, theirs) => {
+                tests = self.pointwise(ours, theirs, |judge, a, b| judge.order(a, b, check::meets))?;
+            }
             Check::Overlap(ours, theirs) => tests.push(self.overlap(ours, theirs)?),
             Check::Below(lows, highs) => {
                 for (low, high) in lows.iter().flat_map(|low| highs.iter().map(move |high| (low, high))) {
@@ -150,8 +164,10 @@ impl Judge<'_> {
                 }
             }
             Check::Peak(name, x) => tests = self.peak(name, Some(*x))?,
-            Check::Values(name) => return self.values(name),
-            Check::Pairs(name) => return self.pairs(name),
+            Check::Values(name) => return self.values(name, false),
+            Check::DrawnValues(name) => return self.values(name, true),
+            Check::Pairs(name) => return self.pairs(name, true),
+            Check::UnpairedPairs(name) => return self.pairs(name, false),
             Check::Shown(names) => return Ok(vec![self.shown(names)?]),
         }
         Ok(vec![Row::of(tests)])
@@ -230,23 +246,34 @@ impl Judge<'_> {
         Ok(matched.into_iter().map(|(x, ours, theirs)| (label(x), ours.clone(), theirs.clone())).collect())
     }
 
-    fn values(&mut self, name: &str) -> Result<Vec<Row>, Lack> {
+    fn values(&mut self, name: &str, is_drawn: bool) -> Result<Vec<Row>, Lack> {
         let points = self.published(name)?;
-        let row = |(label, ours, theirs): (String, Value, Value)| Row {
-            part: Some((label, self.text(&theirs))),
-            finding: Some(check::close(&ours, &theirs, Tolerance::Printed)),
-            ours: format!("{} {}", self.text(&ours), gap(&ours, &theirs, Tolerance::Printed)),
+        let row = |(label, ours, theirs): (String, Value, Value)| {
+            let (finding, detail) = match is_drawn {
+                true => (check::drawn(&ours, &theirs, Tolerance::Printed), self.spread(&ours, &theirs)),
+                false => (
+                    check::close(&ours, &theirs, Tolerance::Printed),
+                    gap(&ours, &theirs, Tolerance::Printed),
+                ),
+            };
+            Row {
+                part: Some((label, self.text(&theirs))),
+                finding: Some(finding),
+                ours: format!("{} {detail}", self.text(&ours)),
+            }
         };
         Ok(points.into_iter().map(row).collect())
     }
 
-    fn pairs(&mut self, name: &str) -> Result<Vec<Row>, Lack> {
+    fn pairs(&mut self, name: &str, are_paired: bool) -> Result<Vec<Row>, Lack> {
         let points = self.published(name)?;
         let mut rows = Vec::new();
         for (place, (first, a, published_a)) in points.iter().enumerate() {
             for (second, b, published_b) in &points[place + 1..] {
-                let (ours, theirs) = (a.minus(b), published_a.minus(published_b));
+                let ours = if are_paired { a.minus(b) } else { a.unpaired().minus(b) };
+                let theirs = published_a.minus(published_b);
                 let finding = match theirs.mean {
+                    _ if !are_paired => check::meets(&ours, &theirs),
                     0.0 => check::close(a, b, Tolerance::Exact),
                     ..0.0 => check::below(a, b),
                     _ => check::below(b, a),
@@ -309,6 +336,18 @@ impl Judge<'_> {
         format!(
             "{}{unit}",
             if is_padded { number.trim_end_matches('0').trim_end_matches('.') } else { number }
+        )
+    }
+
+    /// Where the paper's value lies among our single runs.
+    fn spread(&self, ours: &Value, theirs: &Value) -> String {
+        let end = |pick: fn(f64, f64) -> f64| ours.draws.iter().copied().reduce(pick).unwrap_or(ours.mean);
+        let [least, most] = [end(f64::min), end(f64::max)].map(|end| self.text(&Value::new(end, None)));
+        let reaching = ours.draws.iter().filter(|&&draw| draw >= theirs.mean).count();
+        format!(
+            "({:+.1}%; {} single runs give {least} to {most}, and {reaching} reach the paper's value)",
+            100.0 * relative(ours, theirs),
+            ours.draws.len()
         )
     }
 

@@ -1,6 +1,6 @@
 //! Series of values, and the expressions by which claims refer to them.
 //!
-//! An expression is a term, `A - B` or `A / B`. A term is a number, a series of this figure, or
+//! An expression is a term, `A + B`, `A - B` or `A / B`. A term is a number, a series of this figure, or
 //! `FIGURE:NAME` for one of an earlier figure. `NAME @ X` takes one point, where X is a value of x, a
 //! category, `min` or `max`. Series are matched by x, and a single value is matched with every point.
 
@@ -106,17 +106,21 @@ impl Curves {
     }
 
     pub fn evaluate(&self, expression: &str) -> Result<Curve, Lack> {
-        let split = |sign| expression.split_once(sign).map(|(left, right)| (left, right, sign == " / "));
-        let Some((left, right, is_ratio)) = split(" - ").or_else(|| split(" / ")) else {
+        let split = |sign| expression.split_once(sign).map(|(left, right)| (left, right, sign));
+        let Some((left, right, sign)) = [" + ", " - ", " / "].into_iter().find_map(split) else {
             return self.term(expression);
         };
         let (mut left, right) = (self.term(left)?, self.term(right)?);
-        let apply =
-            |(x, a, b): (_, &Value, &Value)| Some((x, if is_ratio { a.over(b)? } else { a.minus(b) }));
+        let apply = |(x, a, b): (_, &Value, &Value)| match sign {
+            " + " => Some((x, a.plus(b))),
+            " - " => Some((x, a.minus(b))),
+            _ => Some((x, a.over(b)?)),
+        };
         let points: Option<Vec<Point>> = left.matched(&right).into_iter().map(apply).collect();
         left.points =
             points.ok_or_else(|| Lack::Unavailable(format!("`{expression}` divides by zero here.")))?;
-        left.unit = if is_ratio { "" } else { left.unit };
+        // Dividing by a number only changes the scale.
+        left.unit = if sign == " / " && !right.basis.folders.is_empty() { "" } else { left.unit };
         left.basis.add(&right.basis);
         Ok(left)
     }

@@ -1,6 +1,6 @@
 //! Running a study's experiments, each into an ordinary result folder, and reading them back.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::Path;
@@ -9,7 +9,7 @@ use cachewave_results::{Results, RunDetails};
 use cachewave_runner::{Error, Job, Manifest, Outcome, Parts, RUNS_TABLE, RunsTable, Stored};
 use cachewave_scenario::Document;
 
-use super::curve::Basis;
+use super::curve::{Basis, Point};
 use super::data::Supply;
 use super::plan::Experiment;
 use super::statistics::Digest;
@@ -19,6 +19,11 @@ use super::{Bundled, Lack, Request, mistake};
 /// Tells which build ran an experiment, since two builds of one release may hold different policies.
 const BUILD: &str = ".cachewave-build";
 
+/// Whether the causes of differences are looked for, which takes full runs of the real setting.
+fn has_trials(supply: &Supply<'_>, request: &Request<'_>) -> bool {
+    !request.quick && !matches!(supply, Supply::Generated(..))
+}
+
 /// The scenario of each experiment that can run, by its name.
 pub fn documents(
     study: &Bundled,
@@ -26,7 +31,8 @@ pub fn documents(
     request: &Request<'_>,
 ) -> Result<BTreeMap<String, Document>, Error> {
     let mut documents = BTreeMap::new();
-    for (name, experiment) in &study.plan.experiments {
+    let wanted = |(_, experiment): &(_, &Experiment)| !experiment.is_trial || has_trials(supply, request);
+    for (name, experiment) in study.plan.experiments.iter().filter(wanted) {
         let mut settings: Vec<&String> = experiment.set.iter().collect();
         if request.quick || matches!(supply, Supply::Generated(..)) {
             settings.extend(study.plan.quick.iter().chain(&experiment.quick));
@@ -57,6 +63,7 @@ pub fn documents(
 /// Each experiment's results, or `None` if its data is missing.
 pub struct Experiments<'a> {
     pub parts: &'a Parts,
+    pub has_trials: bool,
     finished: HashMap<String, Option<Finished>>,
 }
 
@@ -88,7 +95,7 @@ impl<'a> Experiments<'a> {
             let basis = basis(&name, &study.plan.experiments[&name], supply, request.quick);
             finished.insert(name, Some(Finished::read(&folder, basis)?));
         }
-        Ok(Self { parts: request.parts, finished })
+        Ok(Self { parts: request.parts, has_trials: has_trials(supply, request), finished })
     }
 
     pub fn get(&self, name: &str) -> Result<&Finished, Lack> {
@@ -153,6 +160,8 @@ pub struct Finished {
     pub basis: Basis,
     /// Its trace, once a statistic has needed it.
     pub digest: OnceCell<Result<Digest, Error>>,
+    /// What making the runs of a point again has given, by what was looked for.
+    pub reruns: RefCell<HashMap<(usize, String), Vec<Point>>>,
 }
 
 impl Finished {
@@ -163,7 +172,15 @@ impl Finished {
         };
         let runs = RunsTable::read(folder).map_err(|error| damaged(error.to_string()))?;
         let (manifest, results) = (stored.manifest()?, stored.results()?);
-        let found = Self { stored, manifest, results, runs, basis, digest: OnceCell::new() };
+        let found = Self {
+            stored,
+            manifest,
+            results,
+            runs,
+            basis,
+            digest: OnceCell::new(),
+            reruns: RefCell::default(),
+        };
         // A spreadsheet that saves the table may round it or sort it.
         for (point, figures) in found.results.points.iter().enumerate() {
             let is_kept =

@@ -53,5 +53,11 @@ pub fn find(wanted: &str) -> Result<Bundled, Error> {
             names.join(", ")
         )));
     };
-    Ok(Bundled { name, plan: toml::from_str(text).map_err(mistake)?, scenarios })
+    let mut plan: Plan = toml::from_str(text).map_err(mistake)?;
+    for change in &plan.changes {
+        change
+            .add_experiments(&mut plan.experiments)
+            .map_err(|name| mistake(format!("there is no experiment `{name}`")))?;
+    }
+    Ok(Bundled { name, plan, scenarios })
 }

@@ -1,6 +1,8 @@
 //! Rerunning a paper. A study is data, in scenarios/studies/; this module runs its experiments, makes
 //! series from their results and judges the paper's claims against them.
 
+mod cause;
+mod change;
 mod check;
 mod claim;
 mod curve;
@@ -8,9 +10,9 @@ mod data;
 mod experiment;
 mod figure;
 mod formula;
-mod holdings;
 mod library;
 mod plan;
+mod reruns;
 mod rides;
 mod series;
 mod statistics;
@@ -68,7 +70,7 @@ pub fn run(study: &Bundled, request: &Request<'_>) -> Result<Study, Error> {
         paper: plan.paper.clone(),
         quick: request.quick,
         notes: general.into_iter().flatten().chain(plan.notes.iter().cloned()).collect(),
-        figures: figure::all(&plan.figures, &experiments)?,
+        figures: figure::all(plan, &experiments)?,
     };
     folder.replace(|draft| {
         File::create(draft.join(FILE))

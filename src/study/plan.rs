@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::change::Change;
 use super::check::Check;
 use super::formula::Formula;
 use super::rides::City;
@@ -22,6 +23,8 @@ pub struct Plan {
     pub quick: Vec<String>,
     pub data: Option<DataSet>,
     pub experiments: BTreeMap<String, Experiment>,
+    #[serde(default)]
+    pub changes: Vec<Change>,
     pub figures: Vec<Figure>,
 }
 
@@ -46,7 +49,7 @@ pub struct DataSet {
 }
 
 /// A scenario and the changes to it, which give one result folder.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Experiment {
     pub scenario: String,
@@ -62,6 +65,9 @@ pub struct Experiment {
     pub needs_data: bool,
     /// What every verdict that rests on it must say.
     pub caveat: Option<String>,
+    /// Whether it only serves to find the cause of a difference, so that shortened runs leave it out.
+    #[serde(skip)]
+    pub is_trial: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -99,8 +105,8 @@ pub enum Source {
     Sweep(Selection),
     /// A node metric against the node's place in the list of nodes.
     Nodes(Selection),
-    /// The hit ratio so far against time in days, in the first replication.
-    Timeline(Selection),
+    /// The same with the value of each single run, for which the runs are made again.
+    NodeDraws(Selection),
     /// The share of nodes that hold each content at the end, against its rank.
     Holdings(Selection),
     /// A statistic of the trace that an experiment read.
@@ -111,6 +117,10 @@ pub enum Source {
     Published(Vec<f64>),
     /// An expression of earlier series.
     Derived(String),
+    /// The mean over the points of an expression.
+    Mean(String),
+    /// What a series would be in a run in which the expression `anchor` has this `value`.
+    Given { series: String, anchor: String, value: f64 },
 }
 
 /// Some points of an experiment's sweep.
@@ -142,9 +152,22 @@ pub struct Claim {
     /// The least and the greatest x that it is about.
     pub from: Option<f64>,
     pub to: Option<f64>,
-    /// What is known about a difference, should there be one. It never changes a verdict.
-    pub reason: Option<String>,
+    /// What to try if it differs.
+    #[serde(default)]
+    pub tries: Vec<Try>,
+    /// A fact to add if it differs or is only shown. It is no cause, and never changes a verdict.
+    pub remark: Option<String>,
     /// The same for single rows, by the row's label.
     #[serde(default)]
-    pub reasons: BTreeMap<String, String>,
+    pub remarks: BTreeMap<String, String>,
+}
+
+/// A suspect for a difference.
+#[derive(Deserialize)]
+#[serde(untagged)]
+pub enum Try {
+    /// The same claim, under the change of this name.
+    Change(String),
+    /// Another way to take the claim, whose `what` is a clause that can follow "if".
+    Claim(Box<Claim>),
 }

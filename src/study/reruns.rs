@@ -1,10 +1,12 @@
-//! Which contents the caches end up with. No result file says, so the runs are replayed.
+//! What no result file says, so that the runs are made again: what caches end up with, and single runs' node metrics.
 
 use cachewave_engine::{Directory, Happening, Observer, Step};
+use cachewave_results::metrics::NODE;
 use cachewave_runner::{Error, Job, Parts};
 
 use super::curve::Point;
 use super::experiment::Finished;
+use super::mistake;
 use super::value::Value;
 
 /// Copies of each content, by its number.
@@ -23,8 +25,43 @@ impl Observer for Copies {
     }
 }
 
+/// What `make` gives for one point, which is asked for again under every change that leaves it alone.
+fn once(
+    found: &Finished,
+    point: usize,
+    what: &str,
+    make: impl FnOnce() -> Result<Vec<Point>, Error>,
+) -> Result<Vec<Point>, Error> {
+    let key = (point, what.to_owned());
+    if let Some(known) = found.reruns.borrow().get(&key) {
+        return Ok(known.clone());
+    }
+    make().inspect(|points| _ = found.reruns.borrow_mut().insert(key, points.clone()))
+}
+
+/// A node metric in each run, against the node's place in the list of nodes.
+pub fn node_draws(found: &Finished, point: usize, metric: &str, parts: &Parts) -> Result<Vec<Point>, Error> {
+    once(found, point, metric, || {
+        let column = NODE.iter().position(|known| known.name == metric);
+        let column = column.ok_or_else(|| mistake(format!("there is no metric `{metric}`")))?;
+        let job = Job::of_manifest(&found.manifest, parts)?;
+        let runs = (0..found.manifest.replications[point])
+            .map(|replication| job.run(point, replication, &mut |_| {}));
+        let runs = runs.collect::<Result<Vec<_>, _>>()?;
+        let of_node = |node: usize| {
+            let values: Vec<_> = runs.iter().map(|run| run.nodes.get(node)?.1[column]).collect();
+            Some((Some(node as f64), Value::of_runs(&values)?))
+        };
+        Ok((0..found.results.points[point].nodes.len()).filter_map(of_node).collect())
+    })
+}
+
 /// The share of users that hold each content, against its rank from 1, for caches that start empty.
-pub fn shares(found: &Finished, point: usize, parts: &Parts) -> Result<Vec<Point>, Error> {
+pub fn holdings(found: &Finished, point: usize, parts: &Parts) -> Result<Vec<Point>, Error> {
+    once(found, point, "holdings", || count_holdings(found, point, parts))
+}
+
+fn count_holdings(found: &Finished, point: usize, parts: &Parts) -> Result<Vec<Point>, Error> {
     let job = Job::of_manifest(&found.manifest, parts)?;
     let (users, contents) = (found.setting("/topology/nodes")?, found.setting("/catalog/contents")?);
     let mut runs = Vec::new();

@@ -4,25 +4,24 @@ use cachewave_results::label;
 use cachewave_results::metrics::{Metric, NODE, OVERALL};
 use serde_json::Value as Json;
 
+use super::change::View;
 use super::curve::{Basis, Curve, Curves, Point};
 use super::experiment::{Experiments, Finished};
 use super::plan::{Figure, Selection, Series, Source};
 use super::value::Value;
-use super::{Error, Lack, holdings, mistake};
-
-pub const DAY_S: f64 = 86_400.0;
+use super::{Error, Lack, mistake, reruns};
 
 /// The curve for the name at `place` in the series' names.
 pub fn make(
-    series: &Series,
-    place: usize,
+    (series, place): (&Series, usize),
     figure: &Figure,
+    view: &View<'_>,
     experiments: &Experiments<'_>,
     curves: &Curves,
 ) -> Result<Curve, Lack> {
     let selection = match &series.source {
         Source::Sweep(selection) | Source::Nodes(selection) => selection,
-        Source::Timeline(selection) | Source::Holdings(selection) => selection,
+        Source::NodeDraws(selection) | Source::Holdings(selection) => selection,
         Source::Trace { experiment, statistic } => {
             let found = experiments.get(experiment)?;
             return Ok(Curve { basis: found.basis.clone(), ..statistic.of(found)? });
@@ -33,16 +32,33 @@ pub fn make(
             return Ok(Curve { basis, ..Curve::exact((0..).map(f64::from).zip(values.iter().copied())) });
         }
         Source::Derived(expression) => return curves.evaluate(expression),
+        Source::Mean(expression) => {
+            let curve = curves.evaluate(expression)?;
+            let mean = Value::mean_of(curve.points.iter().map(|(_, value)| value))
+                .ok_or_else(|| curve.lacks(expression))?;
+            return Ok(Curve { points: vec![(None, mean)], ..curve });
+        }
+        Source::Given { series, anchor, value } => {
+            let (curve, anchors) = (curves.evaluate(series)?, curves.evaluate(anchor)?);
+            let given = |(x, own, anchor): (_, &Value, &Value)| Some((x, own.given(anchor, *value)?));
+            return Ok(Curve {
+                points: curve.matched(&anchors).into_iter().filter_map(given).collect(),
+                ..curve
+            });
+        }
     };
-    let found = experiments.get(&selection.experiment)?;
+    let found = experiments.get(&view.experiment(&selection.experiment)?)?;
+    let metric = view.metric(&selection.metric);
     let only = || only_point(found, selection, place, series.names.len());
     let (points, unit) = match &series.source {
-        Source::Nodes(_) => (nodes(found, only()?, &selection.metric), unit(NODE, &selection.metric)?),
-        Source::Timeline(_) => (timeline(found, only()?)?, "share"),
-        Source::Holdings(_) => (holdings::shares(found, only()?, experiments.parts)?, "share"),
+        Source::Nodes(_) => (nodes(found, only()?, metric), unit(NODE, metric)?),
+        Source::NodeDraws(_) => {
+            (reruns::node_draws(found, only()?, metric, experiments.parts)?, unit(NODE, metric)?)
+        }
+        Source::Holdings(_) => (reruns::holdings(found, only()?, experiments.parts)?, "share"),
         _ => {
             let chosen = chosen(found, selection, place, series.names.len())?;
-            (sweep(found, selection, &chosen, figure)?, unit(OVERALL, &selection.metric)?)
+            (sweep(found, selection, metric, &chosen, figure)?, unit(OVERALL, metric)?)
         }
     };
     Ok(Curve { points, unit, basis: found.basis.clone() })
@@ -105,6 +121,7 @@ fn number(value: &Json) -> Option<f64> {
 fn sweep(
     found: &Finished,
     selection: &Selection,
+    metric: &str,
     chosen: &[usize],
     figure: &Figure,
 ) -> Result<Vec<Point>, Error> {
@@ -123,7 +140,7 @@ fn sweep(
                 x => x,
             },
         };
-        points.extend(found.value(point, &selection.metric).map(|value| (x, value)));
+        points.extend(found.value(point, metric).map(|value| (x, value)));
     }
     Ok(points)
 }
@@ -132,16 +149,4 @@ fn nodes(found: &Finished, point: usize, metric: &str) -> Vec<Point> {
     let estimates = found.results.points[point].nodes.iter().map(|node| node.metrics.get(metric));
     let placed = (0..).map(f64::from).zip(estimates);
     placed.filter_map(|(x, found)| Some((Some(x), Value::new(found?.mean, found?.ci95)))).collect()
-}
-
-fn timeline(found: &Finished, point: usize) -> Result<Vec<Point>, Error> {
-    let run = found.first_run(point)?;
-    let (mut hits, mut requests, mut points) = (0, 0, Vec::new());
-    for sample in run.series.iter().filter(|sample| sample.time_s <= run.issuing_end_s) {
-        (hits, requests) = (hits + sample.hits, requests + sample.requests);
-        if requests > 0 {
-            points.push((Some(sample.time_s / DAY_S), Value::new(hits as f64 / requests as f64, None)));
-        }
-    }
-    Ok(points)
 }

@@ -11,7 +11,6 @@ use serde::Deserialize;
 
 use super::curve::Curve;
 use super::experiment::Finished;
-use super::series::DAY_S;
 use super::value::Value;
 use super::{Lack, mistake};
 
@@ -42,8 +41,6 @@ pub enum Statistic {
     /// The share of rides that are shorter than x seconds.
     RidesUnder,
     MeanRide,
-    /// Of each taxi.
-    RidesPerDay,
 }
 
 /// What the statistics need of a trace.
@@ -55,7 +52,6 @@ pub struct Digest {
     by_user: Vec<Vec<u64>>,
     /// The length of each ride that begins within the run.
     rides_s: Vec<f64>,
-    cab_days: f64,
 }
 
 impl Digest {
@@ -73,7 +69,7 @@ impl Digest {
             let rides =
                 positions.tracks.iter().flat_map(|track| &track.rides).filter(|ride| ride.start_s < end_s);
             let rides_s = rides.map(|ride| ride.end_s - ride.start_s).collect();
-            return Ok(Self { rides_s, cab_days: cabs * end_s / DAY_S, ..Self::default() });
+            return Ok(Self { rides_s, ..Self::default() });
         }
         let trace = Arc::new(requests::read(&input, &requests::Options::default())?);
         let mut users = vec![HashMap::<u32, u64>::new(); trace.users.len().max(1)];
@@ -114,7 +110,7 @@ impl Statistic {
         Ok(curve)
     }
 
-    fn curve(self, Digest { counts, by_user, rides_s, cab_days }: &Digest) -> Curve {
+    fn curve(self, Digest { counts, by_user, rides_s }: &Digest) -> Curve {
         let single = |value: f64| Curve::single(Value::exact(value));
         let popularity = |counts: &[u64]| ranked(counts.iter().map(|&count| count as f64));
         let once = || by_user.iter().map(|counts| share(counts.iter().map(|&count| count == 1)));
@@ -136,7 +132,6 @@ impl Statistic {
                 Curve::exact(limits.map(|limit| (limit, share(rides_s.iter().map(|&ride| ride < limit)))))
             }
             Self::MeanRide => Curve { unit: "s", ..single(mean(rides_s.iter().copied())) },
-            Self::RidesPerDay => single(rides_s.len() as f64 / cab_days),
         };
         curve.points.retain(|(_, value)| value.mean.is_finite());
         curve
@@ -154,7 +149,6 @@ mod tests {
             counts: vec![4, 1, 1, 1],
             by_user: vec![vec![3, 1], vec![1, 1, 1]],
             rides_s: vec![50.0, 100.0, 450.0],
-            cab_days: 2.0,
         };
         let values = |statistic: Statistic| -> Vec<f64> {
             statistic.curve(&digest).points.iter().map(|(_, value)| value.mean).collect()
@@ -167,6 +161,6 @@ mod tests {
         assert_eq!(values(Statistic::MeanOneRequestRatio), [0.75]);
         assert_eq!(values(Statistic::MostContents), [3.0]);
         assert_eq!(values(Statistic::RidesUnder)[..3], [0.0, 1.0 / 3.0, 2.0 / 3.0]);
-        assert_eq!([values(Statistic::MeanRide), values(Statistic::RidesPerDay)], [[200.0], [1.5]]);
+        assert_eq!(values(Statistic::MeanRide), [200.0]);
     }
 }

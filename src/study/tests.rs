@@ -29,6 +29,7 @@ fn curves() -> Curves {
         ("in step", series(&[10.1], &large)),
         ("out of step", series(&[10.1], &[2.0, 0.0, -2.0])),
         ("once", series(&[10.0, 10.3, 12.0], &one)),
+        ("draws", series(&[100.0], &(-50..50).map(f64::from).collect::<Vec<_>>())),
         ("stand-in", Curve { basis: stand_in, ..series(&[10.0, 20.0], &small) }),
     ];
     let mut curves = Curves::default();
@@ -39,6 +40,7 @@ fn curves() -> Curves {
 
 fn judged(check: &str) -> Result<Vec<Comparison>, super::Error> {
     claim::judge(&toml::from_str(&format!("what = 'it'\ncheck.{check}")).unwrap(), &curves())
+        .map(|(rows, _)| rows)
 }
 
 fn verdicts(check: &str) -> Vec<Verdict> {
@@ -52,6 +54,9 @@ fn every_kind_of_check_can_agree_and_differ() {
         ("close = ['up @ 0', '11', 'rough']", "close = ['up @ 0', '11', 'printed']"),
         ("close = ['up @ max / up @ min', '3', 'exact']", "close = ['up / down', '1', 'rough']"),
         ("close = ['up @ 2 - down @ 2', '20', 'exact']", "close = ['down @ 2 - up @ 2', '20', 'rough']"),
+        ("close = ['up + down', '40', 'exact']", "close = ['up + up', '40', 'exact']"),
+        ("drawn = ['draws', '140', 'printed']", "drawn = ['draws', '150', 'printed']"),
+        ("meets = ['up @ 0', '10.02']", "meets = ['up @ 0', '10.03']"),
         ("overlap = ['level', '10']", "overlap = ['up', 'down']"),
         ("below = [['level'], ['11', 'up @ 1']]", "below = [['level'], ['11', '10.1']]"),
         ("below = [['up'], ['down']]\nto = 0", "below = [['up'], ['down']]\nfrom = 2"),
@@ -68,6 +73,9 @@ fn every_kind_of_check_can_agree_and_differ() {
     }
     assert_eq!(verdicts("values = 'up'"), [Agrees, Differs, Agrees]);
     assert_eq!(verdicts("pairs = 'up'"), [Agrees, Agrees, Differs]);
+    assert_eq!(verdicts("unpaired-pairs = 'up'"), [Differs, Differs, Differs]);
+    assert_eq!(verdicts("drawn = ['draws', '148', 'printed']"), [CannotBeCompared]);
+    assert_eq!(verdicts("drawn-values = 'up'"), [Agrees, CannotBeCompared, Agrees]);
     assert_eq!(verdicts("shown = ['up']"), [CannotBeCompared]);
 }
 
@@ -97,13 +105,12 @@ fn a_stand_in_gives_shapes_but_no_levels() {
 }
 
 #[test]
-fn a_reason_is_given_only_for_a_difference() {
+fn a_remark_is_given_only_for_a_difference() {
     let reasons = |check| judged(check).unwrap().into_iter().map(|row| row.reason).collect::<Vec<_>>();
     assert_eq!(
-        reasons("values = 'up'\nreasons = { 0 = 'Unused.', 1 = 'A misprint.' }"),
+        reasons("values = 'up'\nremarks = { 0 = 'Unused.', 1 = 'A misprint.' }"),
         ["", "A misprint.", ""]
     );
-    assert_eq!(reasons("flat = ['up']"), ["The cause is unknown."]);
     assert_eq!(reasons("flat = ['absent']"), ["No data."]);
 }
 
@@ -123,6 +130,16 @@ fn a_paired_interval_is_that_of_the_differences() {
     let gap = a.minus(&b);
     assert!(gap.mean == 2.0 && (gap.half.unwrap() - 4.3027 / 3f64.sqrt()).abs() < 1e-4, "{gap:?}");
     assert!(a.over(&a).is_some_and(|ratio| ratio.mean == 1.0 && ratio.half.unwrap() < 1e-12));
+}
+
+#[test]
+fn single_runs_keep_their_own_ratios_and_move_along_the_line_to_an_anchor() {
+    let [a, b] = [[2.0, 5.0, 6.0], [1.0, 2.0, 3.0]].map(|runs| Value::of_runs(&runs.map(Some)).unwrap());
+    assert_eq!(a.over(&b).unwrap().draws, [2.0, 2.5, 2.0]);
+    assert_eq!(Value::mean_of([a.clone(), b.clone()].iter()).unwrap().draws, [1.5, 3.5, 4.5]);
+    // The slope of a on b is 2.
+    assert_eq!(a.given(&b, 3.0).unwrap().draws, [6.0, 7.0, 6.0]);
+    assert!(a.unpaired().minus(&a).half.unwrap() > 7.0);
 }
 
 #[test]

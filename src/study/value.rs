@@ -13,11 +13,14 @@ pub struct Value {
     pub scale: f64,
     /// Its value in each replication, if those are known.
     runs: Vec<f64>,
+    /// What each replication alone would have given. For a ratio these are the runs' own ratios, whereas `runs`
+    /// are only the errors of the ratio of the means.
+    pub draws: Vec<f64>,
 }
 
 impl Value {
     pub fn new(mean: f64, half: Option<f64>) -> Self {
-        Self { mean, half, scale: mean.abs(), runs: Vec::new() }
+        Self { mean, half, scale: mean.abs(), runs: Vec::new(), draws: Vec::new() }
     }
 
     pub fn exact(mean: f64) -> Self {
@@ -29,17 +32,64 @@ impl Value {
         let defined: Vec<f64> = runs.iter().flatten().copied().collect();
         let found = estimate(&defined)?;
         let runs = if defined.len() == runs.len() { defined } else { Vec::new() };
-        Some(Self { runs, ..Self::new(found.mean, found.ci95) })
+        Some(Self { draws: runs.clone(), runs, ..Self::new(found.mean, found.ci95) })
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        self.combined(1.0, other, -1.0, self.mean - other.mean)
+        Self {
+            draws: self.drawn_with(other, |a, b| a - b),
+            ..self.combined(1.0, other, -1.0, self.mean - other.mean)
+        }
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        Self {
+            draws: self.drawn_with(other, |a, b| a + b),
+            ..self.combined(1.0, other, 1.0, self.mean + other.mean)
+        }
+    }
+
+    pub fn mean_of<'a>(values: impl ExactSizeIterator<Item = &'a Self>) -> Option<Self> {
+        let count = Self::exact(values.len() as f64);
+        values.fold(Self::exact(0.0), |sum, value| sum.plus(value)).over(&count)
+    }
+
+    /// The same figure, from runs that share no random streams with any others.
+    pub fn unpaired(&self) -> Self {
+        Self::new(self.mean, self.half)
+    }
+
+    /// What it is in the runs in which `anchor` has this `value`, by a straight line fitted through all runs.
+    pub fn given(&self, anchor: &Self, value: f64) -> Option<Self> {
+        let sum = |terms: Vec<f64>| terms.iter().sum::<f64>();
+        let together = sum(self.drawn_with(anchor, |own, other| (own - self.mean) * (other - anchor.mean)));
+        let slope = together / sum(anchor.drawn_with(anchor, |own, _| (own - anchor.mean).powi(2)));
+        let moved = self.drawn_with(anchor, |own, other| own + slope * (value - other));
+        Self::of_runs(
+            &moved.into_iter().map(|draw| Some(draw).filter(|draw| draw.is_finite())).collect::<Vec<_>>(),
+        )
+    }
+
+    /// `combine` of both in each replication; nothing unless both are known in all.
+    fn drawn_with(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+        let count = self.draws.len().max(other.draws.len());
+        let draw = |value: &Self, run: usize| match value.draws.len() {
+            0 => (value.half == Some(0.0)).then_some(value.mean),
+            own => (own == count).then(|| value.draws[run]),
+        };
+        (0..count)
+            .map(|run| Some(combine(draw(self, run)?, draw(other, run)?)))
+            .collect::<Option<_>>()
+            .unwrap_or_default()
     }
 
     /// The ratio of the means, with its interval by the delta method. `None` if `other` is 0.
     pub fn over(&self, other: &Self) -> Option<Self> {
         let ratio = self.mean / other.mean;
-        ratio.is_finite().then(|| self.combined(1.0 / other.mean, other, -ratio / other.mean, ratio))
+        let draws = self.drawn_with(other, |a, b| a / b);
+        ratio
+            .is_finite()
+            .then(|| Self { draws, ..self.combined(1.0 / other.mean, other, -ratio / other.mean, ratio) })
     }
 
     /// A figure of `mean` whose error is the weighted sum of the two errors.
@@ -53,11 +103,17 @@ impl Value {
         if let (2.., Some(own), Some(theirs)) = (count, errors(self), errors(other)) {
             let runs: Vec<f64> =
                 own.iter().zip(theirs).map(|(a, b)| mean + weight * a + other_weight * b).collect();
-            return Self { mean, half: estimate(&runs).and_then(|found| found.ci95), scale, runs };
+            return Self {
+                mean,
+                half: estimate(&runs).and_then(|found| found.ci95),
+                scale,
+                runs,
+                draws: Vec::new(),
+            };
         }
         // Taken as independent. Shared streams make errors alike, so this interval is if anything too wide.
         let half = self.half.zip(other.half).map(|(own, theirs)| (weight * own).hypot(other_weight * theirs));
-        Self { mean, half, scale, runs: Vec::new() }
+        Self { scale, ..Self::new(mean, half) }
     }
 
     /// `20.95 ± 0.12 ms`.
