@@ -20,6 +20,7 @@ mod invariants;
 mod keeping;
 mod links;
 mod manual;
+mod migrating;
 mod mixes;
 mod moving;
 mod pending;

@@ -61,10 +61,6 @@ fn traces_have_their_published_counts() {
         "requests/youtube-campus.dat",
         &json!({ "requests": 5771, "users": 598, "contents": 4513, "one_timers": 3672 }),
     );
-    assert_inspects(
-        "requests/synthetic-50k.csv",
-        &json!({ "requests": 50_000, "users": 10, "contents": 4492 }),
-    );
     assert!(videos["zipf_alpha"].is_f64());
     for hospital in ["Contacts_Hospital.csv", "detailed_list_of_contacts_Hospital.dat_.gz"] {
         assert_inspects(
@@ -105,34 +101,6 @@ fn on_geant_caching_shortens_the_mean_distance_to_germany() {
         assert!(
             all.differences[metric].mean + all.differences[metric].ci95.unwrap() < -0.1 * none.get(metric)
         );
-    }
-}
-
-#[test]
-#[ignore = "needs the public data"]
-fn one_cache_misses_exactly_as_libcachesim_does() {
-    let policies =
-        "sweep.cache.eviction=['lru', 'fifo', 'lfu', 'clock', 'sieve', 's3-fifo', 'arc', 'belady']";
-    let misses: Vec<f64> =
-        sweep(&shared("scenarios/five-caches.toml"), &format!("cache.nodes=1\n{policies}"))
-            .iter()
-            .map(|point| point.get("served_producer"))
-            .collect();
-    assert_eq!(misses, [33379.0, 35084.0, 34914.0, 32892.0, 32542.0, 32231.0, 32848.0, 22932.0]);
-}
-
-#[test]
-#[ignore = "needs the public data"]
-fn five_caches_hit_exactly_as_icarus_does() {
-    for (settings, hits, at_source, hops) in [
-        ("", [16621, 1056, 174, 26, 4], 32119.0, 212_093.0),
-        ("cache.insertion=leave-copy-down", [17599, 1175, 1119, 1958, 4796], 23353.0, 195_236.0),
-        ("cache.eviction=fifo", [14916, 0, 0, 0, 0], 35084.0, 225_420.0),
-        ("cache.eviction=slru", [17492, 2351, 804, 65, 0], 29288.0, 200_594.0),
-    ] {
-        let point = run(&shared("scenarios/five-caches.toml"), settings);
-        assert_eq!(point.of_nodes("hits")[1..6], hits.map(f64::from));
-        assert_eq!((point.get("served_producer"), (point.get("hops") * 50_000.0).round()), (at_source, hops));
     }
 }
 
