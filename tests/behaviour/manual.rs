@@ -4,6 +4,11 @@ use std::path::{Path, PathBuf};
 
 use crate::common::*;
 
+/// The strategy that docs/extending.md walks through, with its test.
+#[allow(dead_code, reason = "the example has a `main`")]
+#[path = "../../examples/parallel.rs"]
+mod parallel;
+
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
@@ -12,7 +17,8 @@ fn pages() -> Vec<(PathBuf, String)> {
     let folders = ["docs", "docs/studies"]
         .into_iter()
         .flat_map(|folder| std::fs::read_dir(root().join(folder)).unwrap());
-    let files = folders.map(|entry| entry.unwrap().path()).chain([root().join("README.md")]);
+    let at_the_top = ["README.md", "CONTRIBUTING.md"].map(|name| root().join(name));
+    let files = folders.map(|entry| entry.unwrap().path()).chain(at_the_top);
     files
         .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
         .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
@@ -47,6 +53,29 @@ fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
 fn the_example_in_the_guide_is_the_one_that_is_tested() {
     let guide = std::fs::read_to_string(root().join("docs/extending.md")).unwrap();
     assert!(guide.contains(include_str!("../../examples/eviction.rs")));
+}
+
+#[test]
+fn the_steps_of_the_strategy_add_up_to_the_one_that_is_tested() {
+    let guide = std::fs::read_to_string(root().join("docs/extending.md")).unwrap();
+    let walk = guide.split("\n## ").find(|section| section.starts_with("A forwarding strategy")).unwrap();
+    let steps: Vec<&str> = walk.split("```").filter_map(|block| block.strip_prefix("rust\n")).collect();
+    assert_eq!(steps.join("\n"), include_str!("../../examples/parallel.rs"));
+}
+
+#[test]
+fn every_test_that_the_migration_guide_names_exists() {
+    let guide = std::fs::read_to_string(root().join("docs/migrating.md")).unwrap();
+    let last_cells = guide.lines().filter_map(|line| line.strip_suffix(" |")?.rsplit(" | ").next());
+    let tests: Vec<(&str, &str)> = last_cells
+        .flat_map(|cell| cell.split('`').skip(1).step_by(2))
+        .filter_map(|name| name.split_once("::"))
+        .collect();
+    assert!(tests.len() > 15);
+    for (file, test) in tests {
+        let source = std::fs::read_to_string(root().join(format!("tests/behaviour/{file}.rs"))).unwrap();
+        assert!(source.contains(&format!("#[test]\nfn {test}")), "{file}::{test}");
+    }
 }
 
 /// A `toml` block whose first line is `# NAME.toml` is saved under that name. In a `console` block, each

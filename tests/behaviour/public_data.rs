@@ -94,6 +94,20 @@ fn every_shared_scenario_is_valid_and_those_bundled_mean_the_same() {
 
 #[test]
 #[ignore = "needs the public data"]
+fn the_folder_has_the_files_that_contributors_are_told_to_copy_into_it() {
+    let ours = |path: &str| format!("{}/tests/data/{path}", env!("CARGO_MANIFEST_DIR"));
+    let read = |path: String| std::fs::read_to_string(path).unwrap();
+    assert_eq!(read(ours("expected.csv")), read(shared("data/topologies/expected.csv")));
+    for name in ["five-caches", "geant", "taxis", "youtube-line"] {
+        let path = format!("scenarios/{name}.toml");
+        let [ours, there] =
+            [ours(&path), shared(&path)].map(|path| read(path).parse::<toml::Table>().unwrap());
+        assert_eq!(ours, there, "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
 fn on_geant_caching_shortens_the_mean_distance_to_germany() {
     let [none, all] = &sweep(&shared("scenarios/geant.toml"), "")[..] else { panic!() };
     assert_near(none.get("hops"), 2.282, 0.01 * 2.282);
