@@ -58,7 +58,7 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
     let intervals = if total > points.len() as u64 {
         "means ± 95% confidence intervals"
     } else {
-        "set run.replications for confidence intervals"
+        "where runs are random, run.replications gives confidence intervals"
     };
     let mut text = format!(
         "{}: {}, {}; {intervals}\n\n",

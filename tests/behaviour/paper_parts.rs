@@ -69,6 +69,9 @@ fn where_storing_is_no_use_the_newest_unused_item_goes_first() {
         assert_eq!(hits(false), 5.0, "{kind}");
         assert_eq!(hits(true), 3.0, "{kind}");
     }
+    // Prefilled with a and b, the two most requested, it gives up b for c and then c for d.
+    let prefilled = "cache={capacity=2, prefill='most-popular', eviction={kind='lru', storing_is_use=false}}";
+    assert_eq!(run(LINE, &(asks(&desk, "1c 1d 1a 1a 1a 1b 1b") + prefilled)).get("served_local"), 4.0);
 }
 
 #[test]

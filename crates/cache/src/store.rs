@@ -66,9 +66,9 @@ impl ContentStore {
         self.index.reserve(items);
     }
 
-    /// Whether its policy admits newcomers to only a part of it.
-    pub fn has_narrow_entrance(&self) -> bool {
-        self.largest < self.capacity
+    /// Whether its policy keeps newcomers apart until they are used.
+    pub fn has_probation(&self) -> bool {
+        self.largest < self.capacity || self.eviction.distrusts_newcomers()
     }
 
     /// The names it holds, stale ones included, in no particular order.

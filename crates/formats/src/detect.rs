@@ -136,7 +136,8 @@ pub fn readings(path: &Path) -> Result<(Detected, Vec<Detected>), InputError> {
     told.ok_or_else(|| match &layout.header {
         Some(header) => layout.error(format!(
             "found a table with the columns {}, expected those of requests (`content`), links (`source`, `target`), \
-             contacts (`start`, `end`) or positions (`x`, `y` or `lat`, `lon`); `format` and `columns` decide",
+             contacts (`start`, `end`) or positions (`x`, `y` or `lat`, `lon`); say which is which \
+             with `columns` (`--columns` for inspect), such as {{ time = \"when\", content = \"what\" }}, or give `format`",
             listed(header.iter().map(String::as_str))
         )),
         None => head.error(found(head.first(), "a topology, a request trace, contacts or positions in a known format; `format` decides")),

@@ -12,6 +12,7 @@ use crate::queue::{Ranking, put};
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Params {
     /// If false, items that were never used since they were stored go first, the newest before the rest.
+    /// Prefilled items count as used.
     #[serde(default = "untried::yes")]
     storing_is_use: bool,
 }

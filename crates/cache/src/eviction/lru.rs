@@ -11,6 +11,7 @@ use crate::queue::Queue;
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Params {
     /// If false, items that were never used since they were stored go first, the newest before the rest.
+    /// Prefilled items count as used.
     #[serde(default = "untried::yes")]
     storing_is_use: bool,
 }

@@ -109,6 +109,12 @@ pub trait Eviction {
         false
     }
 
+    /// Whether newcomers are evicted first until they are used, although they may fill the whole cache.
+    #[doc(hidden)]
+    fn distrusts_newcomers(&self) -> bool {
+        false
+    }
+
     /// How far [`Surroundings::copies_nearby`] should look, for a policy that calls it.
     fn radius(&self) -> Option<Radius> {
         None

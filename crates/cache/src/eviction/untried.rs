@@ -53,4 +53,8 @@ impl<P: Eviction> Eviction for UntriedFirst<P> {
             self.tried.removed(slot);
         }
     }
+
+    fn distrusts_newcomers(&self) -> bool {
+        true
+    }
 }

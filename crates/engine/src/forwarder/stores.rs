@@ -347,8 +347,8 @@ impl Stores {
         probe.step(node, name, nonce, || Happening::Stored);
     }
 
-    /// Stores `items` before the run, the first as the most recently used. One that a segmented policy
-    /// would keep on probation is promoted, or they could fill only that segment.
+    /// Stores `items` before the run, the first as the most recently used. One that the policy would
+    /// keep on probation is promoted, or they could not fill the cache in that order.
     pub(super) fn store_beforehand(&mut self, node: NodeId, items: &[Item], faces: &mut impl Faces) {
         let turn = &mut Turn { now: Time::ZERO, at: node, faces, probe: &mut () };
         if let Some(store) = &mut self.nodes[node].store {
@@ -356,7 +356,7 @@ impl Stores {
         }
         for item in items.iter().rev() {
             self.store(turn, item, None);
-            if let Some(store) = self.nodes[node].store.as_mut().filter(|store| store.has_narrow_entrance())
+            if let Some(store) = self.nodes[node].store.as_mut().filter(|store| store.has_probation())
                 && let Lookup::Hit(slot) = store.lookup(item.name, turn.now)
             {
                 self.touch(turn, slot, item.name);

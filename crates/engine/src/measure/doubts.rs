@@ -32,8 +32,8 @@ fn drift(early: &[Sample], late: &[Sample]) -> Option<String> {
     let change = (after - before).abs();
     (change > NOTABLE_DRIFT && change > 4.0 * (noise_before + noise_after).sqrt()).then(|| {
         format!(
-            "the hit ratio is still drifting after the warm-up, from {before:.3} in the first third of the measured \
-             time to {after:.3} in the last; for a steady-state figure, lengthen run.warmup"
+            "the hit ratio is still drifting, from {before:.3} in the first third of the measured \
+             time to {after:.3} in the last; for a steady-state figure, let the caches fill in a longer run.warmup"
         )
     })
 }

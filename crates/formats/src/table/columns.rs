@@ -11,6 +11,7 @@ use crate::notes::Notes;
 /// A column of a table: its number, from 1, or its name in the header.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "a column's name in the header, or its number from 1")]
+#[schemars(title = "name in the header, or number from 1")]
 pub enum Column {
     /// The column's number; the first is 1.
     Number(usize),
