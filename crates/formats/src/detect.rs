@@ -214,7 +214,15 @@ fn by_values(head: &Head, layout: &Layout) -> Result<Option<(Detected, Vec<Detec
             )));
         }
         Some(Intervals) => Some((Detected::Movement(Intervals), beside(REQUESTS, timed))),
-        Some(Sociopatterns) => Some((Detected::Movement(Sociopatterns), beside(REQUESTS, may_have_sizes))),
+        Some(Sociopatterns) => {
+            // A few times that happen to be multiples of 20 s show little.
+            let is_slight = layout.width == 3 && layout.column(0).collect::<HashSet<_>>().len() < 8;
+            let others = [
+                beside(EDGES, is_slight && may_be_linked_numbers),
+                beside(REQUESTS, is_slight || may_have_sizes),
+            ];
+            Some((Detected::Movement(Sociopatterns), others.concat()))
+        }
         Some(Sightings) => Some((Detected::Movement(Sightings), vec![REQUESTS, EDGES])),
         Some(format) => Some((Detected::Movement(format), Vec::new())),
         None if timed && layout.column(0).collect::<HashSet<_>>().len() > 1 => {

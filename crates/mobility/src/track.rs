@@ -147,8 +147,7 @@ impl Track {
         if let Some(stay_s) = self.stay_s {
             let &(start_s, at) = self.fixes.get(passed.wrapping_sub(1))?;
             let next_s = self.fixes.get(passed).map_or(f64::INFINITY, |fix| fix.0);
-            let has_left = self.joined.get(passed - 1) == Some(&false);
-            return (!has_left).then(|| Leg::still(start_s, next_s.min(start_s + stay_s), at));
+            return Some(Leg::still(start_s, next_s.min(start_s + stay_s), at));
         }
         match (self.fixes.get(passed.wrapping_sub(1)), self.fixes.get(passed)) {
             (Some(&(start_s, from)), Some(&(end_s, to))) => {

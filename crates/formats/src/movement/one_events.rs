@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use hashbrown::HashMap;
+
 use super::contacts::ContactSet;
 use super::{Contacts, Format, Options, timeline};
-use crate::error::{found, over_limit, suggestion};
+use crate::error::{found, over_limit, quoted, suggestion};
 use crate::notes::Notes;
 use crate::text::{Head, Lines};
 use crate::{InputError, limits};
@@ -65,7 +67,19 @@ pub(super) fn read(path: &Path, options: &Options) -> Result<Contacts, InputErro
     for events in events.chunk_by(|p, q| p.pair == q.pair) {
         pair_up(events, &mut set).map_err(|message| InputError::new(path, message))?;
     }
-    set.finish(path, Format::OneEvents, options)
+    let mut contacts = set.finish(path, Format::OneEvents, options)?;
+    contacts.notes.extend(note_of_shared_numbers(&contacts.nodes));
+    Ok(contacts)
+}
+
+/// The ONE knows a host by the number in its name alone.
+fn note_of_shared_numbers(names: &[String]) -> Option<String> {
+    let mut by_number = HashMap::new();
+    names.iter().find_map(|name| {
+        let number: u64 = name.trim_start_matches(|c: char| !c.is_ascii_digit()).parse().ok()?;
+        let [a, b] = [by_number.insert(number, name)?, name].map(|name| quoted(name));
+        Some(format!("nodes such as {a} and {b} were kept apart, though The ONE takes names with the same number for one host"))
+    })
 }
 
 /// Matches the events of one pair like brackets, so that overlapping contacts give their union.

@@ -5,11 +5,11 @@ use super::known::KNOWN;
 use super::timeline::Timeline;
 use super::tracks::TrackSet;
 use super::{Column, Columns, Fix, Format, Options, folder};
-use crate::InputError;
 use crate::error::{found, listed};
 use crate::notes::Notes;
 use crate::table::{Layout, Role, Table, assign, heading, known, looks, loose_value};
 use crate::text::Head;
+use crate::{InputError, number};
 
 const TIME: Role = Role {
     key: "time",
@@ -71,12 +71,22 @@ pub(super) fn add(
         (layout.role("node"), owner.map_or_else(|| folder::node_of(&head.path), str::to_owned));
     let notes = Table::open(&layout)?.for_each(|row| {
         let time_s = timeline.seconds(row, time, &mut set.origin)?;
+        // SUMO writes such a row for a time step with no vehicle.
+        if named.is_some_and(|node| [node, x, y].iter().all(|&column| row.cell(column).is_empty())) {
+            set.notes.count("rows with a time but no node and no position, skipped", 1);
+            return Ok(());
+        }
         let [y_cell, x_cell] = match row.cell(x) {
             cell if x == y => point(cell).ok_or_else(|| found(cell, "`POINT(latitude longitude)`"))?,
             cell => [row.cell(y), cell],
         };
         let x = timeline.numbers.finite(x_cell, x_is)? * x_unit;
         let y = timeline.numbers.finite(y_cell, y_is)? * y_unit;
+        // The published data set has such a fix. In other tables it is a sign of swapped columns.
+        if format == Format::Geolife && number::check_degrees(y, x).is_err() {
+            set.notes.count("fixes that are not on the globe, skipped", 1);
+            return Ok(());
+        }
         let node = set.node(named.map_or(Ok(&owner[..]), |column| row.name(column, "a node"))?)?;
         set.add(node, Fix { time_s, x, y })
     })?;

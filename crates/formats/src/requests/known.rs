@@ -59,7 +59,7 @@ const HTTP: Rules = Rules {
 const WEB_LOG: Rules = Rules {
     is_request: &[("content", |cell| cell.starts_with("GET ")), ("status", is_delivered)],
     id: requested_path,
-    user: |cell| cell.trim_end_matches(','),
+    user: |cell| cell.split_once(',').map_or(cell, |(client, _)| client),
     ..HTTP
 };
 

@@ -129,14 +129,24 @@ pub(crate) fn is_comment(line: &str) -> bool {
     (line.starts_with('#') && !is_spreadsheet_error(line)) || marked("%") || marked("//")
 }
 
-/// A line trimmed, and cut at a `#` that begins a word.
+/// A line trimmed, and cut at a `#` that begins a word outside quotes.
 pub(crate) fn without_comment(line: &str) -> &str {
     let line = line.trim();
     if is_comment(line) {
         return "";
     }
-    let comment = memchr::memchr_iter(b'#', line.as_bytes()).find(|&at| line[..at].ends_with([' ', '\t']));
-    comment.map_or(line, |at| line[..at].trim_end())
+    let mut from = 0;
+    while let Some(at) = memchr::memchr2(b'#', b'"', &line.as_bytes()[from..]).map(|at| from + at) {
+        from = at + 1;
+        if at > 0 && !line[..at].ends_with([' ', '\t']) {
+            continue;
+        }
+        if line.as_bytes()[at] == b'#' {
+            return line[..at].trim_end();
+        }
+        from += line[from..].find('"').map_or(0, |length| length + 1);
+    }
+    line
 }
 
 /// Whether text begins with what a spreadsheet shows for a failed formula, which is a broken cell and no comment.

@@ -14,7 +14,10 @@ type Object = Map<String, Value>;
 
 pub(super) fn recognises(head: &Head) -> bool {
     let has_key = |key: &str| head.lines.iter().any(|(_, text)| text.contains(&format!("\"{key}\"")));
-    head.first().starts_with('{') && (has_key("nodes") || has_key("source") && has_key("target"))
+    // networkx writes the graph's own attributes, which may be long, between these two and the nodes.
+    let is_from_networkx = has_key("directed") && has_key("multigraph");
+    head.first().starts_with('{')
+        && (has_key("nodes") || is_from_networkx || has_key("source") && has_key("target"))
 }
 
 pub(super) fn read(path: &Path) -> Result<Builder, InputError> {

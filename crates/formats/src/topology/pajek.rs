@@ -45,13 +45,16 @@ pub(super) fn read(head: &Head) -> Result<Builder, InputError> {
 
 impl Reader {
     fn read(&mut self, row: &Table) -> Result<(), String> {
+        if (0..row.width()).any(|column| row.cell(column).contains('\n')) {
+            return Err("found a quote that is not closed on its line".to_owned());
+        }
         match self.section {
             _ if row.cell(0).starts_with('%') => Ok(()),
             _ if row.cell(0).starts_with('*') => self.begin_section(row),
             Section::Preamble => Err(found(row.cell(0), "`*Vertices`")),
             Section::Vertices => {
                 let mut attributes = NodeAttributes::default();
-                attributes.set("label", row.cell(1))?;
+                attributes.set("label", &html_escape::decode_html_entities(row.cell(1)))?;
                 // networkx writes zeros for no position.
                 if let [Some(x), Some(y)] = [2, 3].map(|column| number::value(row.cell(column)))
                     && (x, y) != (0.0, 0.0)
@@ -63,8 +66,13 @@ impl Reader {
             }
             Section::Links { directed } => {
                 let mut attributes = EdgeAttributes::default();
-                if number::value(row.cell(2)).is_some() {
+                let has_weight = number::value(row.cell(2)).is_some();
+                if has_weight {
                     attributes.set("weight", row.cell(2))?;
+                }
+                // The rest of the line is names and values in turn.
+                for column in (2 + usize::from(has_weight)..row.width()).step_by(2) {
+                    attributes.set(row.cell(column), row.cell(column + 1))?;
                 }
                 self.link(row, 1, attributes, directed)
             }

@@ -174,3 +174,26 @@ fn what_is_no_edge_list_is_refused_by_its_name() {
     assert_noted(&read("1 2\n3 4\n5 6\n").unwrap().notes, "says that it is an edge list");
     assert_noted(&read("1 2 1400000007\n2 3 1400000019\n").unwrap().notes, "decides");
 }
+
+#[test]
+fn pajek_keeps_what_is_in_quotes_and_reads_a_links_attributes() {
+    let text = "*Vertices 3\n1 \"Router #1\" # the first\n2 \"19&#34; rack\"\n3 c\n*Edges\n1 2 1 l \"link #1\"\n2 3 l \"link #2\" delay 5ms\n";
+    assert_eq!(links_in(text), ["Router #1-19\" rack 1", "19\" rack-c 5ms"]);
+    assert_refused(read("*Vertices 3\n*Edges\n1 2 l \"a\n2 3 l b\"\n"), 3, "not closed on its line");
+}
+
+#[test]
+fn node_link_json_may_have_long_attributes_before_its_nodes() {
+    let demands = "1,\n".repeat(2000);
+    let text = format!(
+        "{{\n\"directed\": false, \"multigraph\": false, \"graph\": {{\"demands\": [{demands} 1]}},
+        \"nodes\": [{{\"id\": \"a\"}}, {{\"id\": \"b\"}}], \"edges\": [{{\"source\": \"a\", \"target\": \"b\"}}]}}"
+    );
+    assert_eq!(links_in(&text), ["a-b"]);
+}
+
+#[test]
+fn a_weighted_star_is_not_silently_taken_for_contacts() {
+    let (_, others) = cachewave_formats::readings(file("0 1 10\n0 2 20\n").path()).unwrap();
+    assert!(others.iter().any(|other| other.name() == "edge-list"), "{others:?}");
+}

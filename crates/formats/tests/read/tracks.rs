@@ -198,3 +198,28 @@ fn contacts_may_have_a_duration_or_be_sightings() {
     assert_eq!(spans(&seen), [(0.0, 361.0), (130.0, 250.0), (3000.0, 3120.0)]);
     assert_eq!(spans("1\t2\t1500000000139\n3\t4\t1500000020139\n"), [(0.0, 0.0), (20.0, 20.0)]);
 }
+
+#[test]
+fn a_gpx_node_is_absent_between_the_segments_of_a_track() {
+    let point = |minute| format!("<trkpt lat='1' lon='2'><time>2024-01-01T10:0{minute}:00Z</time></trkpt>");
+    let segment = |first: u32| format!("<trkseg>{}{}</trkseg>", point(first), point(first + 1));
+    let read = positions(&format!("<gpx><trk>{}{}</trk></gpx>", segment(0), segment(5)));
+    assert_eq!(read.tracks[0].leaves_s, [60.0]);
+}
+
+#[test]
+fn rows_without_a_usable_fix_are_skipped_where_the_source_is_known_to_have_them() {
+    let day = fs::read_to_string(sample("walk.plt")).unwrap();
+    let geolife = positions(&format!("{day}400.166666666667,116.3,0,150,39753.42,2008-11-01,10:09:00\n"));
+    assert_eq!(geolife.tracks[0].fixes.len(), 3);
+    assert_noted(&geolife.notes, "not on the globe, skipped: 1");
+    let sumo =
+        positions("timestep_time;vehicle_id;vehicle_x;vehicle_y\n0.00;v0;5;13\n1.00;;;\n2.00;v0;25;13\n");
+    assert_eq!(times(&sumo), [("v0", vec![0.0, 2.0])]);
+}
+
+#[test]
+fn two_names_for_one_of_the_ones_hosts_are_pointed_out() {
+    let contacts = contacts_at(file("0 CONN p1 p2 up\n9 CONN 1 p3 up\n").path(), &Options::default());
+    assert_noted(&contacts.notes, "same number for one host");
+}
