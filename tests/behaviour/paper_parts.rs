@@ -255,3 +255,50 @@ fn a_node_that_is_present_only_at_its_fixes_meets_others_only_then() {
     let contacts = desk.contacts(&["a b 0 300"]) + "mobility.presence='10 s'";
     assert!(refusal(&scenario, &contacts).contains("mobility.presence"));
 }
+
+#[test]
+fn optimal_shares_in_bytes_go_by_the_sizes_of_the_contents_that_are_asked_for() {
+    let misses =
+        |settings: &str| run(MEETING, &format!("run.requests=3000\n{settings}")).get("cellular_ratio");
+    let unused =
+        "catalog=[{prefix='/a', contents=3, producers='none'}, {prefix='/b', size='9 MB', producers='none'}]";
+    assert_eq!(misses(&format!("{unused}\nworkload.prefix=/a\ncache.capacity=1 kB")), misses(""));
+    // Nobody meets. The most requested content never fits, and the next takes the room of both others.
+    let desk = Desk::new();
+    let rows = [("huge", 9000, 9), ("large", 1000, 5), ("a", 500, 4), ("b", 500, 3)];
+    let rows: String =
+        rows.iter().map(|(name, size, count)| format!("{name},{size}\n").repeat(*count)).collect();
+    let path = desk.write("sized.csv", format!("content,size\n{rows}"));
+    for prefill in ["optimal", "selective-push"] {
+        let cache = format!(
+            "cache={{capacity='1 kB', insertion='none', prefill={{kind='{prefill}', encounters=0}}}}"
+        );
+        assert_eq!(
+            run(LINE, &format!("workload.trace.path={path}\n{cache}")).get("served_local"),
+            7.0,
+            "{prefill}"
+        );
+    }
+}
+
+#[test]
+fn a_selective_push_takes_the_place_of_a_stale_copy() {
+    // The most popular file is fresh for 10 h, and then lacking for the hour until an access point is met.
+    let settings = "mobility.rate='0/h'\ncache.prefill=none\ncatalog.freshness='10 h'\ntopology.nodes=100\nrun={warmup='200 h', requests=20000}
+        workload={popularity={kind='zipf', alpha=1}, arrivals={kind='poisson', rate='0.01/h'}, patience='1 s'}
+        access_points={contact_rate='1/h', push='selective'}";
+    assert_share(run(MEETING, settings).get("local_hit_ratio"), 6.0 / 11.0 * 10.0 / 11.0, 20000.0);
+}
+
+#[test]
+fn the_exact_social_radius_shares_one_cache_among_the_catalogs_that_are_asked_from() {
+    let stored = |settings: &str| {
+        let catalogs = "catalog=[{prefix='/a', contents=30}, {prefix='/b', contents=30, size='100 kB'}]";
+        let social = "workload.popularity={kind='social', alpha=0, users='same'}\ncache.insertion={kind='social', radius='exact'}";
+        let (_, steps) =
+            watch(LINE, &format!("topology.nodes=2\nrun.requests=2000\n{catalogs}\n{social}\n{settings}"));
+        steps.iter().filter(|step| matches!(step.event, Happening::Stored)).count()
+    };
+    assert_eq!(stored("cache.capacity=10"), 10);
+    assert_eq!(stored("cache.capacity=10 kB\nworkload.prefix=/a"), 10);
+}

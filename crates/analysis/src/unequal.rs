@@ -7,11 +7,18 @@
 //! The miss ratio is convex in the shares of one kind, but not in all together. So the kinds take turns,
 //! each choosing its best shares given the others', until no kind can do better alone.
 
-use crate::allocation;
-
 /// The turns end when a round of them lowers the miss ratio by less than this share of it.
 const LEAST_GAIN: f64 = 1e-8;
 const MOST_ROUNDS: usize = 200;
+
+/// The caches of one kind of user.
+#[derive(Clone, Copy)]
+pub struct Room<'a> {
+    /// How much each holds.
+    pub capacity: f64,
+    /// How much of that each file takes.
+    pub sizes: &'a [f64],
+}
 
 /// Users who ask alike and meet alike.
 pub struct Askers<'a> {
@@ -42,14 +49,14 @@ pub fn miss(askers: &[Askers<'_>], shares: &[Vec<f64>]) -> f64 {
     if requests > 0.0 { askers.iter().map(missed).sum::<f64>() / requests } else { 0.0 }
 }
 
-/// The shares of each kind, for so many `files`. They add up to its capacity, which is at most `files`.
-pub fn optimal(askers: &[Askers<'_>], capacities: &[f64], files: usize) -> Vec<Vec<f64>> {
-    let start = |(kind, &capacity): (usize, &f64)| as_if_alike(askers, kind, capacity, files);
-    let mut shares: Vec<Vec<f64>> = capacities.iter().enumerate().map(start).collect();
+/// The shares of each kind. Weighted by size, they add up to its capacity, unless all files that fit take less.
+pub fn optimal(askers: &[Askers<'_>], rooms: &[Room<'_>]) -> Vec<Vec<f64>> {
+    let start = |(kind, &room): (usize, &Room<'_>)| as_if_alike(askers, kind, room);
+    let mut shares: Vec<Vec<f64>> = rooms.iter().enumerate().map(start).collect();
     let mut before = miss(askers, &shares);
     for _ in 0..MOST_ROUNDS {
-        for (kind, &capacity) in capacities.iter().enumerate() {
-            shares[kind] = Turn::new(askers, &shares, kind).best(capacity);
+        for (kind, &room) in rooms.iter().enumerate() {
+            shares[kind] = Turn::new(askers, &shares, kind).best(room);
         }
         let after = miss(askers, &shares);
         if before - after <= LEAST_GAIN * before {
@@ -62,11 +69,11 @@ pub fn optimal(askers: &[Askers<'_>], capacities: &[f64], files: usize) -> Vec<V
 
 /// What would be best for `kind` if all users were like it. Kinds that are alike have no reason to leave this
 /// start, whereas from another they would divide the files among them.
-fn as_if_alike(askers: &[Askers<'_>], kind: usize, capacity: f64, files: usize) -> Vec<f64> {
-    match askers.iter().find(|one| one.kind == Some(kind)) {
-        Some(own) => allocation::optimal(own.popularity, capacity, own.encounters.iter().sum()),
-        None => vec![capacity / files as f64; files],
-    }
+fn as_if_alike(askers: &[Askers<'_>], kind: usize, room: Room<'_>) -> Vec<f64> {
+    let nothing = vec![0.0; room.sizes.len()];
+    let Some(own) = askers.iter().find(|one| one.kind == Some(kind)) else { return nothing };
+    let alike = Askers { kind: Some(0), encounters: &[own.encounters.iter().sum()], ..*own };
+    Turn::new(&[alike], &[nothing], 0).best(room)
 }
 
 /// One kind's choice, while the others' shares stand.
@@ -121,16 +128,17 @@ impl Turn {
         share
     }
 
-    /// The shares at which all files that are partly held gain alike, and that fill `capacity`.
-    fn best(&self, capacity: f64) -> Vec<f64> {
-        let files = self.missed.len() / self.askers.len();
+    /// The shares that fill `room`, at which all files that are partly held gain alike for their size.
+    fn best(&self, Room { capacity, sizes }: Room<'_>) -> Vec<f64> {
+        let fitting = || (0..sizes.len()).filter(|&file| sizes[file] <= capacity);
         let mut candidates: Vec<(usize, f64)> =
-            (0..files).map(|file| (file, self.gain(file, 0.0).0.ln())).collect();
+            fitting().map(|file| (file, (self.gain(file, 0.0).0 / sizes[file]).ln())).collect();
         let share = |&(file, first_gain): &(usize, f64), level: f64| {
-            if first_gain > level { self.share_at(file, level) } else { 0.0 }
+            if first_gain > level { self.share_at(file, level + sizes[file].ln()) } else { 0.0 }
         };
-        let total =
-            |candidates: &[(usize, f64)], level| candidates.iter().map(|one| share(one, level)).sum::<f64>();
+        let total = |candidates: &[(usize, f64)], level| {
+            candidates.iter().map(|one| sizes[one.0] * share(one, level)).sum::<f64>()
+        };
         let lowest = f64::MIN_POSITIVE.ln();
         let mut high = candidates.iter().map(|&(_, gain)| gain).fold(lowest, f64::max);
         // Stepping down from the top looks at few files, where a bisection from the bottom would solve for all.
@@ -144,16 +152,18 @@ impl Turn {
             if total(&candidates, middle) >= capacity { low = middle } else { high = middle }
         }
         let at = |level: f64| {
-            let mut shares = vec![0.0; files];
+            let mut shares = vec![0.0; sizes.len()];
             candidates.iter().for_each(|one| shares[one.0] = share(one, level));
             shares
         };
+        let taken = |shares: &[f64]| shares.iter().zip(sizes).map(|(share, size)| share * size).sum::<f64>();
         // Mixing the two levels meets the capacity exactly. Room that gains nothing is spread over all files.
         let (mut less, mut more) = (at(high), at(low));
-        if more.iter().sum::<f64>() < capacity {
-            less = std::mem::replace(&mut more, vec![1.0; files]);
+        if taken(&more) < capacity {
+            less = more.clone();
+            fitting().for_each(|file| more[file] = 1.0);
         }
-        let (under, over): (f64, f64) = (less.iter().sum(), more.iter().sum());
+        let (under, over) = (taken(&less), taken(&more));
         let mix = if over > under { (capacity - under) / (over - under) } else { 0.0 };
         less.iter().zip(more).map(|(less, more)| (less + mix * (more - less)).clamp(0.0, 1.0)).collect()
     }
@@ -164,7 +174,28 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+    use crate::allocation;
     use crate::testing::{assert_near, rng, zipf_weights};
+
+    /// The optimum for so many `files` of size 1.
+    fn optimal(askers: &[Askers<'_>], capacities: &[f64], files: usize) -> Vec<Vec<f64>> {
+        let sizes = &vec![1.0; files];
+        super::optimal(
+            askers,
+            &capacities.iter().map(|&capacity| Room { capacity, sizes }).collect::<Vec<_>>(),
+        )
+    }
+
+    #[test]
+    fn files_gain_alike_for_their_size_and_one_that_never_fits_gets_nothing() {
+        // Carriers hold two equally popular files in shares q and r, with exp(-8 q) = exp(-8 r) / 3 and q + 3 r = 3.
+        let askers = [Askers { kind: None, requests: 1.0, popularity: &[0.1, 0.1, 0.8], encounters: &[8.0] }];
+        let shares = super::optimal(&askers, &[Room { capacity: 3.0, sizes: &[1.0, 3.0, 4.0] }]);
+        let large = (3.0 - 3_f64.ln() / 8.0) / 4.0;
+        for (&found, worked) in shares[0].iter().zip([3.0 - 3.0 * large, large, 0.0]) {
+            assert_near(found, worked, 1e-8);
+        }
+    }
 
     fn zipf(files: usize) -> Vec<f64> {
         let weights = zipf_weights(files as _, 1.0);

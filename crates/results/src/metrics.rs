@@ -85,7 +85,7 @@ pub const OVERALL: &[Metric] = metrics! {
     local_bytes "B" "Local bytes": "Bytes of served requests that came from the requester's own cache."
     cache_bytes "B" "Cache bytes": "Bytes of served requests that came from another node's cache."
     producer_bytes "B" "Producer bytes": "Bytes of served requests that came from a producer or an access point. With the local, cache and cellular bytes, they add up to the bytes served."
-    lookup_hit_ratio "share" "Hit ratio per look-up": "Hits over look-ups, both added up over all caches. A request looks once in each cache that it reaches, for each of its chunks or layers."
+    lookup_hit_ratio "share" "Hit ratio per look-up": "Hits over look-ups, both added up over all caches. Each Interest looks once in each cache that it reaches. So a retry looks again, and a chunk that is never asked for, as after a fall back on cellular, does not look at all."
     lookup_byte_hit_ratio "share" "Byte hit ratio per look-up": "The same, with each look-up weighted by the size of what it asks for."
     nodes "" "Nodes": "The number of nodes, access points included."
     measured_s "s" "Measured time": "Simulated time from the warm-up's end until issuing stops."

@@ -3,9 +3,10 @@
 use cachewave_analysis::{allocation, unequal};
 use cachewave_cache::Name;
 use cachewave_scheduler::Time;
-use cachewave_workload::Demand;
+use cachewave_workload::{Catalog, Demand};
 
 use crate::Shares;
+use crate::shares::Room;
 
 /// Users of one workload who are alike; [`unequal::Askers`] explains the rest.
 pub(crate) struct Askers {
@@ -18,8 +19,9 @@ pub(crate) struct Askers {
 
 /// Kinds of nodes whose shares, of one catalog, depend on each other.
 pub(crate) struct Population {
-    /// The capacity of each kind, in contents.
-    pub capacities: Vec<u64>,
+    pub catalog: Catalog,
+    /// The capacity of each kind.
+    pub rooms: Vec<Room>,
     /// There is at least one.
     pub demands: Vec<Demand>,
     pub askers: Vec<Askers>,
@@ -34,31 +36,45 @@ impl Population {
             contents.sort_unstable();
             contents.dedup();
         }
-        let capacities: Vec<f64> =
-            self.capacities.iter().map(|&capacity| capacity.min(contents.len() as u64) as f64).collect();
-        let shares = if let ([only], [capacity]) = (&self.askers[..], &capacities[..])
-            && only.kind.is_some()
-        {
-            let weights: Vec<f64> =
-                contents.iter().map(|&content| self.demands[only.demand].weight(0, content)).collect();
-            vec![allocation::optimal(&weights, *capacity, only.encounters[0])]
-        } else {
-            let chances =
-                |demand: &Demand| contents.iter().map(|&content| demand.probability(0, content)).collect();
-            let popularities: Vec<Vec<f64>> = self.demands.iter().map(chances).collect();
-            let askers =
-                self.askers.iter().map(|Askers { demand, kind, requests, encounters }| unequal::Askers {
-                    kind: *kind,
-                    requests: *requests,
-                    popularity: &popularities[*demand],
-                    encounters,
-                });
-            unequal::optimal(&askers.collect::<Vec<_>>(), &capacities, contents.len())
+        let bits = |&content: &u64| self.catalog.content_bits(content, u32::MAX);
+        let shares = match (&self.askers[..], &self.rooms[..]) {
+            ([only], &[Room::Contents(capacity)]) if only.kind.is_some() => {
+                let weight = |&content: &u64| self.demands[only.demand].weight(0, content);
+                let capacity = capacity.min(contents.len() as u64) as f64;
+                vec![allocation::optimal(
+                    &contents.iter().map(weight).collect::<Vec<_>>(),
+                    capacity,
+                    only.encounters[0],
+                )]
+            }
+            _ => self.solve_unequal(
+                &contents,
+                &contents.iter().map(|content| bits(content) as f64).collect::<Vec<_>>(),
+            ),
         };
-        let catalog = self.demands[0].catalog;
-        let of_kind =
-            |(shares, capacity)| Shares::new(catalog, contents.iter().copied().zip(shares), capacity as u64);
-        shares.into_iter().zip(capacities).map(of_kind).collect()
+        let of_kind = |(shares, &room): (Vec<f64>, &Room)| {
+            Shares::new(self.demands[0].catalog, contents.iter().copied().zip(shares), room, bits)
+        };
+        shares.into_iter().zip(&self.rooms).map(of_kind).collect()
+    }
+
+    fn solve_unequal(&self, contents: &[u64], bits: &[f64]) -> Vec<Vec<f64>> {
+        let chances =
+            |demand: &Demand| contents.iter().map(|&content| demand.probability(0, content)).collect();
+        let popularities: Vec<Vec<f64>> = self.demands.iter().map(chances).collect();
+        let askers =
+            self.askers.iter().map(|Askers { demand, kind, requests, encounters }| unequal::Askers {
+                kind: *kind,
+                requests: *requests,
+                popularity: &popularities[*demand],
+                encounters,
+            });
+        let ones = vec![1.0; contents.len()];
+        let rooms = self.rooms.iter().map(|&room| match room {
+            Room::Contents(capacity) => unequal::Room { capacity: capacity as f64, sizes: &ones },
+            Room::Bits(capacity) => unequal::Room { capacity: capacity as f64, sizes: bits },
+        });
+        unequal::optimal(&askers.collect::<Vec<_>>(), &rooms.collect::<Vec<_>>())
     }
 }
 

@@ -64,6 +64,8 @@ pub struct Caches {
     pub betweenness_sources: Option<usize>,
     /// The nodes whose caches answer only their own users.
     pub private: NodeBits,
+    /// How many nodes have no cache because their high watermark rounds down to nothing.
+    pub lost_to_watermarks: usize,
     /// Each node's low watermark, in its table's unit; nothing if no table has one.
     low_watermarks: Vec<u64>,
     all_contents: f64,
@@ -89,6 +91,7 @@ impl Caches {
             betweenness: Vec::new(),
             betweenness_sources: None,
             private: NodeBits::default(),
+            lost_to_watermarks: 0,
             low_watermarks: Vec::new(),
             all_contents,
             mean_bits: all_bits / all_contents,
@@ -139,6 +142,7 @@ impl Caches {
             for (&node, amount) in nodes.iter().zip(&amounts) {
                 let capacity = amount.saturating_mul(scale);
                 caches.of_node[node as usize] = (index as u8, part_of(capacity, marks.high));
+                caches.lost_to_watermarks += usize::from(capacity > 0 && part_of(capacity, marks.high) == 0);
                 if marks.low < marks.high {
                     caches.low_watermarks.resize(graph.nodes(), u64::MAX);
                     caches.low_watermarks[node as usize] = part_of(capacity, marks.low);

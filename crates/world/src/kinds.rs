@@ -1,14 +1,16 @@
 //! Sorting the nodes that need optimal shares into kinds, and counting who meets whom.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use cachewave_analysis::encounters;
 use cachewave_params::NonNegative;
 use cachewave_scenario::Patience;
-use cachewave_workload::Demand;
+use cachewave_workload::{Catalog, Demand};
 
 use crate::allocation::{Askers, Population};
-use crate::{Allocation, Group, World};
+use crate::shares::Room;
+use crate::{Allocation, Group, Unit, World};
 
 pub(crate) const MOST_CONTENTS: u64 = 10_000_000;
 /// Kinds are solved for together up to this product of kinds, groups of askers and contents.
@@ -19,7 +21,7 @@ const MOST_KINDS: usize = 16;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Kind {
     workload: u8,
-    capacity: u64,
+    room: Room,
     /// The bits of its mean encounters within its patience, and of its rate of contacts.
     encounters: u64,
     rate: u64,
@@ -38,6 +40,8 @@ pub(crate) struct Census<'a> {
     alone: Kinds,
     /// By catalog, the kinds that go by the scenario's Poisson contacts.
     together: BTreeMap<u8, Kinds>,
+    /// The size of each catalog's contents, if they have but one.
+    constant_bits: OnceCell<Vec<Option<u64>>>,
 }
 
 fn patience_s(group: &Group) -> Option<f64> {
@@ -46,7 +50,13 @@ fn patience_s(group: &Group) -> Option<f64> {
 
 impl<'a> Census<'a> {
     pub fn new(world: &'a World, contact_rates: &'a [f64]) -> Self {
-        Self { world, contact_rates, alone: Kinds::new(), together: BTreeMap::new() }
+        Self {
+            world,
+            contact_rates,
+            alone: Kinds::new(),
+            together: BTreeMap::new(),
+            constant_bits: OnceCell::new(),
+        }
     }
 
     /// Counts `node` in, or says why it can have no shares. Only shares that are `renewed` can follow a
@@ -64,15 +74,15 @@ impl<'a> Census<'a> {
             }
         };
         let [demand] = group.generator.demands() else {
-            return Err("the optimal shares are for one catalog".into());
+            return Err("the optimal shares are for one catalog; give each workload a `prefix`".into());
         };
         if demand.social_space().is_some() {
-            return Err("the optimal shares need one popularity for all users of a workload".into());
+            return Err("there are no optimal shares under social popularity, where each user ranks the contents; use most-popular".into());
         }
         if demand.changes_with_time() && !renewed {
             return Err(
-                "the optimal shares need one popularity for all times, unless access points push them with \
-                        `replace`"
+                "this popularity changes with time, and only a selective push with `replace` follows it; \
+                        a prefill can be `popularity` or `none`"
                     .into(),
             );
         }
@@ -82,8 +92,9 @@ impl<'a> Census<'a> {
         let is_alone = given.is_some() || self.world.producers_of(demand.catalog).is_member[node as usize];
         let kind = Kind {
             workload,
-            capacity: self.world.caches.capacity_in_contents(node) as u64,
-            encounters: encounters.to_bits(),
+            room: self.room(node, demand.catalog),
+            // Users like this one, if its cache is private, are no help to each other.
+            encounters: if self.world.caches.serves(node) { encounters.to_bits() } else { 0 },
             rate: rate.to_bits(),
             is_user: is_alone || group.consumers.binary_search(&node).is_ok(),
             serves: is_alone || self.world.caches.serves(node),
@@ -91,6 +102,18 @@ impl<'a> Census<'a> {
         let kinds = if is_alone { &mut self.alone } else { self.together.entry(demand.catalog).or_default() };
         kinds.entry(kind).or_default().push(node);
         Ok(())
+    }
+
+    /// How much of `catalog` the cache of `node` holds.
+    fn room(&self, node: u32, catalog: u8) -> Room {
+        let (caches, catalogs) = (&self.world.caches, &self.world.catalogs);
+        let sizes = self.constant_bits.get_or_init(|| catalogs.iter().map(Catalog::constant_bits).collect());
+        let capacity = caches.of_node[node as usize].1;
+        match (caches.group(node).map(|group| group.unit), sizes[usize::from(catalog)]) {
+            (Some(Unit::Contents(weight)), _) => Room::Contents(capacity / weight),
+            (_, Some(bits)) => Room::Contents(capacity / bits),
+            (_, None) => Room::Bits(capacity),
+        }
     }
 
     /// Works out everyone's shares.
@@ -120,9 +143,11 @@ impl<'a> Census<'a> {
             }
         }
         for (kind, members) in alone {
+            let demands = self.world.groups[usize::from(kind.workload)].generator.demands().to_vec();
             let population = Population {
-                capacities: vec![kind.capacity],
-                demands: self.world.groups[usize::from(kind.workload)].generator.demands().to_vec(),
+                catalog: self.world.catalogs[usize::from(demands[0].catalog)].clone(),
+                rooms: vec![kind.room],
+                demands,
                 askers: vec![Askers {
                     demand: 0,
                     kind: Some(0),
@@ -187,7 +212,8 @@ impl<'a> Census<'a> {
             }
             demands.push(demand.clone());
         }
-        Population { capacities: kinds.keys().map(|kind| kind.capacity).collect(), demands, askers }
+        let catalog = self.world.catalogs[usize::from(catalog)].clone();
+        Population { catalog, rooms: kinds.keys().map(|kind| kind.room).collect(), demands, askers }
     }
 
     /// In proportion to these, each ordinary node is the one that another meets.

@@ -50,6 +50,11 @@ impl World {
         warnings.extend(
             [&self.prefill_shares, &self.push_shares].into_iter().filter_map(|shares| shares.warning.clone()),
         );
+        if let count @ 1.. = self.caches.lost_to_watermarks {
+            warnings.push(format!(
+                "nodes without a cache, since the high watermark leaves less than one content: {count}"
+            ));
+        }
         if let Some(sources) = self.caches.betweenness_sources {
             warnings.push(format!("the graph is large, so betweenness is estimated from {sources} sources"));
         }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use cachewave_cache::{ContentStore, Name};
 use cachewave_node::{NodeBits, NodeId, PerNode};
 use cachewave_scenario::Push;
-use cachewave_scheduler::{Stream, Streams, Time};
+use cachewave_scheduler::{Duration, Stream, Streams, Time};
 use cachewave_world::Allocation;
 use num_integer::gcd;
 use rand::RngExt;
@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::popular::{BySize, Popular};
-use super::replacing::{Due, Replacing};
+use super::replacing::{Due, Replacing, victims};
 use crate::sizes::Catalogs;
 
 /// All that the access points are handed.
@@ -144,22 +144,35 @@ impl Pushers {
 
     /// What the content `name`, which has been pushed to `node`, replaces there.
     pub fn replaced_by(&self, node: NodeId, name: Name, host: &impl PushHost) -> Vec<Name> {
+        if !matches!(self.policy, Push::Selective { .. }) {
+            return Vec::new();
+        }
         let due = self.replacing.as_ref().and_then(|replacing| replacing.due(node, &self.shares));
-        due.and_then(|due| self.victims(&due, node, name, host)).unwrap_or_default()
+        self.victims(due.as_ref(), node, name, host).unwrap_or_default()
     }
 
-    fn victims(&self, due: &Due, node: NodeId, name: Name, host: &impl PushHost) -> Option<Vec<Name>> {
-        due.victims(host.store(node)?, name, host.weight(node, name), |name| {
-            self.shares.popularity(node.0, name)
-        })
+    /// A selective push takes the place of what is not `due`, or else of what is stale.
+    fn victims(
+        &self,
+        due: Option<&Due>,
+        node: NodeId,
+        name: Name,
+        host: &impl PushHost,
+    ) -> Option<Vec<Name>> {
+        let spare = |other: Name| {
+            let is_spare = due.map_or_else(|| !host.holds(node, other), |due| !due.includes(other));
+            is_spare.then(|| self.shares.popularity(node.0, other))
+        };
+        victims(host.store(node)?, name, host.weight(node, name), spare)
     }
 
     /// The next content of the pass that `node` should hold, lacks and can make room for.
     fn next_replacement(&mut self, node: NodeId, host: &impl PushHost) -> Option<Name> {
         let due = self.replacing.as_ref()?.due(node, &self.shares)?;
         let mut left = due.contents.iter().copied().enumerate().skip(self.rounds[node].first()?.offered);
-        let (place, name) = left
-            .find(|&(_, name)| !host.holds(node, name) && self.victims(&due, node, name, host).is_some())?;
+        let (place, name) = left.find(|&(_, name)| {
+            !host.holds(node, name) && self.victims(Some(&due), node, name, host).is_some()
+        })?;
         self.rounds[node].first_mut()?.offered = place + 1;
         Some(name)
     }
@@ -260,11 +273,15 @@ impl Pushers {
                 round.last.map(|(.., name)| name)
             }
             Push::Selective { .. } => {
-                let shares = self.shares.of(node.0).filter(|_| store.room() > 0)?;
-                round.walk.get_or_insert_with(|| Walk::new(shares.capacity() as usize, rng)).next()?;
+                let goes_stale =
+                    self.catalogs.all().iter().any(|catalog| catalog.freshness < Duration::FOREVER);
+                let has_room =
+                    store.room() > 0 || goes_stale && store.names().any(|name| !host.holds(node, name));
+                let shares = self.shares.of(node.0).filter(|_| has_room)?;
+                round.walk.get_or_insert_with(|| Walk::new(shares.draws() as usize, rng)).next()?;
                 let name = |content| Name::new(shares.catalog, content, 0);
                 let drawn = shares.draw(rng, |content| is_wanted(name(content))).map(name);
-                drawn.filter(|&name| host.weight(node, name) <= store.room())
+                drawn.filter(|&name| self.victims(None, node, name, host).is_some())
             }
         }
     }

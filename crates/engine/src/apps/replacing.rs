@@ -45,30 +45,34 @@ impl Replacing {
 }
 
 impl Due {
-    /// What must go from `store` for the content `newcomer`, of this `weight`, to fit: the least popular of what
-    /// is not due. `None` if it would not fit even then.
-    pub fn victims(
-        &self,
-        store: &ContentStore,
-        newcomer: Name,
-        weight: u64,
-        popularity: impl Fn(Name) -> f64,
-    ) -> Option<Vec<Name>> {
-        let (own, others): (Vec<_>, Vec<_>) =
-            store.weights().partition(|(name, _)| name.with_segment(0) == newcomer);
-        let mut room = own.iter().fold(store.room(), |room, (_, weight)| room.saturating_add(*weight));
-        let mut spare: Vec<(f64, Name, u64)> = others
-            .into_iter()
-            .filter(|(name, _)| room < weight && !self.all.contains(&name.with_segment(0)))
-            .map(|(name, weight)| (popularity(name), name, weight))
-            .collect();
-        spare.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
-        let mut victims = Vec::new();
-        while room < weight {
-            let (_, victim, freed) = spare.pop()?;
-            victims.push(victim);
-            room += freed;
-        }
-        Some(victims)
+    /// Whether `name` is of a content that is due.
+    pub fn includes(&self, name: Name) -> bool {
+        self.all.contains(&name.with_segment(0))
     }
+}
+
+/// What must go from `store` for the content `newcomer`, of this `weight`, to fit. Only names that have a `spare`
+/// worth may go, the lowest first. `None` if it would not fit even then.
+pub fn victims(
+    store: &ContentStore,
+    newcomer: Name,
+    weight: u64,
+    spare: impl Fn(Name) -> Option<f64>,
+) -> Option<Vec<Name>> {
+    let mut victims = Vec::new();
+    if weight <= store.room() {
+        return Some(victims);
+    }
+    let (own, others): (Vec<_>, Vec<_>) =
+        store.weights().partition(|(name, _)| name.with_segment(0) == newcomer);
+    let mut room = own.iter().fold(store.room(), |room, (_, weight)| room + weight);
+    let mut spare: Vec<(f64, Name, u64)> =
+        others.into_iter().filter_map(|(name, weight)| Some((spare(name)?, name, weight))).collect();
+    spare.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
+    while room < weight {
+        let (_, victim, freed) = spare.pop()?;
+        victims.push(victim);
+        room += freed;
+    }
+    Some(victims)
 }

@@ -57,7 +57,7 @@ impl Prefilling {
                     (Prefill::Popularity {}, _) => filling.by_popularity(&mut tastes, &mix, rng),
                     (Prefill::MostPopular {}, _) => filling.in_order(tastes.ranking(&mix, node)),
                     (Prefill::Optimal { .. }, Some(shares)) => {
-                        let sample = shares.systematic_sample(rng).into_iter();
+                        let sample = shares.sample(rng).into_iter();
                         sample.for_each(|content| filling.offer_whole(Name::new(shares.catalog, content, 0)));
                     }
                     (Prefill::SelectivePush { .. }, Some(shares)) => filling.by_shares(shares, rng),
@@ -201,7 +201,7 @@ impl<'a> Filling<'a> {
 
     fn by_shares(&mut self, shares: &Shares, rng: &mut Stream) {
         let (node, name) = (self.caches[0].node, |content| Name::new(shares.catalog, content, 0));
-        for _ in 0..shares.capacity() {
+        for _ in 0..shares.draws() {
             if let Some(content) = shares.draw(rng, |content| !self.held.contains(&(node, name(content)))) {
                 self.offer_whole(name(content));
             }

@@ -288,7 +288,7 @@ impl Stores {
             .filter(|passage| passage.above_may_cache)
             .map(|passage| self.trail(turn.faces.peer(passage.from)))
             .unwrap_or_default();
-        let policy = &mut self.policies[usize::from(cache.policy)].insertion;
+        let CachePolicy { insertion: policy, unit, .. } = &mut self.policies[usize::from(cache.policy)];
         let mut passing = Passing::default();
         passing.node = turn.at.0;
         passing.name = data.name;
@@ -306,8 +306,8 @@ impl Stores {
         passing.coin = self.coins.random();
         passing.social_distance = self.knowledge.tastes.social_distance(turn.at, data.name).unwrap_or(0.5);
         if policy.needs_social_radius() {
-            passing.social_radius =
-                self.radii.of(&self.knowledge.tastes, data.name.catalog(), passing.capacity);
+            let room = (cache.policy, *unit, cache.store.as_ref().map_or(0, ContentStore::capacity));
+            passing.social_radius = self.radii.of(room, &self.knowledge.tastes, self.catalogs.all());
         }
         policy.admit(&passing)
     }

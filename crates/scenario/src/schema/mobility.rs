@@ -171,7 +171,7 @@ pub struct AccessPoints {
     pub contact_rate: Option<Rate>,
     /// What they send unasked to a node that has no request.
     pub push: Push,
-    /// The share of the catalog, by requests heard, from which they push.
+    /// The share of the catalog, by requests heard, from which a random or bulky push takes its contents.
     pub popular: Probability,
 }
 
@@ -216,7 +216,7 @@ part! {
             #[serde(default)]
             encounters: Option<NonNegative>,
             /// Work the shares out anew this often, from the popularity then. At each contact, copies that a node should
-            /// no longer hold are replaced by those that it should. By default, nothing is replaced.
+            /// no longer hold are replaced by those that it should. 0 is at every contact. By default, only stale copies are replaced.
             #[serde(default)]
             replace: Option<Duration>,
         },
