@@ -147,3 +147,18 @@ fn the_memory_that_slurm_grants_is_the_default_budget() {
     let done = desk.command("check s.toml").env("SLURM_MEM_PER_NODE", "100").output().unwrap();
     assert!(String::from_utf8_lossy(&done.stderr).contains("more than the 84 MB"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn large_json_and_ned_files_are_read_or_refused_within_a_cap_on_memory() {
+    let desk = Desk::new();
+    let attributes = "{\"a\":0},".repeat(2_000_000);
+    desk.write("a.json", format!(r#"{{"nodes":[{{"id":0}},{{"id":1}}],"links":[{{"source":0,"target":1}}],"graph":[{attributes}0]}}"#));
+    assert_eq!(desk.cachewave_under("ulimit -v 400000", "inspect a.json").status, 0);
+    desk.write(
+        "a.ned",
+        format!("network n {{\nconnections:\n{}}}", format!("{}\n", ";".repeat(1000)).repeat(20_000)),
+    );
+    let refused = desk.cachewave_under("ulimit -v 400000", "inspect a.ned");
+    assert!(refused.status == 2 && refused.err.contains("words and signs"), "{}", refused.err);
+}

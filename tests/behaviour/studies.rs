@@ -87,7 +87,33 @@ fn every_experiment_passes_its_check_at_full_length() {
         assert!(list.contains(name));
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios/studies").join(name);
         let plan: Value = toml::from_str(&fs::read_to_string(folder.join("study.toml")).unwrap()).unwrap();
-        for experiment in plan["experiments"].as_object().unwrap().values() {
+        let mut experiments = plan["experiments"].as_object().unwrap().clone();
+        for change in plan["changes"].as_array().unwrap() {
+            for name in
+                change["experiments"].as_array().into_iter().flatten().map(|name| name.as_str().unwrap())
+            {
+                let mut changed = experiments[name].clone();
+                let both =
+                    [&changed, change].map(|table| table["set"].as_array().cloned().unwrap_or_default());
+                changed["set"] = both.concat().into();
+                experiments.insert(format!("{name}+{}", change["name"].as_str().unwrap()), changed);
+            }
+        }
+        let claims = plan["figures"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter_map(|figure| figure["claims"].as_array())
+            .flatten();
+        for tried in
+            claims.filter_map(|claim| claim["tries"].as_array()).flatten().filter(|tried| tried.is_string())
+        {
+            assert!(
+                plan["changes"].as_array().unwrap().iter().any(|change| change["name"] == *tried),
+                "{tried}"
+            );
+        }
+        for experiment in experiments.values() {
             let file = format!("{}.toml", experiment["scenario"].as_str().unwrap());
             fs::copy(folder.join(file), desk.path("s.toml")).unwrap();
             let settings = experiment["set"].as_array().into_iter().flatten();

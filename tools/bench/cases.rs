@@ -6,9 +6,10 @@ use crate::process::{Cost, run};
 
 type Case = fn() -> Vec<Finding>;
 
-pub const ALL: [(&str, Case); 11] = [
+pub const ALL: [(&str, Case); 12] = [
     ("ten-hops", ten_hops),
     ("grid", grid),
+    ("general", general),
     ("five-caches", five_caches),
     ("spectrum", spectrum),
     ("waypoint", waypoint),
@@ -102,6 +103,24 @@ fn ten_hops() -> Vec<Finding> {
 fn grid() -> Vec<Finding> {
     let (cost, heap) = beside_heap(1000, 2, || run("grid", &[], &[]));
     vec![pace("grid (1,000 pending)", "packets", cost.total("packets") / cost.cpu_s, heap, Some(4.0))]
+}
+
+/// Runs that are not plain. They have no target, and stand beside the headline figure.
+fn general() -> Vec<Finding> {
+    let cases = [
+        ("ten-hops with 1% loss on each link", "ten-hops", ["links.loss=0.01", "run.duration=3000 s"]),
+        (
+            "ten-hops with `nearest-replica`",
+            "ten-hops",
+            ["forwarding.strategy=nearest-replica", "run.duration=3000 s"],
+        ),
+        ("grid with `flood`", "grid", ["forwarding.strategy=flood", "run.duration=2 s"]),
+    ];
+    let case = |(what, scenario, settings): (&str, &str, [&str; 2])| {
+        let (cost, heap) = beside_heap(16, 2, || run(scenario, &settings, &[]));
+        pace(what, "packets", cost.total("packets") / cost.cpu_s, heap, None)
+    };
+    cases.map(case).into()
 }
 
 fn five_caches() -> Vec<Finding> {

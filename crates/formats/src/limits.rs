@@ -40,5 +40,5 @@ pub const COST: f64 = 1e15;
 pub const REPEATS_RATIO: u64 = 100;
 /// Requests by which a trace may exceed [`REPEATS_RATIO`].
 pub const REPEATS_GRACE: u64 = 1_000_000;
-/// Words and signs that the loops of a NED file may repeat, which is about 150,000 links.
+/// Words and signs that a NED file may have, and that its loops may repeat, which is about 150,000 links.
 pub const NED_TOKENS: u64 = 5_000_000;

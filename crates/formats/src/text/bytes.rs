@@ -130,7 +130,12 @@ struct Guard {
 impl Read for Guard {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let n = self.decoder.read(buffer).map_err(|error| {
-            io::Error::other(format!("the compressed data is damaged or cut short ({error})"))
+            // zstd has no other way to tell.
+            let is_memory = error.kind() == io::ErrorKind::OutOfMemory || error.to_string().contains("not enough memory");
+            io::Error::other(match is_memory {
+                true => "there is not enough memory for the window that it was compressed with; decompress it first".to_owned(),
+                false => format!("the compressed data is damaged or cut short ({error})"),
+            })
         })?;
         let taken = self.taken.load(Ordering::Relaxed);
         let earned = (taken - self.credited).saturating_mul(limits::INFLATION_RATIO);

@@ -114,7 +114,8 @@ fn node_link_json_names_ends_by_id_or_by_place() {
         "link 1: found `b`",
     );
     assert_refused(read("{\"nodes\": [\n{\"id\": 1}"), 2, "cut short");
-    assert_refused(read(&format!("{{\"nodes\": {}", "[".repeat(500))), 1, "limit of 127 levels");
+    let deep = format!("{{\"links\": [], \"nodes\": {}{}}}", "[".repeat(500), "]".repeat(500));
+    assert!(read(&deep).unwrap_err().message.contains("limit of 127 levels"));
 }
 
 #[test]

@@ -35,7 +35,7 @@ struct Reader<'a> {
 
 pub(super) fn read(path: &Path) -> Result<Builder, InputError> {
     let decoded = read_to_string(path)?;
-    let tokens = tokens(&decoded.text);
+    let tokens = tokens(&decoded.text, path)?;
     let mut reader = Reader {
         cursor: Cursor { path, tokens: &tokens, place: 0, values: HashMap::new() },
         builder: Builder::new(),

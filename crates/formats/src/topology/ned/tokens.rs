@@ -19,16 +19,19 @@ pub struct Token<'a> {
     pub line: u64,
 }
 
-pub fn tokens(text: &str) -> Vec<Token<'_>> {
+pub fn tokens<'a>(text: &'a str, path: &Path) -> Result<Vec<Token<'a>>, InputError> {
     let mut tokens = Vec::new();
     for (line, mut rest) in (1..).zip(text.lines().map(str::trim)) {
         while !rest.is_empty() && !rest.starts_with("//") && !rest.starts_with('#') {
+            if tokens.len() as u64 == limits::NED_TOKENS {
+                return Err(InputError::at(path, line, over_limit(limits::NED_TOKENS, "words and signs")));
+            }
             let (text, after) = rest.split_at(token_length(rest));
             tokens.push(Token { text, line });
             rest = after.trim_start();
         }
     }
-    tokens
+    Ok(tokens)
 }
 
 fn token_length(text: &str) -> usize {
