@@ -23,7 +23,7 @@ pub struct Change {
     /// Metrics to read in place of others.
     #[serde(default)]
     pub metrics: BTreeMap<String, String>,
-    /// Makes it a second reading of the paper, under which every figure that it touches is drawn and judged
+    /// Makes it a second reading of the paper, under which the figures are drawn and judged
     /// again. It is added to their titles.
     pub reading: Option<String>,
 }
@@ -49,11 +49,6 @@ impl<'a> View<'a> {
     /// The same with one more change.
     pub fn with(&self, change: &'a Change) -> Self {
         Self(self.0.iter().copied().chain([change]).collect())
-    }
-
-    /// What is added to the names of its figures and series.
-    pub fn suffix(&self) -> String {
-        self.0.iter().map(|change| format!("+{}", change.name)).collect()
     }
 
     /// The experiment that takes the place of `plain`.

@@ -11,7 +11,7 @@ use super::{Error, Lack, claim, mistake, series};
 
 const NOT_TRIED: &str = "Causes are looked for only in full runs of the paper's setting.";
 
-/// The study's figures, and after them those that each other reading changes.
+/// The study's figures, and after them those of each other reading.
 pub fn all(plan: &Plan, experiments: &Experiments<'_>) -> Result<Vec<results::Figure>, Error> {
     let readings = plan.changes.iter().filter(|change| change.reading.is_some());
     let mut figures = Vec::new();
@@ -20,7 +20,7 @@ pub fn all(plan: &Plan, experiments: &Experiments<'_>) -> Result<Vec<results::Fi
         let mut curves = Curves::default();
         for (place, figure) in plan.figures.iter().enumerate() {
             let (drawn, folders) = add_series(figure, &maker.view(), experiments, &mut curves)?;
-            if reading.is_none() || folders.iter().any(|folder| folder.ends_with(&maker.view().suffix())) {
+            if reading.is_none() || !figure.once {
                 figures.push(maker.figure(place, drawn, folders, &curves)?);
             }
         }

@@ -81,6 +81,8 @@ pub struct Figure {
     pub y_log: bool,
     /// Names for the values of x, in the order of the sweep.
     pub categories: Vec<String>,
+    /// Whether every reading of the paper gives the same, so that it stands once.
+    pub once: bool,
     /// Draws a channel history in place of the series.
     pub channels: Option<Selection>,
     pub series: Vec<Series>,

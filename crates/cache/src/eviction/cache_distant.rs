@@ -11,7 +11,7 @@ use crate::queue::{Ranking, put};
 /// GreedyDual on hops: evicts items that are old or that came from nearby.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Params {
-    /// Which distance an item's priority is set to, when it is stored and at each use.
+    /// Which distance an item's priority is set to at each use. When it is stored, that is always the hops that it came over.
     #[serde(default)]
     distance: Distance,
 }
@@ -44,9 +44,9 @@ struct CacheDistant {
 }
 
 impl Eviction for CacheDistant {
-    fn inserted(&mut self, slot: Slot, item: &Item, around: &mut dyn Surroundings) {
+    fn inserted(&mut self, slot: Slot, item: &Item, _: &mut dyn Surroundings) {
         put(&mut self.hops, slot, item.hops);
-        self.hit(slot, around);
+        self.ranking.set(slot, self.floor.saturating_add(item.hops.into()));
     }
 
     fn hit(&mut self, slot: Slot, around: &mut dyn Surroundings) {

@@ -143,9 +143,9 @@ pub trait Surroundings {
     /// overtake each other on the way, they are numbered in the order they arrive.
     fn next_use(&mut self, name: Name) -> Option<u64>;
 
-    /// How many links away the closest other provider is, of the item that is being stored or used: a
+    /// How many links away the closest other provider is, of the item that [`Eviction::hit`] is called for: a
     /// producer, or a cache that serves a fresh copy. Under `best-route`, only those on the route count.
-    /// `None` if there is none in reach.
+    /// `None` if there is none in reach, and in any other call.
     fn provider_hops(&mut self) -> Option<u32> {
         None
     }

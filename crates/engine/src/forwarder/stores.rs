@@ -237,6 +237,9 @@ impl Stores {
         if let Some(store) = &mut self.nodes[turn.at].store {
             store.touch(slot, &mut self.knowledge.around(turn));
         }
+        if !F::PLAIN {
+            self.knowledge.provider_hops = None;
+        }
     }
 
     /// A policy cannot look into other caches while its own is being changed, so this comes first.
@@ -321,9 +324,6 @@ impl Stores {
         nonce: Option<Nonce>,
     ) -> bool {
         let stale_at = turn.now + self.freshness[usize::from(item.name.catalog())];
-        if !F::PLAIN && self.knowledge.providers.is_some() {
-            self.find_provider(turn, item.name);
-        }
         let Some(store) = &mut self.nodes[turn.at].store else { return false };
         self.evicted.clear();
         let stored = store.insert(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);

@@ -23,7 +23,7 @@ pub struct Knowledge {
     pub future: Future,
     /// `None` unless a policy asks how far away providers are.
     pub providers: Option<Providers>,
-    /// That distance, for the item that is being stored or used.
+    /// That distance, for the item that is being used.
     pub provider_hops: Option<u32>,
     /// The other nodes within the radius of the node that last asked.
     pub nearby: NodeBits,
