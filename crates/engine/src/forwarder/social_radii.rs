@@ -12,7 +12,8 @@ use super::Tastes;
 pub struct SocialRadii(FxHashMap<(u8, u64), f64>);
 
 impl SocialRadii {
-    /// The greatest radius within which the contents of all `catalogs` fit into this `capacity`, on average over their users.
+    /// The greatest radius within which the contents of all `catalogs` fit into this `capacity`, on average over
+    /// their users.
     pub fn of(
         &mut self,
         (table, unit, capacity): (u8, Unit, u64),

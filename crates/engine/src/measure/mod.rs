@@ -170,6 +170,12 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
     }
 }
 
+/// Inlined, this would slow the runs that never call it.
+#[inline(never)]
+fn add_size(bits: &mut u128, catalogs: &Catalogs, name: Name) {
+    *bits += u128::from(catalogs.bits(name));
+}
+
 impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
     #[inline(always)]
     fn is_watched(&self) -> bool {
@@ -195,14 +201,14 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
             Tally::Lookup(node, name, _) => {
                 self.nodes[node].lookups += 1;
                 if let Some(bits) = &mut counts.lookup_bits {
-                    bits.asked += u128::from(self.register.catalogs[name].bits(name));
+                    add_size(&mut bits.asked, &self.register.catalogs, name);
                 }
             }
             Tally::Hit { node, name, is_local, .. } => {
                 let node = &mut self.nodes[node];
                 *if is_local { &mut node.local_hits } else { &mut node.remote_hits } += 1;
                 if let Some(bits) = &mut counts.lookup_bits {
-                    bits.found += u128::from(self.register.catalogs[name].bits(name));
+                    add_size(&mut bits.found, &self.register.catalogs, name);
                 }
             }
             Tally::Produced(node, nonce) => self.nodes[node].produced += u64::from(window.holds(nonce)),
