@@ -38,7 +38,10 @@ fn read(path: &std::path::Path) -> Result<(), InputError> {
             check_trace(&Arc::new(requests::read(path, &options)?));
         }
         Detected::Movement(format) => {
-            match movement::read(path, &movement::Options { format: is_named.then_some(format), ..Default::default() })? {
+            match movement::read(
+                path,
+                &movement::Options { format: is_named.then_some(format), ..Default::default() },
+            )? {
                 Movement::Contacts(contacts) => check_contacts(&contacts),
                 Movement::Positions(positions) => check_positions(&positions),
             }
