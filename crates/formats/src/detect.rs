@@ -189,6 +189,10 @@ fn by_header(head: &Head, layout: &Layout, header: &[String]) -> Option<Detected
 /// The likeliest format of a table without a header, and the others that its values would fit.
 fn by_values(head: &Head, layout: &Layout) -> Result<Option<(Detected, Vec<Detected>)>, InputError> {
     use movement::Format::{Intervals, Sightings, Sociopatterns};
+    // No wide table that we know begins with a line of counts, as some programs' own formats do.
+    if layout.width > 3 && layout.rows.first().is_some_and(|first| first.len() <= 2) {
+        return Ok(None);
+    }
     let moving = movement::table_format(head, layout);
     if let (None | Some(Intervals), Some(format)) = (moving, requests::suggested_format(head, layout)) {
         return Ok(Some((Detected::Requests(format), moving.map(Detected::Movement).into_iter().collect())));
