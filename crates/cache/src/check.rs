@@ -30,9 +30,13 @@ pub fn check_eviction(build: impl Fn(&CacheInfo) -> Box<dyn Eviction>) -> Result
     Ok(())
 }
 
-struct Arbitrary(Stream);
+struct Arbitrary(Stream, Time);
 
 impl Surroundings for Arbitrary {
+    fn now(&self) -> Time {
+        self.1
+    }
+
     fn copies_nearby(&mut self, _: Name) -> u32 {
         self.0.random_range(0..4)
     }
@@ -52,7 +56,8 @@ fn ensure(holds: bool, broken_rule: &str) -> Result<(), String> {
 
 fn history(seed: u64, build: &impl Fn(&CacheInfo) -> Box<dyn Eviction>) -> Result<Vec<Name>, String> {
     let streams = Streams::new(seed, 0);
-    let (mut rng, mut around) = (streams.stream("history"), Arbitrary(streams.stream("surroundings")));
+    let (mut rng, mut around) =
+        (streams.stream("history"), Arbitrary(streams.stream("surroundings"), Time::ZERO));
     let capacity = [1, 2, 3, 7, 20, 100][seed as usize % 6];
     let heaviest = [1, 3, capacity + capacity / 2 + 1][rng.random_range(0..3)];
     let mut store = ContentStore::new(capacity, build(&CacheInfo::new(capacity, seed)));
@@ -60,6 +65,7 @@ fn history(seed: u64, build: &impl Fn(&CacheInfo) -> Box<dyn Eviction>) -> Resul
     let mut victims = Vec::new();
     for step in 0..500 {
         let now = Time::from_nanos(step);
+        around.1 = now;
         let name = Name::new(0, (rng.random::<f64>().powi(3) * 60.0) as u64, rng.random_range(0..2));
         if rng.random_ratio(1, 400) {
             store.clear();
@@ -73,15 +79,17 @@ fn history(seed: u64, build: &impl Fn(&CacheInfo) -> Box<dyn Eviction>) -> Resul
             continue;
         }
         held.remove(&name);
+        store.missed(name, &mut around);
         let mut item = Item::new(name, 1 + mix(seed, name.id()) % heaviest);
         (item.hops, item.requests, item.layer) =
             (rng.random_range(0..9), rng.random_range(1..4), name.segment());
         let stale_at =
             if rng.random() { Time::NEVER } else { now + Duration::from_nanos(rng.random_range(0..40)) };
-        let before = victims.len();
+        let (before, refusals) = (victims.len(), store.refusals());
         let stored = store.insert(&item, stale_at, &mut around, &mut victims);
         ensure(stored || victims.len() == before, "an item that was not stored evicted something")?;
-        ensure(stored || item.weight > capacity.div_ceil(2), "an item of half the capacity was refused")?;
+        let is_excused = item.weight > capacity.div_ceil(2) || store.refusals() > refusals;
+        ensure(stored || is_excused, "an item of half the capacity was refused")?;
         for victim in &victims[before..] {
             ensure(held.remove(victim).is_some(), "a victim was not in the cache")?;
         }

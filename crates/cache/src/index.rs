@@ -51,6 +51,10 @@ impl Index {
         }
     }
 
+    pub fn weight(&self, slot: Slot) -> u64 {
+        self.slots[slot.index()].weight
+    }
+
     pub fn renew(&mut self, slot: Slot, stale_at: Time) {
         self.slots[slot.index()].stale_at = stale_at;
     }

@@ -14,7 +14,7 @@ mod store;
 pub use eviction::{Eviction, Isolated, Item, Radius, Slot, Surroundings};
 pub use insertion::{Insertion, Passing};
 pub use name::Name;
-pub use store::{ContentStore, Lookup};
+pub use store::{ContentStore, Lookup, Record};
 
 /// The cache that a policy is being made for.
 #[derive(Clone, Copy, Debug)]
@@ -24,11 +24,13 @@ pub struct CacheInfo {
     pub capacity: u64,
     /// A seed of this cache's own, for a policy that tosses coins.
     pub seed: u64,
+    /// The node, by its position in the topology.
+    pub node: u32,
 }
 
 impl CacheInfo {
     /// Describes a cache.
     pub fn new(capacity: u64, seed: u64) -> Self {
-        Self { capacity, seed }
+        Self { capacity, seed, node: 0 }
     }
 }

@@ -3,6 +3,7 @@
 use cachewave_scheduler::Time;
 
 use crate::index::{Index, Stored};
+use crate::queue::put;
 use crate::{Eviction, Item, Name, Slot, Surroundings};
 
 /// What a look-up found.
@@ -16,6 +17,31 @@ pub enum Lookup {
     Stale,
 }
 
+/// What a store knows of one copy.
+#[derive(Clone, Copy, Debug)]
+pub struct Record {
+    /// Its name.
+    pub name: Name,
+    /// How much of the capacity it takes.
+    pub weight: u64,
+    /// When it goes stale.
+    pub stale_at: Time,
+    /// When it was stored, as far as that was [noted](ContentStore::note_stored).
+    pub stored_at: Time,
+    /// When it was stored or last [used](ContentStore::note_used).
+    pub used_at: Time,
+    /// Whether it is [pinned](ContentStore::pin).
+    pub is_pinned: bool,
+}
+
+/// What only runs with programs keep for a slot.
+#[derive(Clone, Copy, Default)]
+struct Extra {
+    stored_at: Time,
+    used_at: Time,
+    is_pinned: bool,
+}
+
 /// A node's cache. It keeps the items and their total weight; its [`Eviction`] policy keeps their order.
 pub struct ContentStore {
     index: Index,
@@ -25,14 +51,23 @@ pub struct ContentStore {
     eviction: Box<dyn Eviction>,
     /// The room to leave beside a newcomer, once anything has to be evicted for it.
     slack: u64,
-    /// Whether making room takes more than evicting until the newcomer fits.
+    /// The same as a share of the capacity, which stays when that changes.
+    slack_share: f64,
+    /// Whether storing takes more than evicting until the newcomer fits.
     is_elaborate: bool,
+    /// Whether the policy hears of misses, and may refuse newcomers.
+    is_consulted: bool,
+    /// By slot, as far as any was ever set.
+    extras: Vec<Extra>,
+    /// The weight of the pinned items, of which the policy knows nothing.
+    pinned: u64,
+    refusals: u64,
 }
 
 impl ContentStore {
     /// An empty store that holds up to `capacity` in weight. It takes memory only as it fills.
     pub fn new(capacity: u64, eviction: Box<dyn Eviction>) -> Self {
-        let entrance = eviction.entrance();
+        let (entrance, is_consulted) = (eviction.entrance(), !eviction.only_orders());
         Self {
             index: Index::default(),
             room: capacity,
@@ -40,7 +75,12 @@ impl ContentStore {
             largest: entrance.unwrap_or(capacity).min(capacity),
             eviction,
             slack: 0,
-            is_elaborate: entrance.is_some(),
+            slack_share: 0.0,
+            is_elaborate: entrance.is_some() || is_consulted,
+            is_consulted,
+            extras: Vec::new(),
+            pinned: 0,
+            refusals: 0,
         }
     }
 
@@ -48,7 +88,8 @@ impl ContentStore {
     #[must_use]
     pub fn with_low_watermark(self, low: u64) -> Self {
         let slack = self.capacity.saturating_sub(low);
-        Self { slack, is_elaborate: self.is_elaborate || slack > 0, ..self }
+        let slack_share = slack as f64 / self.capacity as f64;
+        Self { slack, slack_share, is_elaborate: self.is_elaborate || slack > 0, ..self }
     }
 
     /// The most weight it can hold.
@@ -103,13 +144,31 @@ impl ContentStore {
     /// Tells the policy that the item in `slot` was used.
     #[inline(always)]
     pub fn touch(&mut self, slot: Slot, around: &mut dyn Surroundings) {
-        self.eviction.hit(slot, around);
+        if !self.is_pinned(slot) {
+            self.eviction.hit(slot, around);
+        }
+    }
+
+    /// Whether the policy wants to be [told of misses](Self::missed).
+    #[inline(always)]
+    pub fn hears_misses(&self) -> bool {
+        self.is_consulted
+    }
+
+    /// Tells the policy that a request did not find `name`.
+    pub fn missed(&mut self, name: Name, around: &mut dyn Surroundings) {
+        self.eviction.missed(name, around);
+    }
+
+    /// How many newcomers the policy has refused.
+    pub(crate) fn refusals(&self) -> u64 {
+        self.refusals
     }
 
     /// Stores `item`, evicting until it fits and adding the victims to `evicted`.
     ///
     /// False if nothing new was stored: an item that is already there only has its freshness
-    /// renewed, and one that can never fit evicts nothing.
+    /// renewed, and one that can never fit, or that the policy refuses, evicts nothing.
     #[inline(always)]
     pub fn insert(
         &mut self,
@@ -125,8 +184,8 @@ impl ContentStore {
         if item.weight > self.largest {
             return false;
         }
-        if self.is_elaborate {
-            self.make_room(item, around, evicted);
+        if self.is_elaborate && !self.make_room(item, around, evicted) {
+            return false;
         }
         while item.weight > self.room {
             let victim = self.eviction.evict(item, around);
@@ -138,18 +197,123 @@ impl ContentStore {
         true
     }
 
+    /// False if the policy refuses `item`.
     #[inline(never)]
-    fn make_room(&mut self, item: &Item, around: &mut dyn Surroundings, evicted: &mut Vec<Name>) {
+    fn make_room(&mut self, item: &Item, around: &mut dyn Surroundings, evicted: &mut Vec<Name>) -> bool {
+        if self.is_consulted && !self.eviction.admits(item, item.weight > self.room, around) {
+            self.refusals += 1;
+            return false;
+        }
         let has_segments = self.eviction.entrance().is_some();
         if has_segments {
             self.eviction.arriving(item);
         }
         let slack = if item.weight > self.room { self.slack } else { 0 };
-        let wanted = item.weight.saturating_add(slack).min(self.capacity);
+        let wanted = item.weight.saturating_add(slack).min(self.capacity - self.pinned);
         while wanted > self.room || has_segments && self.eviction.entrance_is_full(item) {
             let victim = self.eviction.evict(item, around);
             evicted.push(self.vacate(victim));
         }
+        true
+    }
+
+    /// Notes that `name` was stored `now`.
+    pub fn note_stored(&mut self, name: Name, now: Time) {
+        if let Some((slot, _)) = self.index.find(name) {
+            *self.extra(slot) = Extra { stored_at: now, used_at: now, is_pinned: false };
+        }
+    }
+
+    /// Notes that the item in `slot` answered a request `now`.
+    pub fn note_used(&mut self, slot: Slot, now: Time) {
+        self.extra(slot).used_at = now;
+    }
+
+    /// The record of `name`, fresh or stale.
+    pub fn record(&self, name: Name) -> Option<Record> {
+        self.index.find(name).map(|(slot, item)| self.record_of(slot, item))
+    }
+
+    /// The records of all that it holds, in no particular order.
+    pub fn records(&self) -> impl Iterator<Item = Record> {
+        self.index.items().map(|(slot, item)| self.record_of(slot, item))
+    }
+
+    fn record_of(&self, slot: Slot, &Stored { name, weight, stale_at, .. }: &Stored) -> Record {
+        let Extra { stored_at, used_at, is_pinned } =
+            self.extras.get(slot.index()).copied().unwrap_or_default();
+        Record { name, weight, stale_at, stored_at, used_at, is_pinned }
+    }
+
+    /// Takes `name` out of the policy's hands, so that it is never a victim. False if it is not there.
+    pub fn pin(&mut self, name: Name) -> bool {
+        let Some((slot, &Stored { weight, .. })) = self.index.find(name) else { return false };
+        if !self.is_pinned(slot) {
+            self.eviction.removed(slot);
+            self.extra(slot).is_pinned = true;
+            self.pinned += weight;
+            self.tell_capacity();
+        }
+        true
+    }
+
+    /// Hands a pinned `name` back to the policy, as if it had just been stored.
+    pub fn unpin(&mut self, name: Name, around: &mut dyn Surroundings) {
+        if let Some((slot, &Stored { weight, .. })) = self.index.find(name)
+            && self.release(slot, weight)
+        {
+            let item = Item::new(name, weight);
+            if self.eviction.entrance().is_some() {
+                self.eviction.arriving(&item);
+            }
+            self.eviction.inserted(slot, &item, around);
+        }
+    }
+
+    /// Changes the capacity, adding the policy's victims to `evicted`. False, with nothing changed, if the pinned
+    /// items would not fit.
+    pub fn resize(&mut self, capacity: u64, around: &mut dyn Surroundings, evicted: &mut Vec<Name>) -> bool {
+        if capacity < self.pinned {
+            return false;
+        }
+        let before = std::mem::replace(&mut self.capacity, capacity);
+        self.slack = (self.slack_share * capacity as f64).round() as u64;
+        self.tell_capacity();
+        while before - self.room > capacity {
+            let victim = self.eviction.evict(&Item::new(Name::default(), 1), around);
+            evicted.push(self.vacate(victim));
+        }
+        self.room = capacity - (before - self.room);
+        true
+    }
+
+    fn tell_capacity(&mut self) {
+        let unpinned = self.capacity - self.pinned;
+        self.eviction.resized(unpinned);
+        self.largest = self.eviction.entrance().unwrap_or(unpinned).min(unpinned);
+    }
+
+    #[inline(always)]
+    fn is_pinned(&self, slot: Slot) -> bool {
+        self.pinned > 0 && self.extras.get(slot.index()).is_some_and(|extra| extra.is_pinned)
+    }
+
+    /// Ends the pinning of `slot`, and says whether it was pinned.
+    fn release(&mut self, slot: Slot, weight: u64) -> bool {
+        let was_pinned = self.is_pinned(slot);
+        if was_pinned {
+            self.extra(slot).is_pinned = false;
+            self.pinned -= weight;
+            self.tell_capacity();
+        }
+        was_pinned
+    }
+
+    fn extra(&mut self, slot: Slot) -> &mut Extra {
+        if self.extras.len() <= slot.index() {
+            put(&mut self.extras, slot, Extra::default());
+        }
+        &mut self.extras[slot.index()]
     }
 
     /// Throws `name` out, without asking the policy. False if it was not there.
@@ -166,7 +330,9 @@ impl ContentStore {
 
     #[cold]
     fn discard(&mut self, slot: Slot) {
-        self.eviction.removed(slot);
+        if !self.release(slot, self.index.weight(slot)) {
+            self.eviction.removed(slot);
+        }
         self.vacate(slot);
     }
 

@@ -84,3 +84,70 @@ fn neighbour_weight_evicts_the_most_copied_for_its_popularity_within_the_layer()
     assert_eq!(victims("neighbour-weight", 3, "B c d A"), "b");
     assert_eq!(victims("neighbour-weight", 3, "b c d A"), "c");
 }
+
+#[test]
+fn under_every_policy_a_pinned_item_stays_and_a_resized_cache_keeps_to_its_capacity() {
+    use rand::RngExt;
+    for policy in eviction::built_in().names() {
+        let rng = &mut cachewave_scheduler::Streams::new(1, 0).stream(policy);
+        let mut store = ContentStore::new(20, build(policy, &CacheInfo::new(20, 1))).with_low_watermark(17);
+        let (mut pinned, mut evicted) = (std::collections::BTreeSet::new(), Vec::new());
+        for _ in 0..20_000 {
+            let name = Name::new(0, rng.random_range(0..30), 0);
+            match rng.random_range(0..20) {
+                0 if store.pin(name) => drop(pinned.insert(name)),
+                1 | 2 if pinned.remove(&name) => store.unpin(name, &mut Letters),
+                3 => drop(store.resize(rng.random_range(0..40), &mut Letters, &mut evicted)),
+                4 if store.remove(name) => drop(pinned.remove(&name)),
+                _ => match store.lookup(name, Time::ZERO) {
+                    Lookup::Hit(slot) => store.touch(slot, &mut Letters),
+                    _ => {
+                        store.insert(
+                            &Item::new(name, 1 + name.content() % 3),
+                            Time::NEVER,
+                            &mut Letters,
+                            &mut evicted,
+                        );
+                    }
+                },
+            }
+            let held: u64 = store.weights().map(|(_, weight)| weight).sum();
+            assert_eq!(held + store.room(), store.capacity(), "{policy}");
+            assert!(pinned.iter().all(|&name| store.peek(name, Time::ZERO)), "{policy}");
+        }
+        assert!(evicted.len() > 1000, "{policy}");
+    }
+}
+
+#[test]
+fn a_policy_that_refuses_a_newcomer_evicts_nothing_and_passes_the_checks() {
+    /// FIFO, which once it is full takes only what has missed twice.
+    #[derive(Default)]
+    struct Wary(Vec<Slot>, Vec<Name>);
+    impl Eviction for Wary {
+        fn inserted(&mut self, slot: Slot, _: &Item, _: &mut dyn Surroundings) {
+            self.0.push(slot);
+        }
+        fn hit(&mut self, _: Slot, _: &mut dyn Surroundings) {}
+        fn evict(&mut self, _: &Item, _: &mut dyn Surroundings) -> Slot {
+            self.0.remove(0)
+        }
+        fn removed(&mut self, slot: Slot) {
+            self.0.retain(|other| *other != slot);
+        }
+        fn missed(&mut self, name: Name, _: &mut dyn Surroundings) {
+            self.1.push(name);
+        }
+        fn admits(&mut self, newcomer: &Item, is_full: bool, _: &mut dyn Surroundings) -> bool {
+            !is_full || self.1.iter().filter(|&&name| name == newcomer.name).count() > 1
+        }
+    }
+    assert_eq!(check_eviction(|_| Box::new(Wary::default())), Ok(()));
+    let (mut store, mut evicted) = (ContentStore::new(1, Box::new(Wary::default())), Vec::new());
+    let stored = [0, 1, 1].map(|content| {
+        let name = Name::new(0, content, 0);
+        store.missed(name, &mut Letters);
+        (store.insert(&Item::new(name, 1), Time::NEVER, &mut Letters, &mut evicted), evicted.len())
+    });
+    assert_eq!(stored, [(true, 0), (false, 0), (true, 1)]);
+}

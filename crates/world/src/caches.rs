@@ -207,7 +207,8 @@ impl Caches {
 
     /// An empty Content Store for `node`, if it has a cache.
     pub fn store(&self, node: u32) -> Result<Option<ContentStore>, String> {
-        let info = CacheInfo::new(self.of_node[node as usize].1, mix(self.seed, node.into()));
+        let mut info = CacheInfo::new(self.of_node[node as usize].1, mix(self.seed, node.into()));
+        info.node = node;
         let low = self.low_watermarks.get(node as usize).copied().unwrap_or(u64::MAX);
         self.group(node)
             .map(|group| {

@@ -66,6 +66,10 @@ impl Eviction for Arc {
         self.lists[AGAIN].remove(slot);
     }
 
+    fn resized(&mut self, capacity: u64) {
+        (self.capacity, self.target) = (capacity, self.target.min(capacity as f64));
+    }
+
     fn entrance(&self) -> Option<u64> {
         Some(u64::MAX)
     }

@@ -56,4 +56,8 @@ impl Eviction for Belady {
     fn needs_future(&self) -> bool {
         true
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

@@ -70,4 +70,8 @@ impl Eviction for CacheDistant {
     fn needs_provider(&self) -> bool {
         self.distance == Distance::Now
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

@@ -44,4 +44,8 @@ impl Eviction for Clock {
     fn removed(&mut self, slot: Slot) {
         self.queue.remove(slot);
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

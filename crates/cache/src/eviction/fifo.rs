@@ -31,4 +31,8 @@ impl Eviction for Fifo {
     fn removed(&mut self, slot: Slot) {
         self.0.remove(slot);
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

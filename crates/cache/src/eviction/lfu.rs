@@ -45,4 +45,8 @@ impl Eviction for Lfu {
     fn removed(&mut self, slot: Slot) {
         self.ranking.remove(slot);
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

@@ -38,4 +38,8 @@ impl Eviction for Lru {
     fn removed(&mut self, slot: Slot) {
         self.0.remove(slot);
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

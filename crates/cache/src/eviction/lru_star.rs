@@ -47,4 +47,8 @@ impl Eviction for LruStar {
     fn removed(&mut self, slot: Slot) {
         self.queue.remove(slot);
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

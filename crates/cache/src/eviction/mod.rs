@@ -16,6 +16,7 @@ mod slru;
 mod untried;
 
 use cachewave_params::Registry;
+use cachewave_scheduler::Time;
 
 use crate::{CacheInfo, Name};
 pub use neighbour_weight::Radius;
@@ -92,8 +93,26 @@ pub trait Eviction {
     /// Chooses a victim to make room for `newcomer`, and forgets it. The cache is not empty.
     fn evict(&mut self, newcomer: &Item, around: &mut dyn Surroundings) -> Slot;
 
-    /// The item in `slot` went stale or its node failed: forget it.
+    /// The item in `slot` went stale, its node failed, or a program evicted or pinned it: forget it.
     fn removed(&mut self, slot: Slot);
+
+    /// A request looked for `name`, and the cache had no fresh copy.
+    fn missed(&mut self, _name: Name, _around: &mut dyn Surroundings) {}
+
+    /// Whether to take `newcomer`. It is asked before anything is evicted, and told if anything would have to be.
+    fn admits(&mut self, _newcomer: &Item, _is_full: bool, _around: &mut dyn Surroundings) -> bool {
+        true
+    }
+
+    /// A program has changed the weight that the policy may fill, by resizing the cache or by pinning.
+    /// If the cache must shrink, calls of [`evict`](Self::evict) follow, with a newcomer that never comes.
+    fn resized(&mut self, _capacity: u64) {}
+
+    /// Whether it leaves `missed` and `admits` as they are, so that the calls can be saved.
+    #[doc(hidden)]
+    fn only_orders(&self) -> bool {
+        false
+    }
 
     /// For a policy with segments, the heaviest item that can enter. Giving a weight here turns on
     /// the calls to [`arriving`](Self::arriving) and [`entrance_is_full`](Self::entrance_is_full).
@@ -133,6 +152,11 @@ pub trait Eviction {
 
 /// What a policy may know about the world beyond its cache. Only the simulator implements it.
 pub trait Surroundings {
+    /// The simulated time.
+    fn now(&self) -> Time {
+        Time::ZERO
+    }
+
     /// How many other nodes within [`Eviction::radius`] hold `name`.
     fn copies_nearby(&mut self, name: Name) -> u32;
 

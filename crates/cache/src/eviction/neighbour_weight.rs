@@ -109,4 +109,8 @@ impl Eviction for NeighbourWeight {
     fn radius(&self) -> Option<Radius> {
         Some(self.radius)
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

@@ -45,4 +45,8 @@ impl Eviction for Random {
             self.places[moved.index()] = place;
         }
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

@@ -17,13 +17,9 @@ const MOST_HITS: u8 = 3;
 pub struct Params {}
 
 pub fn build(_: &Params, cache: &CacheInfo) -> Built {
-    let small_size = (cache.capacity / 10).max(1);
-    Ok(Box::new(S3Fifo {
-        small_size,
-        main_size: cache.capacity.saturating_sub(small_size),
-        ghost_size: cache.capacity - cache.capacity.div_ceil(10),
-        ..S3Fifo::default()
-    }))
+    let mut policy = S3Fifo::default();
+    policy.resized(cache.capacity);
+    Ok(Box::new(policy))
 }
 
 #[derive(Default)]
@@ -89,6 +85,12 @@ impl Eviction for S3Fifo {
     fn removed(&mut self, slot: Slot) {
         self.small.remove(slot);
         self.main.remove(slot);
+    }
+
+    fn resized(&mut self, capacity: u64) {
+        self.small_size = (capacity / 10).max(1);
+        self.main_size = capacity.saturating_sub(self.small_size);
+        self.ghost_size = capacity - capacity.div_ceil(10);
     }
 
     fn entrance(&self) -> Option<u64> {

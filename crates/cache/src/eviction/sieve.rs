@@ -49,4 +49,8 @@ impl Eviction for Sieve {
         }
         self.queue.remove(slot);
     }
+
+    fn only_orders(&self) -> bool {
+        true
+    }
 }

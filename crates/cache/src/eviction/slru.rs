@@ -51,6 +51,10 @@ impl Eviction for Slru {
         self.protected.remove(slot);
     }
 
+    fn resized(&mut self, capacity: u64) {
+        self.capacity = capacity;
+    }
+
     /// Probation has the odd unit, so that a cache of one item works.
     fn entrance(&self) -> Option<u64> {
         Some(self.capacity.div_ceil(2))

@@ -12,6 +12,7 @@ mod requester;
 mod social;
 
 use cachewave_params::Registry;
+use cachewave_scheduler::Time;
 
 use crate::Name;
 
@@ -47,6 +48,8 @@ type Built = Result<Box<dyn Insertion>, String>;
 pub struct Passing {
     /// The node, by its position in the topology.
     pub node: u32,
+    /// The simulated time.
+    pub now: Time,
     /// What is passing.
     pub name: Name,
     /// Its size in bits.

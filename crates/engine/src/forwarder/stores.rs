@@ -213,6 +213,9 @@ impl Stores {
                 replicas.remove(name, at);
             }
             if novelty.is_new_lookup {
+                if store.hears_misses() {
+                    store.missed(name, &mut self.knowledge.around(turn));
+                }
                 turn.probe.step(at, name, nonce, || Happening::Miss);
             }
             return false;
@@ -293,7 +296,7 @@ impl Stores {
             .unwrap_or_default();
         let CachePolicy { insertion: policy, unit, .. } = &mut self.policies[usize::from(cache.policy)];
         let mut passing = Passing::default();
-        passing.node = turn.at.0;
+        (passing.node, passing.now) = (turn.at.0, now);
         passing.name = data.name;
         passing.bits = catalog.bits(data.name);
         passing.requested_here = passage.is_none() || live().any(|waiting| waiting.face.is_app());

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use cachewave_cache::{Name, Radius, Surroundings};
 use cachewave_mobility::Point;
 use cachewave_node::{Graph, NodeBits, NodeId, Replicas};
+use cachewave_scheduler::Time;
 use cachewave_world::Future;
 
 use super::{Faces, Providers, Tastes, Turn, Vicinity};
@@ -111,6 +112,10 @@ pub fn next_ring(
 }
 
 impl<F: Faces, P: Probe> Surroundings for Around<'_, '_, F, P> {
+    fn now(&self) -> Time {
+        self.turn.now
+    }
+
     fn copies_nearby(&mut self, name: Name) -> u32 {
         if !std::mem::replace(&mut self.knows_nearby, true) {
             self.find_nearby();
