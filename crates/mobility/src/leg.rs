@@ -13,7 +13,7 @@ pub(crate) struct Leg {
     pub end_s: f64,
     pub from: Point,
     pub to: Point,
-    velocity: Point,
+    pub velocity: Point,
 }
 
 impl Leg {

@@ -23,6 +23,14 @@ impl Path {
         }
     }
 
+    /// Its metres a second toward the east and the north, under the same terms.
+    pub fn velocity(&mut self, t_s: f64) -> Option<Point> {
+        match self {
+            Self::Track(track) => track.velocity(t_s),
+            Self::Waypoint(waypoint) => Some(waypoint.velocity(t_s)),
+        }
+    }
+
     /// A rectangle that the node never leaves, unless it is nowhere.
     pub(crate) fn bounds(&self) -> Option<Rect> {
         match self {

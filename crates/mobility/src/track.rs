@@ -132,14 +132,26 @@ impl Track {
         if self.fixes.is_empty() {
             return None;
         }
-        let slice = self.slice(t_s);
-        let (low, high) = (self.slices[slice] as usize, self.slices[slice + 1] as usize);
-        let passed = low + self.fixes[low..high].partition_point(|fix| fix.0 <= t_s);
+        let passed = self.passed(t_s);
         match self.fixes[..passed].last() {
             Some(&(fix_s, at)) if fix_s == t_s => Some(at),
             // The end of a contact is rounded to a nanosecond.
             _ => self.leg(passed).filter(|leg| t_s <= leg.end_s + 1e-9).map(|leg| leg.position(t_s)),
         }
+    }
+
+    /// Its metres a second toward the east and the north at `t_s`, or `None` if it is absent.
+    pub fn velocity(&self, t_s: f64) -> Option<Point> {
+        self.position(t_s)?;
+        Some(self.leg(self.passed(t_s)).map_or_else(Point::default, |leg| leg.velocity))
+    }
+
+    /// How many fixes are no later than `t_s`. There must be some in all.
+    #[inline]
+    fn passed(&self, t_s: f64) -> usize {
+        let slice = self.slice(t_s);
+        let (low, high) = (self.slices[slice] as usize, self.slices[slice + 1] as usize);
+        low + self.fixes[low..high].partition_point(|fix| fix.0 <= t_s)
     }
 
     /// The leg that follows the first `passed` fixes, if the node is present on it.

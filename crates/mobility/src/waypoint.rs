@@ -57,6 +57,15 @@ impl Waypoint {
         self.leg.position(t_s)
     }
 
+    /// Its metres a second toward the east and the north, under the same terms.
+    pub fn velocity(&mut self, t_s: f64) -> Point {
+        // At the very end of a leg, that of the next. Moving on to it here would change no position.
+        while self.leg.end_s <= t_s {
+            self.advance();
+        }
+        self.leg.velocity
+    }
+
     /// Hands over the current leg and moves on, until one has been endless.
     pub(crate) fn next_leg(&mut self) -> Option<Leg> {
         let leg = self.leg;
