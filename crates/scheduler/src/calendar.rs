@@ -80,25 +80,27 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
     /// Schedules `event` for `time`, which must not be in the past.
     #[inline(always)]
     pub fn schedule(&mut self, time: Time, event: E) {
-        let order = self.order(time);
-        let place = match self.spent.take() {
-            Some(place) => {
-                self.events.replace_least(order | Order::from(place));
-                place
-            }
-            None => self.push(order),
-        };
+        // The payload goes first, so that its fields do not take up registers while the heap is sifted.
+        let place = self.spent.unwrap_or_else(|| self.free_place());
         self.payloads[place as usize] = event;
+        let order = self.order(time) | Order::from(place);
+        match self.spent.take() {
+            Some(_) => self.events.replace_least(order),
+            None => self.push(order),
+        }
     }
 
     #[inline(never)]
-    fn push(&mut self, order: Order) -> u32 {
-        let place = self.free.pop().unwrap_or_else(|| {
+    fn free_place(&mut self) -> u32 {
+        self.free.pop().unwrap_or_else(|| {
             self.payloads.push(E::default());
             self.payloads.len() as u32 - 1
-        });
-        self.events.push(order | Order::from(place));
-        place
+        })
+    }
+
+    #[inline(never)]
+    fn push(&mut self, order: Order) {
+        self.events.push(order);
     }
 
     #[inline(never)]
