@@ -66,6 +66,12 @@ impl Name {
     pub fn id(self) -> u64 {
         self.0
     }
+
+    /// The name that has this [`id`](Self::id), which lets a name serve as a timer's token.
+    #[inline]
+    pub fn from_id(id: u64) -> Self {
+        Self(id)
+    }
 }
 
 #[cfg(test)]

@@ -257,17 +257,16 @@ impl ContentStore {
         true
     }
 
-    /// Hands a pinned `name` back to the policy, as if it had just been stored.
-    pub fn unpin(&mut self, name: Name, around: &mut dyn Surroundings) {
-        if let Some((slot, &Stored { weight, .. })) = self.index.find(name)
-            && self.release(slot, weight)
-        {
-            let item = Item::new(name, weight);
+    /// Hands a pinned `item` back to the policy, as if it had just been stored. False if it is not there.
+    pub fn unpin(&mut self, item: &Item, around: &mut dyn Surroundings) -> bool {
+        let Some((slot, _)) = self.index.find(item.name) else { return false };
+        if self.release(slot, item.weight) {
             if self.eviction.entrance().is_some() {
-                self.eviction.arriving(&item);
+                self.eviction.arriving(item);
             }
-            self.eviction.inserted(slot, &item, around);
+            self.eviction.inserted(slot, item, around);
         }
+        true
     }
 
     /// Changes the capacity, adding the policy's victims to `evicted`. False, with nothing changed, if the pinned

@@ -96,7 +96,9 @@ fn under_every_policy_a_pinned_item_stays_and_a_resized_cache_keeps_to_its_capac
             let name = Name::new(0, rng.random_range(0..30), 0);
             match rng.random_range(0..20) {
                 0 if store.pin(name) => drop(pinned.insert(name)),
-                1 | 2 if pinned.remove(&name) => store.unpin(name, &mut Letters),
+                1 | 2 if pinned.remove(&name) => {
+                    assert!(store.unpin(&Item::new(name, 1 + name.content() % 3), &mut Letters))
+                }
                 3 => drop(store.resize(rng.random_range(0..40), &mut Letters, &mut evicted)),
                 4 if store.remove(name) => drop(pinned.remove(&name)),
                 _ => match store.lookup(name, Time::ZERO) {
