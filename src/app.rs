@@ -2,14 +2,17 @@
 
 use std::process::ExitCode;
 
+use cachewave_program::Instance;
 use cachewave_runner::{Job, Parts, Settings, Silent};
+use cachewave_world::NODES_KEY;
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::observe::Observer;
 use crate::policy::{CacheInfo, Eviction, Insertion, Strategy, StrategyInfo};
-use crate::{Error, Results, Scenario, released};
+use crate::program::{Controller, Program};
+use crate::{Error, Results, Scenario, programs, released};
 
 /// The parameters of a part that has none.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -25,9 +28,16 @@ pub struct NoParams {}
 ///
 /// Registering a name twice panics, and so does the name of a part that came with the first release. Your
 /// part takes the place of a built-in one that was added later, and each run notes that.
-#[derive(Default)]
 pub struct App {
     parts: Parts,
+}
+
+impl Default for App {
+    fn default() -> Self {
+        let mut parts = Parts::default();
+        programs::add_built_in(&mut parts.policies.programs);
+        Self { parts }
+    }
 }
 
 impl App {
@@ -98,6 +108,57 @@ impl App {
             .observers
             .add_own(name, released::OBSERVERS, move |params: &P, ()| Ok(Box::new(build(params))));
         self
+    }
+
+    /// Adds a program, which a scenario starts by listing it under `programs`. `build` is called for each of its nodes in
+    /// each run. No parameter may be called `nodes` or `kind`.
+    #[must_use]
+    pub fn program<P, T>(self, name: &str, build: impl Fn(&P) -> T + Send + Sync + 'static) -> Self
+    where
+        P: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static,
+        T: Program,
+    {
+        self.instance(name, move |params| Instance::Program(Box::new(build(params))))
+    }
+
+    /// Adds a controller, which is listed under `programs` too. `build` is called for each run.
+    #[must_use]
+    pub fn controller<P, T>(self, name: &str, build: impl Fn(&P) -> T + Send + Sync + 'static) -> Self
+    where
+        P: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static,
+        T: Controller,
+    {
+        self.instance(name, move |params| Instance::Controller(Box::new(build(params))))
+    }
+
+    fn instance<P>(mut self, name: &str, build: impl Fn(&P) -> Instance + Send + Sync + 'static) -> Self
+    where
+        P: Serialize + DeserializeOwned + JsonSchema + Send + Sync + 'static,
+    {
+        let schema = schemars::schema_for!(P);
+        for key in [NODES_KEY, "kind"] {
+            let is_taken = schema.pointer(&format!("/properties/{key}")).is_some();
+            assert!(
+                !is_taken,
+                "the program `{name}` has a parameter `{key}`, which is a key of every [[programs]] table"
+            );
+        }
+        self.parts
+            .policies
+            .programs
+            .add_own(name, released::PROGRAMS, move |params: &P, ()| Ok(build(params)));
+        self
+    }
+
+    /// Makes the first run of each point of `scenario` three times, and says where they differ if they do. A part that is not
+    /// repeatable makes `trace` and the exports show another run than the one that was measured.
+    pub fn check_repeatable(&self, scenario: &Scenario) -> Result<(), Error> {
+        Job::check(scenario.document.clone(), &self.parts)?.check_repeatable()
+    }
+
+    #[doc(hidden)]
+    pub fn parts(&self) -> &Parts {
+        &self.parts
     }
 
     /// Runs every point and replication of `scenario` on all cores, and writes no file.

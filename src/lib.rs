@@ -10,22 +10,24 @@
 //! # Ok::<(), cachewave::Error>(())
 //! ```
 //!
-//! To add a policy of your own, implement one trait from [`policy`] or [`observe`], register it with
+//! To add a policy of your own, implement one trait from [`policy`], [`program`] or [`observe`], register it with
 //! an [`App`], and call [`App::main`]. Your program then has the whole command line.
 //!
 //! What this crate exports keeps working in later releases. The `cachewave-*` crates that it is
 //! built from are its internals, and so is anything hidden from these pages.
 
 mod app;
+mod bench;
 mod bundled;
 mod cli;
+mod programs;
 mod reference;
 mod released;
 mod scenario;
 mod study;
 
 pub use app::{App, NoParams};
-pub use cachewave_results::{Estimate, LinkFigures, NodeFigures, Point, Results};
+pub use cachewave_results::{Estimate, Interval, LinkFigures, NodeFigures, Point, Results};
 pub use cachewave_runner::Error;
 pub use scenario::{Scenario, read_results};
 
@@ -35,19 +37,56 @@ pub mod policy {
     pub use cachewave_cache::{
         CacheInfo, Eviction, Insertion, Item, Name, Passing, Radius, Slot, Surroundings,
     };
-    pub use cachewave_node::strategy::StrategyInfo;
+    pub use cachewave_node::strategy::{Attempt, StrategyInfo};
     pub use cachewave_node::{Choice, Face, Strategy};
+}
+
+/// Schemes of your own: programs on nodes, and controllers of the whole network.
+///
+/// ```
+/// use cachewave::program::{Interest, Node, Program};
+///
+/// struct Counter;
+///
+/// impl Program for Counter {
+///     fn interest(&mut self, node: &mut Node, _: &mut Interest) {
+///         node.count("interests", 1.0);
+///     }
+/// }
+///
+/// let app = cachewave::App::new().program("counter", |_: &cachewave::NoParams| Counter);
+/// let mut scenario = cachewave::Scenario::bundled("ten-hops")?;
+/// scenario.set("run.duration", "10 s")?.set("programs", "[{ kind = 'counter', nodes = 0 }]")?;
+/// let point = &app.run(&scenario)?.points[0];
+/// assert_eq!(point.mean("interests"), point.mean("requests"));
+/// # Ok::<(), cachewave::Error>(())
+/// ```
+pub mod program {
+    pub use cachewave_cache::Name;
+    pub use cachewave_node::{Face, Reason, Source};
+    pub use cachewave_program::{
+        Ask, Cached, Catalog, Controller, Data, Departure, Expiry, FaceInfo, FaceKind, Interest, Message,
+        Nack, Neighbour, Network, Node, Program, Random, Removal, Reply, Setting, Vector,
+    };
+    pub use cachewave_results::Outcome;
+    pub use cachewave_scheduler::Time;
+}
+
+/// Testing a program or a strategy on one node.
+pub mod testing {
+    pub use crate::bench::{Bench, Sent};
 }
 
 /// Watching a run step by step, to measure something of your own.
 pub mod observe {
     pub use cachewave_channel::Ending;
-    pub use cachewave_engine::{Cause, Directory, Happening, Observer, Outcome, PacketKind, Step};
+    pub use cachewave_engine::{Cause, Directory, Happening, Note, Observer, Outcome, PacketKind, Step};
     pub use cachewave_node::{Reason, Source};
     pub use cachewave_scheduler::Time;
 }
 
 /// Types for a part's parameters, which read units and check ranges as the built-in keys do.
 pub mod units {
-    pub use cachewave_params::{BitRate, Bits, Duration, Probability};
+    pub use cachewave_params::{BitRate, Bits, Distance, Duration, Probability, Rate, Speed};
+    pub use cachewave_program::NodeName;
 }

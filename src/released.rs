@@ -38,6 +38,8 @@ pub const STRATEGIES: &[&str] =
 
 pub const OBSERVERS: &[&str] = &[];
 
+pub const PROGRAMS: &[&str] = &[];
+
 #[cfg(test)]
 mod tests {
     use cachewave_runner::Parts;

@@ -4,6 +4,7 @@ mod catalogue;
 mod inspect;
 mod model;
 mod new;
+mod new_program;
 mod report;
 mod run;
 mod study;
@@ -46,10 +47,10 @@ enum Command {
     /// Run a scenario, print its table and write its results
     Run(Box<run::Run>),
     /// Check a scenario and its input files, count its runs and estimate their cost
-    Check(run::Source),
+    Check(run::Check),
     /// List the bundled scenarios, the studies and every named part
     List,
-    /// Write a commented scenario to start from
+    /// Write a commented scenario to start from, or a crate with a program of your own
     New(new::New),
     /// Detect the format of a topology or a trace, and describe it
     Inspect(inspect::Inspect),
@@ -94,7 +95,7 @@ pub fn main(parts: &Parts) -> ExitCode {
     let quiet = cli.quiet;
     let done = match cli.command {
         Command::Run(run) => run.execute(parts, quiet),
-        Command::Check(source) => run::check(&source, parts),
+        Command::Check(check) => run::check(&check, parts),
         Command::List => catalogue::list(parts),
         Command::New(new) => new.execute(),
         Command::Inspect(inspect) => inspect.execute(),

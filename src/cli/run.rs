@@ -100,8 +100,8 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, parts: &Parts, quiet: bool) -> Result<(), Error> {
-        summary::check_metrics(&self.show, parts.observers.names().next().is_some())?;
         let (job, worlds) = self.source.prepare(parts)?;
+        summary::check_metrics(&self.show, job.has_programs || parts.observers.names().next().is_some())?;
         let export = self.export.check(&job)?;
         let suffix =
             self.shard.map_or_else(String::new, |shard| format!("-shard-{}-of-{}", shard.index, shard.count));
@@ -137,8 +137,20 @@ fn announce(published: &Published, out: &Path, metrics: Option<&[String]>) -> Re
     Ok(())
 }
 
-pub fn check(source: &Source, parts: &Parts) -> Result<(), Error> {
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    source: Source,
+    /// Also make each point's first run three times, and fail unless your own parts behave the same each time
+    #[arg(long)]
+    repeatable: bool,
+}
+
+pub fn check(Check { source, repeatable }: &Check, parts: &Parts) -> Result<(), Error> {
     let job = source.job(parts)?;
+    if *repeatable {
+        job.check_repeatable()?;
+    }
     let (points, replications) = (job.points() as u64, job.replications);
     let more = job.precision.as_ref().map_or_else(String::new, |precision| {
         format!(
@@ -159,13 +171,15 @@ pub fn check(source: &Source, parts: &Parts) -> Result<(), Error> {
         _ => ("The largest run", format!("; all runs, {} events", roughly(events))),
     };
     print(&format!(
-        "{} is valid: {} ({} × {}){more}\n{which} may take about {} events and {} of memory{total}.",
+        "{} is valid{}: {} ({} × {}){more}\n{which} may take about {} events and {} of memory{total}.{}",
         source.scenario.display(),
+        if *repeatable { " and repeatable" } else { "" },
         sizes[0],
         sizes[1],
         sizes[2],
         roughly(largest.events),
-        largest.memory()
+        largest.memory(),
+        if job.has_programs { " What programs add is not known beforehand." } else { "" }
     ))
 }
 

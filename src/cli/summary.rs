@@ -10,7 +10,7 @@ use super::table::{columns, counted};
 use super::terminal::one_line;
 
 /// Shown for a single point when they are defined and not zero, after the headline metrics.
-const FURTHER: [&str; 14] = [
+const FURTHER: [&str; 16] = [
     "byte_hit_ratio",
     "node_hit_probability",
     "latency_p50_s",
@@ -24,12 +24,14 @@ const FURTHER: [&str; 14] = [
     "contacts",
     "contact_duration_s",
     "pushed_bytes",
+    "program_requests",
+    "program_messages",
     "packets",
 ];
 
-/// Refuses a misspelt metric before the run. A program's own observers may add any name.
-pub fn check_metrics(names: &[String], has_observers: bool) -> Result<(), Error> {
-    let Some(unknown) = names.iter().find(|name| overall(name).is_none() && !has_observers) else {
+/// Refuses a misspelt metric before the run. Observers and programs may add any name.
+pub fn check_metrics(names: &[String], has_own_metrics: bool) -> Result<(), Error> {
+    let Some(unknown) = names.iter().find(|name| overall(name).is_none() && !has_own_metrics) else {
         return Ok(());
     };
     let near = suggestion(unknown, OVERALL.iter().map(|metric| metric.name));
@@ -39,7 +41,10 @@ pub fn check_metrics(names: &[String], has_observers: bool) -> Result<(), Error>
 /// One of the `estimates` of `point`, with its unit.
 fn cell(point: &Point, estimates: &Estimates, name: &str) -> String {
     estimates.get(name).map_or("-".to_owned(), |estimate| {
-        with_interval(estimate, built_in(point, name).map_or("", |metric| metric.unit))
+        with_interval(
+            estimate,
+            built_in(point, name).map_or(own_metrics::describe(name).unit, |metric| metric.unit),
+        )
     })
 }
 
@@ -49,9 +54,7 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
     let mut names: Vec<&str> = chosen.iter().map(String::as_str).collect();
     if chosen.is_empty() {
         names.extend(headline(points).iter().map(|metric| metric.name));
-        if let Some(first) = points.first() {
-            names.extend(own_metrics::among(first.metrics.keys()).map(String::as_str));
-        }
+        names.extend(own_metrics::of(points).iter().map(|metric| metric.name));
     }
     let runs = |point: &Point| point.metrics.get("requests").map_or(0, |requests| requests.n);
     let total = points.iter().map(runs).sum();

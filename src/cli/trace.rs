@@ -32,6 +32,9 @@ pub struct Trace {
     /// Only requests for this content, such as /video/17 or 17
     #[arg(long, value_name = "NAME", group = "which")]
     content: Option<String>,
+    /// Requests that programs made for their own ends, in place of the users'
+    #[arg(long, group = "which")]
+    by_program: bool,
     /// How many of the matching requests to show, in the order they ended
     #[arg(long, value_name = "K", default_value_t = 1, conflicts_with_all = ["slowest", "request"], value_parser = clap::value_parser!(u32).range(1..))]
     first: u32,
@@ -67,6 +70,7 @@ impl Trace {
             outcome,
             node,
             content,
+            by_program: self.by_program,
             slowest: self.slowest.is_some(),
             count,
         });
@@ -121,7 +125,11 @@ fn text(journey: &Journey) -> String {
     };
     format!(
         "Request {request}{}, at {}: node {node} asks for {content}; {outcome} after {}\n\n{}\n{}",
-        if journey.measured { "" } else { " (in the warm-up)" },
+        match journey {
+            Journey { by_program: true, .. } => " (a program's own)",
+            Journey { measured: false, .. } => " (in the warm-up)",
+            _ => "",
+        },
         seconds(start as f64 / 1e9),
         seconds(*latency_s),
         columns(&std::iter::once(header).chain(steps).collect::<Vec<_>>()),

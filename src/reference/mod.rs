@@ -2,10 +2,13 @@
 
 pub mod pages;
 
+use cachewave_params::Leaf;
 use cachewave_results::label;
 use cachewave_results::metrics::{BREAKDOWN, LINK, Metric, NODE, OVERALL};
 use cachewave_runner::Parts;
-use cachewave_scenario::Scenario;
+use cachewave_scenario::{NodeSet, Scenario};
+use cachewave_world::NODES_KEY;
+use schemars::Schema;
 use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
 
@@ -30,6 +33,7 @@ pub fn schema(parts: &Parts) -> Value {
     let others = [
         ("/properties/forwarding/properties/strategy".to_owned(), policies.strategies.schema()),
         ("/properties/observers/items".to_owned(), parts.observers.schema()),
+        ("/properties/programs/items".to_owned(), programs_schema(parts)),
     ];
     for (pointer, family) in families.chain(others) {
         schema.pointer_mut(&pointer).expect("the scenario has this key")["oneOf"] =
@@ -40,6 +44,18 @@ pub fn schema(parts: &Parts) -> Value {
         "type": "object",
         "additionalProperties": { "type": ["array", "object"] },
     });
+    schema
+}
+
+/// That of the registered programs, each with the key that is no parameter of its own.
+fn programs_schema(parts: &Parts) -> Schema {
+    let mut schema = parts.policies.programs.schema();
+    let mut nodes = NodeSet::schema();
+    nodes["description"] = "Where it runs; by default, on every node.".into();
+    let tables = schema.get_mut("oneOf").and_then(Value::as_array_mut).into_iter().flatten();
+    for properties in tables.filter_map(|table| table.get_mut("properties")) {
+        properties[NODES_KEY] = nodes.clone();
+    }
     schema
 }
 

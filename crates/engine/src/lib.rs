@@ -7,6 +7,7 @@
 //! | `forwarder` | PITs, stores, routes, nonces, the strategy and insertion policies | The time, an input, `Faces`, a `Probe` |
 //! | `media` | Ports; contacts, transfers, partial bits and channels | A `Clock` for its own events, an inbox, a `Probe` |
 //! | `apps` | Arrivals, requests, windows, deadlines, what access points have heard | A `Host`: the node it runs on |
+//! | `programs` | Users' programs, and their fields, messages and delayed packets | The time. Hooks act through `engine::context` |
 //! | `measure` | Counters and [`Observer`]s | Nothing: it is the `Probe` |
 //! | `engine` | The calendar, failures and the stop rule | It only dispatches |
 
@@ -16,11 +17,15 @@ mod engine;
 mod forwarder;
 mod measure;
 mod media;
+mod note;
 mod observer;
 mod probe;
+mod programs;
 mod sizes;
 #[cfg(test)]
 mod testing;
 
-pub use engine::{Engine, RunError};
-pub use observer::{Cause, Directory, Happening, Observer, Outcome, PacketKind, Step};
+pub use cachewave_results::Outcome;
+pub use engine::{Engine, RunError, Stepper};
+pub use note::Note;
+pub use observer::{Cause, Directory, Happening, Observer, PacketKind, Step};

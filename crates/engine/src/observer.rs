@@ -5,11 +5,13 @@ use std::sync::Arc;
 use cachewave_cache::Name;
 use cachewave_channel::Ending;
 use cachewave_node::{Kind, Nonce, Reason, Source};
-use cachewave_results::metrics::OUTCOMES;
+use cachewave_program::Site;
+use cachewave_results::Outcome;
 use cachewave_scheduler::{Duration, Time};
-use cachewave_workload::Pieces;
+use cachewave_workload::{Catalog, Pieces};
 use cachewave_world::{Names, Trace};
 
+use crate::Note;
 use crate::sizes::Catalogs;
 
 /// Sees every step of a run, and may add metrics to its results. It cannot change the run.
@@ -37,9 +39,9 @@ pub struct Step {
     pub time: Time,
     /// Where, by position in the topology; `u32::MAX` for a primary user.
     pub node: u32,
-    /// The name concerned. It means nothing for contacts and primary users.
+    /// The name concerned. See [`has_name`](Self::has_name).
     pub name: Name,
-    /// Whether it belongs to a request issued after the warm-up, or else happened after the warm-up.
+    /// Whether it belongs to a user's request issued after the warm-up, or to no request and happened after the warm-up.
     pub measured: bool,
     /// What happened.
     pub event: Happening,
@@ -51,6 +53,28 @@ impl Step {
     /// The number of the request it belongs to, if any.
     pub fn request(&self) -> Option<u64> {
         self.nonce.map(|nonce| nonce.request().0)
+    }
+
+    /// Whether it belongs to a request that a program made for its own ends.
+    pub fn is_by_program(&self) -> bool {
+        self.nonce.is_some_and(Nonce::is_apart)
+    }
+
+    /// Whether its `name` means anything. It does not for contacts, primary users and messages.
+    pub fn has_name(&self) -> bool {
+        match self.event {
+            Happening::TransferStarted { is_message, .. } | Happening::TransferStopped { is_message, .. } => {
+                !is_message
+            }
+            Happening::Noted { .. } => self.nonce.is_some(),
+            Happening::Contact { .. }
+            | Happening::PrimaryArrived { .. }
+            | Happening::PrimaryLeft { .. }
+            | Happening::MessageSent { .. }
+            | Happening::MessageReceived { .. }
+            | Happening::MessageLost { .. } => false,
+            _ => true,
+        }
     }
 }
 
@@ -95,45 +119,10 @@ pub enum Cause {
     Unsolicited,
     /// The strategy does not pass on other nodes' Interests.
     NotRelayed,
-}
-
-/// How a request ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Outcome {
-    /// Found in the requester's own cache.
-    ServedLocal,
-    /// Served from another node's cache.
-    ServedCache,
-    /// Served by a producer or an access point.
-    ServedProducer,
-    /// Finished over cellular.
-    ServedCellular,
-    /// Refused for want of a channel, of room in a PIT, or of a holder.
-    Blocked,
-    /// Cut off by a primary user.
-    Dropped,
-    /// Refused for want of a route.
-    Unreachable,
-    /// Given up after its retries or its patience.
-    TimedOut,
-}
-
-impl Outcome {
-    /// The name of its count in the results.
-    pub fn name(self) -> &'static str {
-        OUTCOMES[self as usize]
-    }
-
-    /// Whether the content arrived.
-    pub fn is_served(self) -> bool {
-        self as usize <= Self::ServedCellular as usize
-    }
-
-    /// Whether it came from a cache.
-    pub fn is_hit(self) -> bool {
-        matches!(self, Self::ServedLocal | Self::ServedCache)
-    }
+    /// A program discarded it.
+    Program,
+    /// No channel was idle, or a primary user took it.
+    NoChannel,
 }
 
 /// What can happen. Later releases may add variants, and fields to variants.
@@ -141,9 +130,9 @@ impl Outcome {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's comment describes its fields")]
 pub enum Happening {
-    /// A user asked for a content of so many `segments`.
+    /// A user asked for a content of so many `segments`, or a program for just `one_packet` of one.
     #[non_exhaustive]
-    Requested { segments: u32 },
+    Requested { segments: u32, one_packet: bool },
     /// The user handed an Interest to its node, after so many earlier `tries` for the same name.
     #[non_exhaustive]
     Expressed { tries: u32 },
@@ -194,10 +183,17 @@ pub enum Happening {
     Offered { from: u32 },
     /// A radio transfer from node `from` began or went on, with `bits` left, at `rate` bits a second.
     #[non_exhaustive]
-    TransferStarted { from: u32, channel: Option<u32>, bits: u64, rate: f64 },
+    TransferStarted { from: u32, channel: Option<u32>, bits: u64, rate: f64, is_message: bool },
     /// That transfer stopped, having moved `bits` since it began or went on at `since`.
     #[non_exhaustive]
-    TransferStopped { from: u32, channel: Option<u32>, bits: u64, since: Time, ending: Ending },
+    TransferStopped {
+        from: u32,
+        channel: Option<u32>,
+        bits: u64,
+        since: Time,
+        ending: Ending,
+        is_message: bool,
+    },
     /// A primary user took `channel`, or was `blocked` by another.
     #[non_exhaustive]
     PrimaryArrived { channel: u32, blocked: bool },
@@ -207,6 +203,21 @@ pub enum Happening {
     /// A contact with `peer` began (`up`) or ended.
     #[non_exhaustive]
     Contact { peer: u32, up: bool },
+    /// A program's message was put on a link or a radio. The fields are those of `Sent`.
+    #[non_exhaustive]
+    MessageSent { to: u32, bits: u64, link: Option<[Time; 3]> },
+    /// It arrived from node `from`.
+    #[non_exhaustive]
+    MessageReceived { from: u32, bits: u64 },
+    /// It went no further.
+    #[non_exhaustive]
+    MessageLost { cause: Cause },
+    /// A program delays a packet `until` then.
+    #[non_exhaustive]
+    Delayed { packet: PacketKind, until: Time },
+    /// A program made a note.
+    #[non_exhaustive]
+    Noted { note: Note },
 }
 
 /// What names are looked up in.
@@ -215,6 +226,24 @@ pub(crate) struct Register {
     /// The request trace that gives each catalog its contents, if one does.
     pub traces: Vec<Option<Arc<Trace>>>,
     pub catalogs: Catalogs,
+}
+
+impl Site for Register {
+    fn nodes(&self) -> u32 {
+        self.names.count()
+    }
+
+    fn node_name(&self, node: u32) -> String {
+        Directory(self).node(node)
+    }
+
+    fn find_node(&self, name: &str) -> Result<u32, String> {
+        self.names.require(name)
+    }
+
+    fn catalogs(&self) -> &[Catalog] {
+        self.catalogs.all()
+    }
 }
 
 /// The names of a run's nodes and contents.

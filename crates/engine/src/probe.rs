@@ -90,10 +90,14 @@ pub enum Tally<'a> {
     Request(&'a Ended),
     TransferStarted(Option<Nonce>),
     /// A transfer found no idle channel.
-    TransferBlocked(Nonce),
+    TransferBlocked(Option<Nonce>),
     TransferHandedOff(Option<Nonce>),
     TransferDropped(Option<Nonce>),
     Pushed {
+        bits: u64,
+    },
+    /// A program's message or pushed Data has left its node.
+    ParcelLeft {
         bits: u64,
     },
     Primary {
@@ -145,9 +149,12 @@ impl AddAssign for BitsBySource {
 
 /// A request that has ended.
 pub struct Ended {
-    pub request: RequestId,
+    /// Of its first Interest.
+    pub nonce: Nonce,
     pub node: NodeId,
     pub name: Name,
+    /// Whether it was for the one packet `name`, and not for its content.
+    pub is_one_packet: bool,
     pub issued_at: Time,
     pub outcome: Outcome,
     /// The Nack that it was given up for.

@@ -78,11 +78,23 @@ impl WireSizes {
 
     #[inline(always)]
     pub fn of(&self, packet: &Packet) -> u64 {
-        match packet.kind {
-            Kind::Data(_) => self.data_bits[usize::from(packet.name.catalog())]
-                .unwrap_or_else(|| self.catalogs.bits(packet.name) + self.header_bits),
+        let bare = match packet.kind {
+            Kind::Data(_) => self.of_data(packet.name),
             Kind::Interest | Kind::Nack(_) => self.interest_bits,
-        }
+        };
+        bare + u64::from(packet.label.bits)
+    }
+
+    /// The Data packet `name`, without the fields that may follow its payload.
+    #[inline(always)]
+    pub fn of_data(&self, name: Name) -> u64 {
+        self.data_bits[usize::from(name.catalog())].unwrap_or_else(|| self.of_uneven_data(name))
+    }
+
+    /// Inlined, this would be worked out in part even where all sizes are the same.
+    #[inline(never)]
+    fn of_uneven_data(&self, name: Name) -> u64 {
+        self.catalogs.bits(name) + self.header_bits
     }
 
     /// The whole content that `name` is part of, as one packet.

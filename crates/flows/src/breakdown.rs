@@ -160,11 +160,28 @@ impl<'a> Walk<'a> {
                 let awaited = Awaited { node, name: effect.name, until: effect.time };
                 self.add_wait(step.time, awaited, Part::Waiting);
             }
-            Happening::Hit if is_read_locally => self.add(Part::Local, effect.time - step.time),
-            // Nothing explains why a node that has the Data should keep it back.
-            _ => {}
+            // Only a program's delay explains why a node that has the Data should keep it back.
+            _ => {
+                let delay = self.delay_of_data(node, cause, place);
+                self.add(Part::Waiting, delay);
+                if is_read_locally && step.event == Happening::Hit {
+                    self.add(Part::Local, effect.time - (step.time + delay));
+                }
+            }
         }
         Some(cause)
+    }
+
+    /// For how long programs at `node` held the Data that it had at `cause`, if that was over at `place`.
+    fn delay_of_data(&self, node: u32, cause: usize, place: usize) -> Duration {
+        let between = self.earlier(place).take_while(|&(other, _)| other > cause);
+        let delays = between.filter_map(|(_, step)| match step.event {
+            Happening::Delayed { packet: PacketKind::Data, until, .. } if step.node == node => {
+                Some(until.min(self.steps[place].time) - step.time)
+            }
+            _ => None,
+        });
+        delays.max().unwrap_or_default()
     }
 
     /// The latest thing that `node` had yet to deal with at `place`: Data that it had not passed on, or an
@@ -187,10 +204,12 @@ impl<'a> Walk<'a> {
                 }
                 Happening::Lost {
                     packet: PacketKind::Interest,
-                    cause: Cause::Loop | Cause::HopLimit | Cause::NotRelayed,
+                    cause: Cause::Loop | Cause::HopLimit | Cause::NotRelayed | Cause::Program,
                     ..
                 } => settled += 1,
-                Happening::Received { packet: PacketKind::Interest, .. } | Happening::Expressed { .. } => {
+                // Its user waits on, whatever the node has done with it.
+                Happening::Expressed { .. } => return Some((earlier, step)),
+                Happening::Received { packet: PacketKind::Interest, .. } => {
                     if settled == 0 {
                         return Some((earlier, step));
                     }

@@ -23,6 +23,17 @@ fn packet_words(packet: PacketKind) -> (&'static str, String) {
     }
 }
 
+/// The same for the packet or the message that `event` is about.
+fn moving_words(event: Happening) -> (&'static str, String) {
+    match event {
+        Happening::Sent { packet, .. }
+        | Happening::Received { packet, .. }
+        | Happening::Lost { packet, .. }
+        | Happening::Delayed { packet, .. } => packet_words(packet),
+        _ => ("message", "Message".to_owned()),
+    }
+}
+
 fn reason_words(reason: Reason) -> String {
     reason.name().replace('_', " ")
 }
@@ -36,31 +47,31 @@ fn cause_words(cause: Cause) -> (&'static str, &'static str) {
         Cause::Loop => ("discarded", "its nonce had been seen"),
         Cause::HopLimit => ("discarded", "its hop limit was spent"),
         Cause::Unsolicited => ("discarded", "nobody waited for it"),
+        Cause::Program => ("discarded", "a program discarded it"),
+        Cause::NoChannel => ("lost", "it had no channel"),
         _ => ("discarded", "this strategy does not relay"),
     }
 }
 
 /// Hands `emit` the step as users see it. A packet that has to wait gives a `queued` step first.
 pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(JourneyStep)) {
-    let has_name = !matches!(
-        step.event,
-        Happening::Contact { .. } | Happening::PrimaryArrived { .. } | Happening::PrimaryLeft { .. }
-    );
     let mut out = JourneyStep {
         time_s: step.time.secs(),
         time_ns: step.time.nanos(),
         node: names.node(step.node),
         request: step.request(),
-        name: has_name.then(|| names.name(step.name)),
+        name: step.has_name().then(|| names.name(step.name)),
         ..JourneyStep::default()
     };
     let on_channel =
         |channel: Option<u32>| channel.map_or_else(String::new, |channel| format!(" on channel {channel}"));
     let (event, detail) = match step.event {
-        Happening::Requested { segments, .. } => {
-            out.name = Some(names.content(step.name));
+        Happening::Requested { segments, one_packet, .. } => {
+            let wanted = if one_packet { names.name(step.name) } else { names.content(step.name) };
+            let who = if step.is_by_program() { "a program" } else { "the user" };
+            out.name = Some(wanted.clone());
             let parts = if segments > 1 { format!(", in {segments} packets") } else { String::new() };
-            ("requested", format!("the user asks for {}{parts}", names.content(step.name)))
+            ("requested", format!("{who} asks for {wanted}{parts}"))
         }
         Happening::Expressed { tries: 0, .. } => {
             ("expressed", format!("Interest for {}", names.name(step.name)))
@@ -68,9 +79,8 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
         Happening::Expressed { tries, .. } => {
             ("retried", format!("retry {tries} for {}", names.name(step.name)))
         }
-        Happening::Sent { packet, to, bits, hops, link, .. } => {
-            let (kind, words) = packet_words(packet);
-            let peer = names.node(to);
+        Happening::Sent { to, bits, link, .. } | Happening::MessageSent { to, bits, link, .. } => {
+            let ((kind, words), peer) = (moving_words(step.event), names.node(to));
             (out.packet, out.peer, out.bits) = (Some(kind.to_owned()), Some(peer.clone()), Some(bits));
             let mut how = " by radio".to_owned();
             if let Some([start, end, arrival]) = link {
@@ -88,18 +98,25 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
                     seconds((arrival - end).secs())
                 );
             }
-            (if hops == 0 { "sent" } else { "forwarded" }, format!("{words} to {peer}{how}"))
+            let is_forwarded = matches!(step.event, Happening::Sent { hops: 1.., .. });
+            (if is_forwarded { "forwarded" } else { "sent" }, format!("{words} to {peer}{how}"))
         }
-        Happening::Received { packet, from, bits, .. } => {
-            let (kind, words) = packet_words(packet);
+        Happening::Received { from, bits, .. } | Happening::MessageReceived { from, bits, .. } => {
+            let (kind, words) = moving_words(step.event);
             (out.packet, out.peer, out.bits) = (Some(kind.to_owned()), Some(names.node(from)), Some(bits));
             ("received", format!("{words} from {}", names.node(from)))
         }
-        Happening::Lost { packet, cause, .. } => {
-            let ((kind, words), (event, why)) = (packet_words(packet), cause_words(cause));
+        Happening::Lost { cause, .. } | Happening::MessageLost { cause, .. } => {
+            let ((kind, words), (event, why)) = (moving_words(step.event), cause_words(cause));
             out.packet = Some(kind.to_owned());
             (event, format!("{words}: {why}"))
         }
+        Happening::Delayed { until, .. } => {
+            let (kind, words) = moving_words(step.event);
+            out.packet = Some(kind.to_owned());
+            ("delayed", format!("{words}: a program holds it for {}", seconds((until - step.time).secs())))
+        }
+        Happening::Noted { note, .. } => ("noted", note.as_str().to_owned()),
         Happening::Hit => ("cache_hit", "the cache has a fresh copy".to_owned()),
         Happening::Miss => ("cache_miss", "not in the cache".to_owned()),
         Happening::Produced => ("produced", "answered at the source".to_owned()),

@@ -55,8 +55,12 @@ impl Account {
         Journey {
             request: self.request,
             node: names.node(self.steps[0].node),
-            content: names.content(self.steps[0].name),
+            content: match self.steps[0].event {
+                Happening::Requested { one_packet: true, .. } => names.name(self.steps[0].name),
+                _ => names.content(self.steps[0].name),
+            },
             measured: self.measured,
+            by_program: self.steps[0].is_by_program(),
             outcome: self.outcome.name().to_owned(),
             latency_s: self.latency.secs(),
             steps,

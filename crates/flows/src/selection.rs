@@ -16,6 +16,8 @@ pub struct Selection {
     pub node: Option<String>,
     /// Those for this content: its full name, or what follows the prefix.
     pub content: Option<String>,
+    /// Take those that programs made for their own ends, at any time, in place of the users' measured ones.
+    pub by_program: bool,
     /// Take the slowest, not the first. Unless an outcome is given, only served requests count.
     pub slowest: bool,
     /// How many.
@@ -49,7 +51,8 @@ impl Observer for Finder {
                 full == *given
                     || full.strip_suffix(given.as_str()).is_some_and(|prefix| prefix.ends_with('/'))
             };
-            (if wanted.requests.is_empty() { step.measured } else { wanted.requests.contains(&request) })
+            let is_of_wanted_kind = if wanted.by_program { step.is_by_program() } else { step.measured };
+            (if wanted.requests.is_empty() { is_of_wanted_kind } else { wanted.requests.contains(&request) })
                 && wanted.node.as_ref().is_none_or(|node| names.find_node(node) == Some(step.node))
                 && wanted.content.as_ref().is_none_or(is_content)
         };

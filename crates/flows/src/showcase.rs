@@ -59,6 +59,9 @@ fn prefer(
 impl Observer for Curator {
     fn step(&mut self, step: &Step, names: &Directory<'_>) {
         if matches!(step.event, Happening::Requested { .. }) {
+            if step.is_by_program() {
+                return;
+            }
             self.issued += 1;
             self.measured += u64::from(step.measured);
         }

@@ -3,7 +3,7 @@
 use crate::{NodeId, PortId, WantId};
 
 /// One of a node's ways in and out. The forwarder does not know what is behind it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Face(u32);
 
 /// What is behind a [`Face`].

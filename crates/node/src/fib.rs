@@ -12,6 +12,7 @@ use crate::{Edge, Face, Graph, NodeId, Outages, PerNode};
 /// A node's next hops are its neighbours that are nearer to a producer than itself, so no choice
 /// among them can loop. They are ranked by the cost of the whole route, and ties go to the link
 /// that the topology lists first.
+#[derive(Clone)]
 pub struct Routes {
     costs: Vec<u64>,
     starts: Vec<u32>,
@@ -31,6 +32,7 @@ pub enum FirstStep {
 }
 
 /// Each node's next hops when it last had a route.
+#[derive(Clone)]
 pub struct LastRoutes(PerNode<SmallVec<[Face; 2]>>);
 
 impl LastRoutes {
@@ -94,6 +96,15 @@ impl Routes {
         }
         starts.push(next_hops.len() as u32);
         Self { starts, next_hops, ..self }
+    }
+
+    /// Makes `node` answer as a producer or stop doing so. Nobody's next hops change.
+    pub fn set_producing(&mut self, node: NodeId, produces: bool) {
+        self.first_steps[node.index()] = match self.next_hops(node).first() {
+            _ if produces => FirstStep::Produce,
+            Some(&best) => FirstStep::Forward(best),
+            None => FirstStep::None,
+        };
     }
 
     /// What `node` does first.

@@ -101,6 +101,11 @@ impl Port {
         Duration::from_nanos((bits * self.nanos_per_bit + 0.5) as i64 as u64)
     }
 
+    /// The bits it sends in a second.
+    pub fn rate(&self) -> f64 {
+        1e9 / self.nanos_per_bit
+    }
+
     /// The propagation delay.
     pub fn delay(&self) -> Duration {
         self.delay

@@ -12,6 +12,8 @@ use crate::{AppId, RequestId};
 pub struct Nonce(pub u64);
 
 const SERIAL_BITS: u32 = 24;
+/// The highest bit of the serial number.
+const APART: u64 = 1 << (SERIAL_BITS - 1);
 
 impl Nonce {
     /// The most requests in a run.
@@ -20,7 +22,33 @@ impl Nonce {
     /// The nonce of Interest number `serial` of request number `request`.
     #[inline]
     pub fn new(request: RequestId, serial: u32) -> Self {
-        Self(request.0 << SERIAL_BITS | u64::from(serial) & ((1 << SERIAL_BITS) - 1))
+        Self(request.0 << SERIAL_BITS | u64::from(serial) & (APART - 1))
+    }
+
+    /// The nonce of the next Interest of the same request.
+    #[inline]
+    #[must_use]
+    pub fn next(self) -> Self {
+        Self(self.0 & !(APART - 1) | self.0.wrapping_add(1) & (APART - 1))
+    }
+
+    /// The nonce of the first Interest of the same request.
+    #[inline]
+    #[must_use]
+    pub fn first(self) -> Self {
+        Self(self.0 & !(APART - 1))
+    }
+
+    /// The same, for a request of a program's own, which is counted apart from the users'.
+    #[must_use]
+    pub fn apart(self) -> Self {
+        Self(self.0 | APART)
+    }
+
+    /// Whether its request is counted [apart](Self::apart).
+    #[inline(always)]
+    pub fn is_apart(self) -> bool {
+        self.0 & APART != 0
     }
 
     /// The request that it is for.
@@ -44,6 +72,8 @@ pub enum Reason {
     NoChannel,
     /// A primary user took the channel.
     Preempted,
+    /// A program would not have it.
+    Declined,
 }
 
 impl Reason {
@@ -55,12 +85,13 @@ impl Reason {
             Self::Congestion => "congestion",
             Self::NoChannel => "no_channel",
             Self::Preempted => "preempted",
+            Self::Declined => "declined",
         }
     }
 
     /// Whether another next hop would fare no better, as all share the spectrum.
     pub fn is_final(self) -> bool {
-        self >= Self::NoChannel
+        matches!(self, Self::NoChannel | Self::Preempted)
     }
 }
 
@@ -149,6 +180,36 @@ impl Key {
     }
 }
 
+/// The fields that programs have put on a packet. Their values are kept in a table, so that packets stay plain data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct Label {
+    /// Their entry in that table; 0 if there are none.
+    pub id: u32,
+    /// What they add to the packet's size.
+    pub bits: u32,
+}
+
+/// One word that means one thing in an Interest and another in Data. A second would make every packet longer than 64
+/// bytes, and every run 2% slower.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extra(u64);
+
+impl Extra {
+    /// Until when an Interest that may be carried stays pending.
+    #[inline(always)]
+    pub fn deadline(time: Time) -> Self {
+        Self(time.nanos())
+    }
+
+    /// Of Data that was resumed, the payload that came from the other kind of source: from caches if a
+    /// producer finished it, and the other way round.
+    #[inline(always)]
+    pub fn bits_from_other(bits: u64) -> Self {
+        Self(bits)
+    }
+}
+
 /// An Interest, Data or Nack.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -159,11 +220,10 @@ pub struct Packet {
     pub nonce: Nonce,
     /// How long an Interest stays pending at a node, unless it may be carried.
     pub lifetime: Duration,
-    /// Until when an Interest that may be carried stays pending.
-    pub deadline: Time,
-    /// Of Data that was resumed, the payload that came from the other kind of source: from caches if a
-    /// producer finished it, and the other way round.
-    pub bits_from_other: u64,
+    /// Its [deadline](Extra::deadline), or its [bits from the other source](Extra::bits_from_other).
+    pub extra: Extra,
+    /// Its fields.
+    pub label: Label,
     /// Links crossed: by an Interest since its user, by Data since the node that served it.
     pub hops: u32,
     /// The caches passed in those hops.
@@ -188,8 +248,8 @@ impl Packet {
             name,
             nonce,
             lifetime: Duration::ZERO,
-            deadline: Time::ZERO,
-            bits_from_other: 0,
+            extra: Extra::default(),
+            label: Label::default(),
             hops: 0,
             trail: Trail::default(),
             kind,
@@ -216,6 +276,13 @@ impl Packet {
     /// Until when a node that gets this Interest `now` keeps it pending.
     #[inline]
     pub fn expires(&self, now: Time) -> Time {
-        if self.may_be_carried { self.deadline } else { now + self.lifetime }
+        if self.may_be_carried { Time::from_nanos(self.extra.0) } else { now + self.lifetime }
+    }
+
+    /// The [bits from the other source](Extra::bits_from_other) of this Data.
+    #[inline]
+    pub fn bits_from_other(&self) -> u64 {
+        debug_assert!(matches!(self.kind, Kind::Data(_)));
+        self.extra.0
     }
 }

@@ -47,6 +47,28 @@ pub struct Point {
     /// Reasons to doubt these figures.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    /// The time series that programs have recorded, by name.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub series: IndexMap<String, Vec<Interval>>,
+}
+
+/// One stretch of a time series. Those in which no run recorded anything are left out.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Interval {
+    /// When it begins, in seconds since the run began.
+    pub start_s: f64,
+    /// When the next begins.
+    pub end_s: f64,
+    /// The mean of the values recorded in it, over the replications that recorded any.
+    pub value: Estimate,
+}
+
+impl Interval {
+    #[doc(hidden)]
+    pub fn new(start_s: f64, end_s: f64, value: Estimate) -> Self {
+        Self { start_s, end_s, value }
+    }
 }
 
 impl Point {

@@ -15,6 +15,9 @@ pub struct Journey {
     pub content: String,
     /// Whether it came after the warm-up.
     pub measured: bool,
+    /// Whether a program made it for its own ends, so that it is counted apart and never `measured`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub by_program: bool,
     /// The name of one of the eight outcome counts.
     pub outcome: String,
     /// From the request to its last byte, or to the moment it was given up.
@@ -50,7 +53,7 @@ pub struct JourneyStep {
     /// The name concerned.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
-    /// `interest`, `data` or `nack`, where a packet moves.
+    /// `interest`, `data`, `nack` or `message`, where a packet moves.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub packet: Option<String>,
     /// The node at the other end.

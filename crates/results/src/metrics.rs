@@ -2,11 +2,11 @@
 
 /// A metric's name and meaning.
 #[derive(Clone, Copy, Debug)]
-pub struct Metric {
+pub struct Metric<'a> {
     /// Its name in the result files.
-    pub name: &'static str,
+    pub name: &'a str,
     /// Its name on an axis.
-    pub title: &'static str,
+    pub title: &'a str,
     /// Its unit: `s`, `B`, `share` (from 0 to 1) or nothing.
     pub unit: &'static str,
     /// What it measures, in one sentence.
@@ -87,6 +87,13 @@ pub const OVERALL: &[Metric] = metrics! {
     producer_bytes "B" "Producer bytes": "Bytes of served requests that came from a producer or an access point. With the local, cache and cellular bytes, they add up to the bytes served."
     lookup_hit_ratio "share" "Hit ratio per look-up": "Hits over look-ups, both added up over all caches. Each Interest looks once in each cache that it reaches. So a retry looks again, and a chunk that is never asked for, as after a fall back on cellular, does not look at all."
     lookup_byte_hit_ratio "share" "Byte hit ratio per look-up": "The same, with each look-up weighted by the size of what it asks for."
+    blocked_by_program "" "Blocked by a program": "Blocked requests that a program refused."
+    program_requests "" "Programs' requests": "Requests that programs made for their own ends in the measured time. They are in no metric of requests or look-ups but these."
+    program_satisfaction "share" "Programs' satisfaction": "The share of those that were served."
+    program_latency_s "s" "Programs' latency": "The mean latency of those that were served."
+    program_fetched_bytes "B" "Bytes fetched by programs": "The payload that they brought from other nodes."
+    program_messages "" "Programs' messages": "Messages and pushed Data of programs that left their node in the measured time. Each copy of a broadcast counts."
+    program_sent_bytes "B" "Bytes sent by programs": "The size of those."
     nodes "" "Nodes": "The number of nodes, access points included."
     measured_s "s" "Measured time": "Simulated time from the warm-up's end until issuing stops."
     packets "" "Packets": "Interests, Data and Nacks put on a link or a radio, warm-up included."
@@ -125,13 +132,13 @@ pub const BREAKDOWN: &[Metric] = metrics! {
     queueing_s "s" "Queueing": "Behind other packets on a link, or other transfers to the same radio."
     serialisation_s "s" "Serialisation": "Sending bits, on links and radios."
     propagation_s "s" "Propagation": "The links' delays."
-    waiting_s "s" "Waiting": "For a contact, for patience or the last lifetime to run out, or for the Data of a PIT entry that it joined."
+    waiting_s "s" "Waiting": "For a contact, for patience or the last lifetime to run out, for the Data of a PIT entry that it joined, or for a program's delay."
     retry_s "s" "Retries": "From the first try to the last: time-outs, Nacks and the pauses after them."
     cellular_s "s" "Cellular": "Downloading over cellular."
     local_s "s" "Local": "Reading from the own cache."
 };
 
 /// The overall metric called `name`.
-pub fn overall(name: &str) -> Option<&'static Metric> {
+pub fn overall(name: &str) -> Option<&'static Metric<'static>> {
     OVERALL.iter().find(|metric| metric.name == name)
 }

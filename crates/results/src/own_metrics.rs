@@ -1,4 +1,4 @@
-//! Telling the metrics of a program's own observers from the built-in ones.
+//! Telling the metrics of observers and programs from the built-in ones.
 //!
 //! An observer may use any name that the first release did not. If a built-in metric has been given that
 //! name since, the observer's wins, so the name alone does not say which is meant. Its place does: in every
@@ -19,11 +19,37 @@ const RELEASED: &str = "
     local_hit_enh_given_local local_hit_enh_given_d2d contacts contact_duration_s offloaded_bytes
     cellular_bytes pushed_bytes nodes measured_s packets events";
 
+/// Its node metrics that are not among those.
+const RELEASED_FOR_NODES: [&str; 5] = ["lookups", "hits", "hit_probability", "produced", "capacity"];
+
 const LAST_BUILT_IN: &str = "events";
 
 /// Whether the first release had an overall metric called `name`, so that no observer may give one.
 pub fn is_released(name: &str) -> bool {
     RELEASED.split_whitespace().any(|released| released == name)
+}
+
+/// Whether it had an overall or a node metric called `name`, so that no program may give one.
+pub fn is_released_anywhere(name: &str) -> bool {
+    is_released(name) || RELEASED_FOR_NODES.contains(&name)
+}
+
+/// A metric or a series of a user's own. Its unit follows from the ending of its name, as for the built-in ones.
+pub fn describe(name: &str) -> Metric<'_> {
+    let unit = match name {
+        _ if name.ends_with("_per_s") => "",
+        _ if name.ends_with("_s") => "s",
+        _ if name.ends_with("_bytes") => "B",
+        _ => "",
+    };
+    Metric { name, title: name, unit, meaning: "Measured by a program or an observer." }
+}
+
+/// The users' own metrics at any of `points`, in their stored order.
+pub fn of(points: &[Point]) -> Vec<Metric<'_>> {
+    let names: indexmap::IndexSet<&String> =
+        points.iter().flat_map(|point| among(point.metrics.keys())).collect();
+    names.into_iter().map(|name| describe(name)).collect()
 }
 
 /// The key to sort metrics by before they are stored.
@@ -54,7 +80,7 @@ pub fn among<'a>(names: impl Iterator<Item = &'a String>) -> impl Iterator<Item 
 }
 
 /// The built-in metric that `name` stands for at `point`; `None` if it is an observer's.
-pub fn built_in(point: &Point, name: &str) -> Option<&'static Metric> {
+pub fn built_in(point: &Point, name: &str) -> Option<&'static Metric<'static>> {
     overall(name).filter(|_| among(point.metrics.keys()).all(|own| own != name))
 }
 

@@ -5,7 +5,7 @@ use crate::own_metrics::built_in;
 use crate::{Estimate, Point};
 
 /// The metrics that sum up these points: the usual ones, and those of whatever else happened.
-pub fn headline(points: &[Point]) -> Vec<&'static Metric> {
+pub fn headline(points: &[Point]) -> Vec<&'static Metric<'static>> {
     let any =
         |name: &str, holds: fn(f64) -> bool| points.iter().any(|point| point.mean(name).is_some_and(holds));
     let is_shown = |name: &&str| match *name {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ChannelUse, Map, Sample};
+use crate::{Binned, ChannelUse, Map, Sample};
 
 /// The figures of one replication of one point.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,6 +19,23 @@ pub struct Run {
     pub warnings: Vec<String>,
     /// What is kept of the first replication only.
     pub details: Option<RunDetails>,
+    /// What programs have measured, beside their overall values in `metrics`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub program_metrics: Vec<ProgramMetric>,
+    /// Their time series.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub series: Vec<Binned>,
+}
+
+/// One metric of a program's own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ProgramMetric {
+    /// Its name.
+    pub name: String,
+    /// Whether it is a count, which is 0 in a run that never mentions it.
+    pub is_count: bool,
+    /// Its value at each of [`Run::nodes`]; nothing if it is only of the whole network.
+    pub nodes: Vec<Option<f64>>,
 }
 
 /// A key and its values, of which undefined ones are `None`.

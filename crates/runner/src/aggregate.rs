@@ -11,6 +11,7 @@ use cachewave_results::{
 };
 use indexmap::IndexMap;
 
+use crate::own_figures::OwnFigures;
 use crate::queue::RunId;
 use crate::{Error, Job, precision};
 
@@ -58,10 +59,12 @@ pub fn aggregate(
             OVERALL.iter().map(|metric| (metric.name.to_owned(), vec![None; ids.len()])).collect();
         let (mut nodes, mut links) = (Columns(IndexMap::new()), Columns(IndexMap::new()));
         let mut own = BTreeSet::<String>::new();
+        let mut of_programs = OwnFigures::default();
         let mut latencies = BTreeMap::<u64, u64>::new();
         let mut doubts = IndexMap::<String, (String, usize)>::new();
         for (replication, &id) in ids.iter().enumerate() {
-            let run = load(id)?;
+            let mut run = load(id)?;
+            of_programs.add(&mut run);
             own.extend(own_metrics::among(run.metrics.iter().map(|(name, _)| name)).cloned());
             for (name, value) in run.metrics {
                 values.entry(name).or_insert_with(|| vec![None; ids.len()])[replication] = Some(value);
@@ -75,6 +78,7 @@ pub fn aggregate(
             }
         }
         more.latencies = latencies.into_iter().collect();
+        of_programs.fill_in_counts(&mut values);
         values.retain(|_, values| values.iter().any(Option::is_some));
         values.sort_by_key(|name, _| Place::of(name, |name| own.contains(name)));
         let defined = |values: &[Option<f64>]| values.iter().flatten().copied().collect::<Vec<f64>>();
@@ -84,6 +88,8 @@ pub fn aggregate(
             .filter_map(|(name, values)| Some((name.clone(), Estimate::of(&defined(values))?)))
             .collect();
         point.nodes = nodes.estimates(NODE).map(|(name, metrics)| NodeFigures::new(name, metrics)).collect();
+        point.nodes.iter_mut().for_each(|node| of_programs.add_to(node));
+        point.series = of_programs.series();
         point.links = links.estimates(LINK).map(|(ends, metrics)| LinkFigures::new(ends, metrics)).collect();
         // One run in hundreds looks unsettled by chance.
         let common = doubts.into_values().filter(|(_, count)| 10 * count >= ids.len());

@@ -32,6 +32,8 @@ pub struct Job<'a> {
     pub replications: u64,
     /// When a point has had enough replications, if that is not fixed.
     pub precision: Option<Precision>,
+    /// Whether any point has programs, which may add metrics of any name.
+    pub has_programs: bool,
     /// Warnings, and what readers skipped or guessed.
     pub notes: Vec<String>,
     /// The point that each is compared with.
@@ -69,6 +71,7 @@ impl<'a> Job<'a> {
         let mut files = IndexMap::new();
         for point in 0..self.points() {
             let mut plan = self.plan(point)?.0;
+            self.has_programs |= !plan.scenario.programs.is_empty();
             plan.check_size().map_err(|problem| self.document.locate(point, &problem))?;
             for written in plan.scenario.files_mut().map(std::mem::take) {
                 files.entry(written).or_insert_with_key(|written| self.find(written));
@@ -124,7 +127,12 @@ impl<'a> Job<'a> {
         if let Some(precision) = &precision {
             // Two values that happen to agree would end a point at once.
             replications = replications.max(3);
-            check_precision(precision, replications, !first.observers.is_empty()).map_err(at_fault)?;
+            check_precision(
+                precision,
+                replications,
+                !(first.observers.is_empty() && first.programs.is_empty()),
+            )
+            .map_err(at_fault)?;
         }
         let runs = precision.as_ref().map_or(replications, |precision| precision.max_replications.0)
             * sweep.points() as u64;
@@ -142,6 +150,7 @@ impl<'a> Job<'a> {
             sweep,
             replications,
             precision,
+            has_programs: false,
             notes: Vec::new(),
             files: IndexMap::new(),
             baselines: baselines.points,
@@ -188,8 +197,14 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn failure(&self, error: &RunError) -> Error {
-        Error::BadInput(format!("{}: {error}", self.document.file()))
+    fn failure(&self, (point, replication): RunId, error: &RunError) -> Error {
+        let file = self.document.file();
+        match error {
+            RunError::Program(_) => {
+                Error::Failed(format!("{file}: replication {replication} of point {point}: {error}"))
+            }
+            _ => Error::BadInput(format!("{file}: {error}")),
+        }
     }
 
     /// Runs one replication of one point. `heartbeat` hears the share that is done, now and then.
@@ -212,8 +227,9 @@ impl<'a> Job<'a> {
     ) -> Result<Run, Error> {
         let (plan, factories) = self.plan(point)?;
         let world = world.map_or_else(|| self.world(&plan, point, replication), Ok)?;
-        let observers =
-            factories.iter().map(|make| make(&()).map_err(|cause| self.failure(&RunError::Input(cause))));
+        let observers = factories.iter().map(|make| {
+            make(&()).map_err(|cause| self.failure((point, replication), &RunError::Input(cause)))
+        });
         let mut own = observers.collect::<Result<Vec<_>, _>>()?;
         let mut observers: Vec<_> =
             own.iter_mut().map(|observer| observer.as_mut() as &mut dyn Observer).collect();
@@ -224,9 +240,12 @@ impl<'a> Job<'a> {
         let streamed = streamed(&world);
         let run = Engine::new(world, details, observers).and_then(|engine| engine.run(heartbeat));
         self.confirm_streamed(&streamed)?;
-        let mut run = run.map_err(|error| self.failure(&error))?;
+        let mut run = run.map_err(|error| self.failure((point, replication), &error))?;
         let own_metrics: Vec<_> = own.iter().flat_map(|observer| observer.metrics()).collect();
-        let is_own = |name: &str| own_metrics.iter().any(|(own, value)| own == name && value.is_finite());
+        let is_own = |name: &str| {
+            own_metrics.iter().any(|(own, value)| own == name && value.is_finite())
+                || run.program_metrics.iter().any(|own| own.name == name)
+        };
         run.metrics.sort_by_key(|(name, _)| Place::of(name, is_own));
         Ok(run)
     }
@@ -244,7 +263,12 @@ impl<'a> Job<'a> {
         let streamed = streamed(&world);
         let is_whole = Engine::new(world, false, observers).and_then(|engine| engine.replay(events));
         self.confirm_streamed(&streamed)?;
-        is_whole.map_err(|error| self.failure(&error))
+        is_whole.map_err(|error| self.failure((point, replication), &error))
+    }
+
+    /// The world of the first run of point 0, for whoever drives it by hand.
+    pub fn first_world(&self) -> Result<World, Error> {
+        self.world(&self.plan(0)?.0, 0, 0)
     }
 
     /// The number of the node called `name` in one run, or why there is none.
@@ -312,9 +336,9 @@ fn plan(
     Ok((plan, observers))
 }
 
-fn check_precision(precision: &Precision, fewest: u64, has_observers: bool) -> Result<(), Problem> {
+fn check_precision(precision: &Precision, fewest: u64, has_own_metrics: bool) -> Result<(), Problem> {
     let metric = &precision.metric;
-    if overall(metric).is_none() && !has_observers {
+    if overall(metric).is_none() && !has_own_metrics {
         let near = suggestion(metric, OVERALL.iter().map(|metric| metric.name));
         return Err(Problem::new("run.precision.metric", format!("unknown metric `{metric}`{near}")));
     }

@@ -6,7 +6,7 @@ use cachewave_world::Policies;
 
 /// The registered policies and observers.
 pub struct Parts {
-    /// Eviction, insertion and forwarding.
+    /// Eviction, insertion, forwarding and programs.
     pub policies: Policies,
     /// Observers.
     pub observers: Registry<(), Box<dyn Observer>>,
@@ -15,13 +15,14 @@ pub struct Parts {
 impl Parts {
     /// Which built-in parts the program has put its own in the place of.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let Policies { evictions, insertions, strategies, .. } = &self.policies;
-        [evictions.notes(), insertions.notes(), strategies.notes(), self.observers.notes()].concat()
+        let Policies { evictions, insertions, strategies, programs } = &self.policies;
+        [evictions.notes(), insertions.notes(), strategies.notes(), programs.notes(), self.observers.notes()]
+            .concat()
     }
 }
 
 impl Default for Parts {
-    /// Those that come with cachewave.
+    /// The policies that come with cachewave.
     fn default() -> Self {
         Self { policies: Policies::default(), observers: Registry::new("observer") }
     }

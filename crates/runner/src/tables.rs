@@ -50,7 +50,7 @@ fn cells(estimate: &Estimate) -> [Option<f64>; 3] {
     [Some(estimate.mean), estimate.ci95, Some(estimate.n as f64)]
 }
 
-/// Writes summary.csv, runs.csv, nodes.csv and links.csv, and channels.csv where there is a spectrum.
+/// Writes summary.csv, runs.csv, nodes.csv and links.csv, series.csv where programs record any, and channels.csv where there is a spectrum.
 pub fn write(folder: &Path, outcome: &Outcome) -> Result<(), Error> {
     let points = &outcome.results.points;
     let table = |name: &str, header: &[&str], rows: &dyn Fn(&mut Table, usize, &Point) -> io::Result<()>| {
@@ -101,6 +101,20 @@ pub fn write(folder: &Path, outcome: &Outcome) -> Result<(), Error> {
     table("links.csv", &["from", "to", "metric", "mean", "ci95", "n"], &|table, _, point| {
         point.links.iter().try_for_each(|link| table.estimates(&[&link.from, &link.to], &link.metrics))
     })?;
+    if points.iter().any(|point| !point.series.is_empty()) {
+        table("series.csv", &["series", "start_s", "end_s", "mean", "ci95", "n"], &|table, _, point| {
+            point.series.iter().try_for_each(|(name, intervals)| {
+                intervals.iter().try_for_each(|interval| {
+                    table.row(
+                        [name.as_str()],
+                        [Some(interval.start_s), Some(interval.end_s)]
+                            .into_iter()
+                            .chain(cells(&interval.value)),
+                    )
+                })
+            })
+        })?;
+    }
     let first_run = |number: usize| outcome.details.points[number].first_run.as_ref();
     if (0..points.len()).filter_map(first_run).any(|run| run.channels > 0) {
         table(

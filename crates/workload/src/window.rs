@@ -63,6 +63,11 @@ impl Leaf for Window {
 leaf!(Window);
 
 impl Window {
+    /// Always so many Interests in flight, from 1 to the limit of a million.
+    pub fn fixed(size: u32) -> Self {
+        Self(Control::Fixed { size: Count(u64::from(size).clamp(1, largest().0)) })
+    }
+
     /// The window of a download that is about to begin.
     #[inline]
     pub fn open(&self) -> OpenWindow {

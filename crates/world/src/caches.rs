@@ -20,6 +20,15 @@ pub enum Unit {
     Contents(u64),
 }
 
+/// What it takes to give any capacity in contents.
+#[derive(Clone, Copy, Debug)]
+pub struct Means {
+    /// How many contents all catalogs have.
+    pub all_contents: f64,
+    /// Their mean size.
+    pub bits: f64,
+}
+
 /// The caches of one `[cache]` table.
 pub struct CacheGroup {
     /// The table.
@@ -38,6 +47,15 @@ pub struct CacheGroup {
 }
 
 impl Unit {
+    /// A `capacity` in this unit, in contents of the mean size. An unlimited cache holds the catalogs.
+    pub fn in_contents(self, capacity: u64, means: Means) -> f64 {
+        match self {
+            _ if capacity == u64::MAX => means.all_contents,
+            Unit::Bits => capacity as f64 / means.bits,
+            Unit::Contents(weight) => capacity as f64 / weight as f64,
+        }
+    }
+
     /// `name` as something to store in a cache that counts in this unit.
     #[inline(always)]
     pub fn item(self, name: Name, catalog: &Catalog) -> Item {
@@ -68,8 +86,8 @@ pub struct Caches {
     pub lost_to_watermarks: usize,
     /// Each node's low watermark, in its table's unit; nothing if no table has one.
     low_watermarks: Vec<u64>,
-    all_contents: f64,
-    mean_bits: f64,
+    /// The means of the catalogs.
+    pub means: Means,
     seed: u64,
 }
 
@@ -93,8 +111,7 @@ impl Caches {
             private: NodeBits::default(),
             lost_to_watermarks: 0,
             low_watermarks: Vec::new(),
-            all_contents,
-            mean_bits: all_bits / all_contents,
+            means: Means { all_contents, bits: all_bits / all_contents },
             seed: selector.streams.key("eviction"),
         };
         let same_size = catalogs[0]
@@ -195,14 +212,10 @@ impl Caches {
         self.nodes().any(|node| !self.serves(node))
     }
 
-    /// The capacity of `node` in contents of the mean size. An unlimited cache holds the catalogs.
+    /// The capacity of `node` in contents of the mean size.
     pub fn capacity_in_contents(&self, node: u32) -> f64 {
-        match (self.of_node[node as usize].1, self.group(node).map(|group| group.unit)) {
-            (_, None) => 0.0,
-            (u64::MAX, _) => self.all_contents,
-            (capacity, Some(Unit::Bits)) => capacity as f64 / self.mean_bits,
-            (capacity, Some(Unit::Contents(weight))) => capacity as f64 / weight as f64,
-        }
+        self.group(node)
+            .map_or(0.0, |group| group.unit.in_contents(self.of_node[node as usize].1, self.means))
     }
 
     /// An empty Content Store for `node`, if it has a cache.

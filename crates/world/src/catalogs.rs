@@ -14,6 +14,7 @@ use crate::error::{Built, refuse};
 use crate::selection::Selector;
 
 /// One set of producers, which may serve several catalogs: an entry in every node's FIB.
+#[derive(Clone)]
 pub struct Producers {
     /// The producers and the access points, in order.
     pub nodes: Vec<NodeId>,

@@ -183,6 +183,8 @@ fn check(world: &World, requests: &Generator, one_at_a_time: bool) -> Result<(),
         "what a radio is asked for depends on who is in reach and on what they hold"
     } else if !world.strategy.is_best_route() || !scenario.failures.is_empty() {
         "what a cache is asked for is known only on fixed routes: best-route, with no failures"
+    } else if !world.programs.is_empty() {
+        "programs may add requests, turn them away and change the caches"
     } else if world.caches.has_private() {
         "what a cache is asked for is known only if all caches answer other nodes; leave `serves` out"
     } else if world.groups.len() > 1 || matches!(requests.pacing(), Pacing::ClosedLoop(_)) {

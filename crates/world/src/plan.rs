@@ -11,7 +11,8 @@ use cachewave_params::{Factory, Problem};
 use cachewave_scenario::{Scenario, paths};
 
 use crate::error::{Built, refuse};
-use crate::{Room, size};
+use crate::programs::Planned;
+use crate::{Programs, Room, size};
 
 /// The policies that scenarios can name.
 pub struct Policies {
@@ -21,6 +22,8 @@ pub struct Policies {
     pub insertions: Insertions,
     /// Forwarding strategies.
     pub strategies: Strategies,
+    /// Programs and controllers. The built-in ones are written against the public interface, so they are added above it.
+    pub programs: Programs,
 }
 
 impl Default for Policies {
@@ -30,6 +33,7 @@ impl Default for Policies {
             evictions: eviction::built_in(),
             insertions: insertion::built_in(),
             strategies: strategy::built_in(),
+            programs: Programs::new("program"),
         }
     }
 }
@@ -44,6 +48,7 @@ pub struct Plan {
     pub(crate) evictions: Vec<Factory<CacheInfo, Box<dyn Eviction>>>,
     pub(crate) insertions: Vec<Factory<(), Box<dyn Insertion>>>,
     pub(crate) strategy: Factory<StrategyInfo, Box<dyn Strategy>>,
+    pub(crate) programs: Vec<Planned>,
 }
 
 impl Plan {
@@ -58,7 +63,13 @@ impl Plan {
         }
         let strategy = policies.strategies.resolve(&mut scenario.forwarding.strategy);
         let strategy = strategy.map_err(|problem| problem.under("forwarding.strategy"))?;
+        let mut programs = Vec::new();
+        for (index, part) in scenario.programs.iter_mut().enumerate() {
+            let planned = Planned::new(part, &policies.programs);
+            programs.push(planned.map_err(|problem| problem.under(&format!("programs.{index}")))?);
+        }
         Ok(Self {
+            programs,
             scenario,
             room: Room::UNLIMITED,
             folder: folder.to_owned(),

@@ -10,7 +10,10 @@ impl World {
     /// The warnings for this world.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.layout.notes.clone();
-        if self.groups.iter().all(|group| group.consumers.is_empty()) {
+        for (index, table) in self.programs.iter().enumerate().filter(|(_, table)| table.nodes.is_empty()) {
+            warnings.push(format!("programs.{index}, `{}`, has no nodes", table.kind));
+        }
+        if self.programs.is_empty() && self.groups.iter().all(|group| group.consumers.is_empty()) {
             warnings.push("there are no consumers, so nothing is asked for".to_owned());
         }
         let produces =

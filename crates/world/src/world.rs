@@ -17,8 +17,8 @@ use crate::movement::Replay;
 use crate::selection::Selector;
 use crate::workloads::{Setting, read_traces};
 use crate::{
-    Allocation, Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, access_points,
-    catalogs, failures, network, size,
+    Allocation, Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, ProgramTable,
+    access_points, catalogs, failures, network, size,
 };
 
 /// Nodes that get figures of their own unless the scenario says which.
@@ -58,6 +58,8 @@ pub struct World {
     pub group_of: Vec<u8>,
     /// The forwarding strategy.
     pub strategy: Box<dyn Strategy>,
+    /// The programs and controllers.
+    pub programs: Vec<ProgramTable>,
     /// The failures.
     pub outages: Vec<Outage>,
     /// The future, if a policy needs it.
@@ -167,7 +169,11 @@ impl World {
             (0..layout.names.count()).filter(by_default).take(2 * LISTED_NODES as usize).collect()
         });
         let contact_rates = contact_rates(scenario, selector)?;
+        let programs =
+            plan.programs.iter().enumerate().map(|(index, planned)| planned.place(index, selector));
+        let programs = programs.collect::<Built<_>>()?;
         let mut world = Self {
+            programs,
             scenario: Scenario { run, ..scenario.clone() },
             streams: *streams,
             outages: failures::resolve(&scenario.failures, &layout.names, &graph)?,
@@ -192,6 +198,7 @@ impl World {
             listed,
         };
         world.check_end()?;
+        world.check_programs()?;
         let forecast = world.forecast();
         world.check_length(&forecast)?;
         world.check_policies()?;

@@ -1,6 +1,7 @@
 //! The event loop. It holds no rule of forwarding, of a medium or of an application.
 
 use cachewave_node::{Face, NodeId};
+use cachewave_program::News;
 use cachewave_results::Run;
 use cachewave_scheduler::{Due, Duration, Time};
 use cachewave_world::{Change, Target};
@@ -28,6 +29,8 @@ pub struct Dispatcher<'a, const PLAIN: bool> {
     pub failures: Failures,
     pub stop: StopRule,
     pub is_over: bool,
+    /// Whether an [`Event::Pause`] has come.
+    pub is_paused: bool,
 }
 
 impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
@@ -52,19 +55,35 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
         self.arrivals.start(&mut self.network.wiring.calendar);
         self.stop_if_dry();
+        if !PLAIN && self.network.programs.is_some() {
+            self.network.with_programs(|stage| stage.tell_all(&mut News::Start));
+            self.empty_inbox();
+        }
     }
 
     pub fn run(mut self, heartbeat: &mut dyn FnMut(Option<f64>)) -> Result<Run, RunError> {
         while !self.advance(1 << 18)? {
-            heartbeat(self.stop.progress(self.now(), self.consumers.issued()));
+            heartbeat(self.stop.progress(self.now(), self.consumers.issued_by_users()));
         }
+        self.finish()
+    }
+
+    /// Ends the run where it stands, and gives its figures.
+    pub fn finish(mut self) -> Result<Run, RunError> {
         self.stop_issuing();
+        let mut events = self.network.wiring.calendar.fired();
+        self.network.with_programs(|stage| {
+            events -= stage.context.state.expiries.alarms;
+            stage.context.state.is_ending = true;
+            stage.tell_all(&mut News::End);
+        });
+        self.check_programs()?;
         let (now, backlog) = (self.now(), self.backlog(self.now()));
         let Network { wiring, mut meter, .. } = self.network;
         for used in wiring.radio().into_iter().flat_map(|radio| radio.unfinished_uses(now)) {
             meter.count(Tally::ChannelUsed(used));
         }
-        meter.summarise(now, backlog, wiring.links.ports(), self.consumers.issued(), wiring.calendar.fired())
+        meter.summarise(now, backlog, wiring.links.ports(), self.consumers.issued_by_users(), events)
     }
 
     pub fn replay(mut self, events: u64) -> Result<bool, RunError> {
@@ -78,7 +97,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
 
     /// Handles up to `events` events, and says whether the run is over.
     #[inline(never)]
-    fn advance(&mut self, events: u32) -> Result<bool, RunError> {
+    pub fn advance(&mut self, events: u32) -> Result<bool, RunError> {
         for _ in 0..events {
             if self.is_over {
                 break;
@@ -100,11 +119,18 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 self.empty_inbox();
             }
         }
+        self.check_programs()?;
         Ok(self.is_over)
     }
 
+    /// Fails if a program has ended the run.
+    pub fn check_programs(&self) -> Result<(), RunError> {
+        let fault = self.network.programs.as_ref().and_then(|programs| programs.state.fault.clone());
+        fault.map_or(Ok(()), |fault| Err(RunError::Program(fault)))
+    }
+
     #[inline(always)]
-    fn now(&self) -> Time {
+    pub fn now(&self) -> Time {
         self.network.wiring.calendar.now()
     }
 
@@ -156,6 +182,8 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             }
             Event::Failure(FailureEvent::Happens(target, change)) => self.fail_or_recover(target, change),
             Event::Failure(FailureEvent::Reroute(target, change)) => self.reroute(target, change),
+            Event::Program(event) => self.network.with_programs(|stage| stage.handle_event(event)),
+            Event::Pause => self.is_paused = true,
             Event::BeginMeasuring => self.begin_measuring(),
             Event::StopIssuing => self.stop_issuing(),
         }
@@ -168,8 +196,18 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         match timer {
             Timer::Patience(request) => self.consumers.patience_runs_out(request, &mut self.network),
             Timer::Review => {
-                let Network { forwarder, wiring, meter } = &mut self.network;
+                self.network.with_programs(|stage| stage.tell_expiries());
+                let Network { forwarder, wiring, meter, .. } = &mut self.network;
                 forwarder.review(wiring.calendar.now(), wiring, meter);
+            }
+            Timer::Expiry => self.network.with_programs(|stage| {
+                stage.context.state.expiries.alarms += 1;
+                stage.tell_expiries();
+            }),
+            Timer::Program { instance, token } => {
+                self.network.with_programs(|stage| {
+                    stage.tell_owner(instance as usize, None, &mut News::Timer(token))
+                });
             }
             Timer::Transfer(transfer) => {
                 if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
@@ -183,7 +221,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     /// Delivers the messages in the order they were posted. What one of them sets off is delivered
     /// before the next, as if it had been a call.
     #[inline(never)]
-    fn empty_inbox(&mut self) {
+    pub fn empty_inbox(&mut self) {
         let mut ordered = 0;
         loop {
             let inbox = &mut self.network.wiring.inbox;
@@ -198,6 +236,11 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 Message::Stored(node, name) => self.network.forward(node, Input::Stored(name)),
                 Message::Produced(node, name) => self.with_pushers(|pushers, _| pushers.hear(node, name)),
                 Message::Radio(notice) => self.hear(notice),
+                _ if PLAIN => {}
+                Message::Order(number) => self.issue_order(number),
+                Message::RoutesChanged(node) => self.network.forward(node, Input::RoutesChanged),
+                Message::Parcel(id, progress) => self.hear(Notice::Parcel(id, progress)),
+                Message::Fault => self.is_over = true,
             }
         }
     }
@@ -208,10 +251,12 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             Notice::Met { node, peer } => {
                 self.network.forward(node, Input::FaceUp(Face::radio(peer)));
                 self.with_pushers(|pushers, host| pushers.meet(node, peer, host));
+                self.network.with_programs(|stage| stage.check_face(node, Face::radio(peer)));
             }
             Notice::Parted { node, peer } => {
                 self.network.forward(node, Input::FaceDown(Face::radio(peer)));
                 self.with_pushers(|pushers, _| pushers.part(node, peer));
+                self.network.with_programs(|stage| stage.check_face(node, Face::radio(peer)));
             }
             Notice::Arriving(node, key) => {
                 let now = self.now();
@@ -227,6 +272,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                     network.forward(to, Input::Pushed { name, requests: pushers.count(from, name) });
                 });
             }
+            Notice::Parcel(id, progress) => {
+                self.network.with_programs(|stage| stage.parcel_advances(id, progress))
+            }
             Notice::Idle(node) => self.with_pushers(|pushers, host| pushers.push_next(node, host)),
             Notice::Room => self.with_pushers(|pushers, host| pushers.resume(host)),
         }
@@ -240,17 +288,46 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
     }
 
-    fn ask(&mut self, asker: Asker) -> Result<(), RunError> {
-        if self.stop.is_warm_after(self.consumers.issued()) {
+    /// Whether a user may make one more request now. If that ends the warm-up or the issuing, it does so.
+    #[inline(always)]
+    fn may_issue(&mut self) -> bool {
+        if self.stop.is_warm_after(self.consumers.issued_by_users()) {
             self.begin_measuring();
         }
         if self.stop.has_stopped() || self.stop.is_time_up(self.now()) {
             self.stop_issuing();
+            return false;
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn issue_order(&mut self, number: usize) {
+        let Some(programs) = &mut self.network.programs else { return };
+        let order = programs.state.orders.remove(number);
+        let is_for_user = order.ask.is_for_user;
+        if self.is_over || is_for_user && !self.may_issue() {
+            return;
+        }
+        let has_radios = self.network.wiring.radio().is_some();
+        let request =
+            self.consumers.issue_order(order, self.stop.has_stopped(), has_radios, &mut self.network);
+        if is_for_user && self.stop.has_enough(self.consumers.issued_by_users()) {
+            self.stop_issuing();
+        }
+        self.consumers.begin(request, &mut self.network);
+    }
+
+    fn ask(&mut self, asker: Asker) -> Result<(), RunError> {
+        if !self.may_issue() {
             return Ok(());
+        }
+        if !PLAIN && let Some(programs) = &mut self.network.programs {
+            programs.state.watchdog.start_afresh();
         }
         let ask = self.arrivals.draw(self.now(), asker).map_err(RunError::Input)?;
         let request = self.consumers.issue(asker, &ask, &mut self.network);
-        if self.stop.has_enough(self.consumers.issued()) {
+        if self.stop.has_enough(self.consumers.issued_by_users()) {
             self.stop_issuing();
         } else {
             self.arrivals.issued(asker, &mut self.network.wiring.calendar);
@@ -262,9 +339,13 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
 
     #[inline]
     fn request_ended(&mut self, node: NodeId, asker: Asker, issued_at: Time) {
+        let is_errand = !PLAIN && self.consumers.is_errand(asker);
+        if is_errand && let Some((owner, reply)) = self.consumers.take_reply(asker) {
+            self.network.with_programs(|stage| stage.tell_owner(owner, Some(node), &mut News::Reply(&reply)));
+        }
         if self.stop.has_stopped() {
             self.is_over |= self.consumers.are_all_done();
-        } else {
+        } else if !is_errand {
             let Network { wiring, meter, .. } = &mut self.network;
             self.arrivals.ended(asker, issued_at, self.stop.is_counting(), &mut wiring.calendar, meter);
             self.stop_if_dry();
@@ -277,7 +358,14 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         for link in self.failures.links(target) {
             self.network.wiring.links.change(now, link, change);
         }
+        if let Target::Link(link) = target {
+            for port in link.ports() {
+                let node = self.network.wiring.links.peer(port.opposite());
+                self.network.with_programs(|stage| stage.check_face(node, Face::link(port)));
+            }
+        }
         if let Target::Node(node) = target {
+            let was_up = self.network.forwarder.is_up(node);
             self.network
                 .forward(node, if change == Change::Fails { Input::Failed } else { Input::Recovered });
             if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
@@ -285,6 +373,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             }
             if change == Change::Recovers {
                 self.with_pushers(|pushers, host| pushers.recovered(node, host));
+            }
+            if self.network.forwarder.is_up(node) != was_up {
+                self.network.with_programs(|stage| stage.node_changes(node));
             }
             self.empty_inbox();
         }
@@ -299,7 +390,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     }
 
     fn reroute(&mut self, target: Target, change: Change) {
-        let Network { forwarder, wiring, meter } = &mut self.network;
+        let Network { forwarder, wiring, meter, .. } = &mut self.network;
         let ends = match target {
             Target::Node(node) => [node; 2],
             Target::Link(link) => link.ports().map(|port| wiring.links.peer(port)),
@@ -319,7 +410,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             wiring.links.reset_stats();
         }
         meter.begin(now, issued, wiring.links.ports());
-        if let Some(due) = self.stop.begin(now, issued) {
+        if let Some(due) = self.stop.begin(now, self.consumers.issued_by_users()) {
             wiring.calendar.schedule(due, Event::StopIssuing);
         }
     }
@@ -333,8 +424,8 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
 
     fn stop_issuing(&mut self) {
         if !self.stop.has_stopped() {
-            self.stop.stop(self.consumers.issued());
-            self.network.meter.stop(self.now(), self.network.wiring.links.ports());
+            self.stop.stop(self.consumers.issued_by_users());
+            self.network.meter.stop(self.now(), self.consumers.issued(), self.network.wiring.links.ports());
         }
         self.is_over |= self.consumers.are_all_done();
     }

@@ -7,8 +7,10 @@ use cachewave_scheduler::Time;
 use super::failures::FailureEvent;
 use crate::apps::arrivals::Asker;
 use crate::apps::consumer::{Answer, ConsumerEvent, RequestKey};
-use crate::media::links::Arrival;
+use crate::media::links::{Arrival, Crossing};
+use crate::media::parcel::{ParcelId, Progress};
 use crate::media::radio::{Notice, RadioEvent, TransferKey};
+use crate::programs::HeldKey;
 
 pub type Calendar = cachewave_scheduler::Calendar<Event, Timer>;
 
@@ -21,9 +23,28 @@ pub enum Event {
     Ask(Asker),
     Consumer(ConsumerEvent),
     Failure(FailureEvent),
+    Program(ProgramEvent),
     BeginMeasuring,
+    /// A run that is driven from outside has reached the time that it was to run to.
+    Pause,
     #[default]
     StopIssuing,
+}
+
+/// What only runs with programs schedule.
+#[derive(Clone, Copy)]
+pub enum ProgramEvent {
+    Crossing(Crossing),
+    /// A packet's delay is over.
+    Release(HeldKey),
+    /// The fields that no packet has any more are forgotten.
+    Tidy,
+}
+
+impl From<Crossing> for Event {
+    fn from(crossing: Crossing) -> Self {
+        Self::Program(ProgramEvent::Crossing(crossing))
+    }
 }
 
 /// What can be moved or cancelled.
@@ -33,6 +54,12 @@ pub enum Timer {
     Transfer(TransferKey),
     /// The forwarder's next review.
     Review,
+    /// A wait in a PIT may have run out.
+    Expiry,
+    Program {
+        instance: u32,
+        token: u64,
+    },
 }
 
 /// What one part has to tell another that it cannot call, since that may be its caller.
@@ -42,7 +69,7 @@ pub enum Message {
     Answer(Answer),
     /// From the forwarder, for the access points.
     Produced(NodeId, Name),
-    /// From a consumer, for the forwarder.
+    /// From a consumer or a program, for the forwarder.
     Stored(NodeId, Name),
     /// From a consumer: a request that was `issued_at` is over.
     Ended {
@@ -51,6 +78,14 @@ pub enum Message {
         issued_at: Time,
     },
     Radio(Notice),
+    /// From a program, for the consumers: its order of this number.
+    Order(usize),
+    /// From a program, for the forwarder.
+    RoutesChanged(NodeId),
+    /// For a program, about a parcel that got no further than its port.
+    Parcel(ParcelId, Progress),
+    /// A program has ended the run.
+    Fault,
 }
 
 macro_rules! wrap {

@@ -1,11 +1,15 @@
 //! One run: the calendar, failures and the stop rule, and handing each event to the part it is for.
 
+mod context;
 mod dispatch;
 mod events;
 mod failures;
 mod network;
 mod setup;
+mod stage;
+mod stepper;
 mod stop;
+mod tidings;
 mod wiring;
 
 use cachewave_results::Run;
@@ -13,6 +17,7 @@ use cachewave_world::World;
 
 use crate::Observer;
 use dispatch::Dispatcher;
+pub use stepper::Stepper;
 
 /// Why a run stopped before its end.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -25,6 +30,9 @@ pub enum RunError {
     /// Something in the scenario or its files showed only while running.
     #[error("{0}")]
     Input(String),
+    /// A program panicked, or did what it must not.
+    #[error("{0}")]
+    Program(String),
 }
 
 /// One run.

@@ -5,7 +5,9 @@ use cachewave_node::{EntryId, Face, Key, NodeId, Nonce, Packet, WantId};
 use cachewave_scheduler::Time;
 use smallvec::SmallVec;
 
+use super::context::Context;
 use super::events::{Event, Message, Timer};
+use super::stage::Stage;
 use super::wiring::Wiring;
 use crate::apps::arrivals::Asker;
 use crate::apps::consumer::{Answer, ConsumerEvent, Host, RequestKey};
@@ -14,18 +16,43 @@ use crate::forwarder::{Forwarder, Input};
 use crate::measure::Meter;
 use crate::media::radio::{Radio, Received, Wishes};
 use crate::probe::{BitsBySource, Probe};
+use crate::programs::Programs;
 
 /// Everything below the applications.
 pub struct Network<'a, const PLAIN: bool> {
     pub forwarder: Forwarder,
     pub wiring: Wiring<PLAIN>,
     pub meter: Meter<'a, PLAIN>,
+    pub programs: Option<Box<Programs>>,
 }
 
-impl<const PLAIN: bool> Network<'_, PLAIN> {
+impl<'a, const PLAIN: bool> Network<'a, PLAIN> {
+    /// Lets `act` call the programs, if there are any, and then tells them what has changed in the caches.
+    #[inline(always)]
+    pub fn with_programs(&mut self, act: impl FnOnce(&mut Stage<'_, 'a, PLAIN>)) {
+        if !PLAIN && let Self { forwarder, wiring, meter, programs: Some(programs) } = self {
+            let Programs { roster, state } = &mut **programs;
+            let stage = &mut Stage { roster, context: Context { forwarder, wiring, meter, state } };
+            act(stage);
+            stage.tell_cache_changes();
+        }
+    }
+
+    #[inline(never)]
+    fn forward_by_stages(&mut self, at: NodeId, input: Input) {
+        self.with_programs(
+            #[inline(always)]
+            |stage| stage.handle(at, &input),
+        );
+    }
+
     /// Hands the forwarder an input. Each call inlines the pipelines, so only the busiest callers use it.
     #[inline(always)]
     pub fn forward_inline(&mut self, at: NodeId, input: Input) {
+        if !PLAIN && self.programs.is_some() {
+            // A copy, or the compiler would put every run's input on the stack for the sake of this call.
+            return self.forward_by_stages(at, input.rebuilt());
+        }
         self.forwarder.handle(self.wiring.calendar.now(), at, input, &mut self.wiring, &mut self.meter);
     }
 

@@ -19,12 +19,13 @@ use crate::apps::arrivals::{Arrivals, Workload};
 use crate::apps::consumer::{Cellular, Consumers, Habits};
 use crate::apps::pushers::Pushers;
 use crate::forwarder::{
-    Appetite, CachePolicy, Demands, Forwarder, Knowledge, Limits, NodeCache, Prefilling, Providers, Routing,
-    Stores, Tastes,
+    Appetite, CachePolicy, Demands, Following, Forwarder, Knowledge, Limits, NodeCache, Prefilling,
+    Providers, Routing, Stores, Tastes,
 };
 use crate::measure::{Meter, Subject};
 use crate::media::links::Links;
 use crate::media::radio::{Channels, Radio};
+use crate::programs::{Held, Programs};
 use crate::sizes::{Catalogs, WireSizes};
 
 /// Best routes on a fixed graph cannot loop, and only a Nack makes them visit a node twice.
@@ -36,15 +37,21 @@ fn is_direct(world: &World) -> bool {
 }
 
 /// Whether a run has only in-band links that never lose or fail, best routes with no limit on hops or
-/// PIT entries, caches that all serve others, and no policy that needs to know where copies are or what is to come.
+/// PIT entries, caches that all serve others, no policy that needs to know where copies are or what is to come, and
+/// nobody who listens.
 pub fn is_plain(world: &World) -> bool {
     is_direct(world)
+        && !has_listeners(world)
         && !needs_replicas(world)
         && !world.caches.groups.iter().any(|group| group.needs_future || group.needs_provider)
         && !world.caches.has_private()
         && world.scenario.forwarding.hop_limit.is_none()
         && world.scenario.links.signalling == Signalling::InBand
         && world.layout.links.iter().all(|link| link.loss == 0.0)
+}
+
+fn has_listeners(world: &World) -> bool {
+    !world.programs.is_empty() || !world.strategy.only_forwards()
 }
 
 fn needs_replicas(world: &World) -> bool {
@@ -67,9 +74,15 @@ pub fn assemble<'a, const PLAIN: bool>(
     let has_producer =
         (0..world.catalogs.len()).map(|catalog| world.producers_of(catalog as u8).any_named).collect();
     let subject = Subject::of(&world, details);
+    let (has_listeners, has_programs) = (has_listeners(&world), !world.programs.is_empty());
+    let has_users = world.groups.iter().any(|group| !group.consumers.is_empty());
     let World { scenario, streams, layout, caches, .. } = world;
     let (nodes, graph, catalogs) =
         (world.graph.nodes(), Rc::new(world.graph), Catalogs::from(world.catalogs));
+
+    let programs = has_listeners
+        .then(|| Programs::new(world.programs, nodes, !world.strategy.only_forwards(), &streams));
+    let programs = programs.transpose()?.map(Box::new);
 
     let sizes =
         WireSizes::new(catalogs.clone(), scenario.packets.interest_size.0, scenario.packets.data_header.0);
@@ -77,9 +90,10 @@ pub fn assemble<'a, const PLAIN: bool>(
         scenario.access_points.as_ref().filter(|given| given.push != Push::None {} && world.medium.is_some());
     let mut wiring = Wiring {
         calendar: Calendar::default(),
-        links: Links::new(&layout.links, sizes.clone(), scenario.links.signalling, streams.stream("losses")),
+        links: Links::new(&layout.links, sizes.clone(), scenario.links.signalling, &streams),
         radio: world.medium.map(|medium| Box::new(radio(medium, nodes, &scenario, &streams, sizes))),
         inbox: Vec::new(),
+        held: Held::default(),
         has_pushers: pushing.is_some(),
     };
 
@@ -106,6 +120,9 @@ pub fn assemble<'a, const PLAIN: bool>(
         Routing::new(Rc::clone(&graph), (world.producers, &world.fib_entries), world.strategy, reach);
     let mut forwarder = Forwarder::new(routing, stores, limits(&scenario), demands);
     forwarder.prefill(&Prefilling { rules, shares: world.prefill_shares, streams }, &mut wiring);
+    if has_programs {
+        forwarder.follow_caches(Following::Changes);
+    }
 
     let workloads = world.groups.into_iter().map(|group| Workload::new(group.generator, group.is_scripted));
     let arrivals = Arrivals::new(workloads.collect(), catalogs.clone());
@@ -119,8 +136,12 @@ pub fn assemble<'a, const PLAIN: bool>(
 
     let meter = Meter::new(subject, layout.names, world.traces, catalogs.clone(), observers);
     let mut dispatcher = Dispatcher {
-        network: Network { forwarder, wiring, meter },
-        stop: StopRule::new(&scenario.run, world.trace_end, arrivals.is_scripted()),
+        network: Network { forwarder, wiring, meter, programs },
+        stop: StopRule::new(
+            &scenario.run,
+            world.trace_end,
+            arrivals.is_scripted() && (has_users || !has_programs),
+        ),
         arrivals,
         consumers: Consumers::new(habits, catalogs, has_producer, cellular),
         pushers,
@@ -130,6 +151,7 @@ pub fn assemble<'a, const PLAIN: bool>(
             reroute_delay: scenario.forwarding.reroute_delay,
         },
         is_over: false,
+        is_paused: false,
     };
     dispatcher.start();
     Ok(dispatcher)
@@ -164,7 +186,13 @@ fn stores(
         unit: group.unit,
         refresh: group.given.refresh,
     });
-    Ok(Stores::new(nodes, policies.collect(), catalogs, knowledge, streams.stream("insertion")))
+    Ok(Stores::new(
+        nodes,
+        policies.collect(),
+        (catalogs, caches.means),
+        knowledge,
+        streams.stream("insertion"),
+    ))
 }
 
 fn appetite(group: &Group) -> Appetite {
@@ -185,13 +213,5 @@ fn limits(scenario: &Scenario) -> Limits {
 }
 
 fn habits(world: &World) -> Vec<Habits> {
-    let habits = |given: &cachewave_scenario::Workload| Habits {
-        window: given.window.clone(),
-        lifetime: given.lifetime,
-        retries: given.patience.is_none().then_some(given.retries.0 as u32),
-        retry_delay: given.retry_delay,
-        patience: given.patience,
-        may_be_carried: given.patience.is_some() && world.medium.is_some(),
-    };
-    world.scenario.workload.0.iter().map(habits).collect()
+    world.scenario.workload.0.iter().map(|given| Habits::of(given, world.medium.is_some())).collect()
 }

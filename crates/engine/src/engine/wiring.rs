@@ -1,7 +1,7 @@
 //! What is behind the forwarder's faces: each face's medium, or the inbox for an application's.
 
 use cachewave_cache::Name;
-use cachewave_node::{Behind, Face, Key, NodeId, Packet, WantId};
+use cachewave_node::{Behind, Face, Key, NodeId, Packet, PortId, WantId};
 use cachewave_scheduler::Time;
 
 use super::events::{Calendar, Event, Message, Timer};
@@ -10,12 +10,15 @@ use crate::forwarder::{FaceKind, Faces};
 use crate::media::links::Links;
 use crate::media::radio::{Air, Handed, Radio, Reach};
 use crate::probe::Probe;
+use crate::programs::Held;
 
 pub struct Wiring<const PLAIN: bool> {
     pub calendar: Calendar,
     pub links: Links<PLAIN>,
     pub radio: Option<Box<Radio>>,
     pub inbox: Vec<Message>,
+    /// The packets that programs delay, which are under way as much as those on a medium.
+    pub held: Held,
     /// Whether an application listens to what producers are asked for.
     pub has_pushers: bool,
 }
@@ -27,7 +30,35 @@ impl<const PLAIN: bool> Wiring<PLAIN> {
         if PLAIN { None } else { self.radio.as_deref() }
     }
 
-    /// The same, with what they are handed.
+    /// Whether `face` leads from `at` to a neighbour that it can reach at this moment.
+    pub fn works(&self, at: NodeId, face: Face) -> bool {
+        match face.behind() {
+            Behind::Link(port) => self.has_port(at, port) && self.links.ports()[port.index()].outages == 0,
+            Behind::Radio(peer) => peer != at && self.radio().is_some_and(|radio| radio.can_talk(at, peer)),
+            Behind::App(_) => false,
+        }
+    }
+
+    /// Whether `at` has `face` throughout the run, but for failures.
+    pub fn is_lasting(&self, at: NodeId, face: Face) -> bool {
+        match face.behind() {
+            Behind::Link(port) => self.has_port(at, port),
+            Behind::Radio(peer) => {
+                peer != at
+                    && self
+                        .radio()
+                        .map(Radio::reach)
+                        .is_some_and(|reach| !reach.has_contacts() && reach.connects(at, peer))
+            }
+            Behind::App(_) => false,
+        }
+    }
+
+    fn has_port(&self, at: NodeId, port: PortId) -> bool {
+        self.links.ports().get(port.opposite().index()).is_some_and(|back| back.to == at)
+    }
+
+    /// The radios, with what they are handed.
     #[inline(always)]
     pub fn on_air<'a, P: Probe>(
         &'a mut self,
@@ -83,7 +114,7 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
     }
 
     fn visit_under_way(&self, mut visit: impl FnMut(&Packet)) -> usize {
-        self.radio().into_iter().flat_map(Radio::signals).for_each(&mut visit);
+        self.radio().into_iter().flat_map(Radio::signals).chain(self.held.packets()).for_each(&mut visit);
         let mut events = 0;
         for event in self.calendar.ahead() {
             events += 1;

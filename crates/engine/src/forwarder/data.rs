@@ -10,6 +10,15 @@ use super::{Echo, Faces, Forwarder, Turn, Vicinity};
 use crate::Cause;
 use crate::probe::Probe;
 
+/// Who decides whether passing Data is cached.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Admission {
+    ByPolicy,
+    /// A program has decided.
+    Kept,
+    Refused,
+}
+
 impl Forwarder {
     #[inline(always)]
     pub(super) fn incoming_data<F: Faces>(
@@ -17,6 +26,7 @@ impl Forwarder {
         turn: &mut Turn<'_, F, impl Probe>,
         face: Face,
         mut data: Packet,
+        admission: Admission,
     ) {
         let (now, at) = (turn.now, turn.at);
         let key = Key { name: data.name, leg: if F::PLAIN { Leg::Direct } else { data.leg } };
@@ -28,10 +38,15 @@ impl Forwarder {
             return turn.probe.lost(at, &data, Cause::Unsolicited);
         }
         let own_trail = self.stores.trail(at);
-        if own_trail.caches > 0 && (F::PLAIN || self.routing.may_cache(at, key)) {
+        let may_cache = own_trail.caches > 0 && (F::PLAIN || self.routing.may_cache(at, key));
+        if may_cache || admission == Admission::Kept {
             let above_may_cache = F::PLAIN || self.routing.may_cache(turn.faces.peer(face), key);
             let passage = Passage { from: face, above_may_cache, to: self.pits.detached(entry) };
-            let is_stored = self.stores.offer(turn, &data, Some(passage));
+            let is_stored = match admission {
+                Admission::ByPolicy => self.stores.offer(turn, &data, Some(passage)),
+                Admission::Kept => self.stores.keep(turn, &data),
+                Admission::Refused => false,
+            };
             if !F::PLAIN && is_stored {
                 self.tell_neighbours(turn, key.name, Some(entry));
             }
@@ -107,16 +122,26 @@ impl Forwarder {
     /// The node has gained `name`: the neighbours that still wait for it ask again, unless they are about
     /// to be `answered`. They can be left waiting with no answer to come only where Interests are ignored
     /// or carried.
+    #[inline(always)]
     fn tell_neighbours(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         name: Name,
         answered: Option<Detached>,
     ) {
-        let ignores_interests = !self.routing.relays();
-        if !ignores_interests && !self.has_carried || self.stores.is_private(turn.at) {
-            return;
+        if (!self.routing.relays() || self.has_carried) && !self.stores.is_private(turn.at) {
+            self.find_neighbours_waiting(turn, name, answered);
         }
+    }
+
+    #[inline(never)]
+    fn find_neighbours_waiting(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        name: Name,
+        answered: Option<Detached>,
+    ) {
+        let ignores_interests = !self.routing.relays();
         let (now, at, key) = (turn.now, turn.at, Key::direct(name));
         let is_left_waiting = |waiting: &Waiting| ignores_interests || waiting.may_be_carried;
         let mut wanting = SmallVec::<[(Nonce, NodeId, Face); 4]>::new();

@@ -1,7 +1,7 @@
 //! The forwarder's whole world: its faces, and whoever is within reach of them.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Key, Leg, NodeId, Packet, RequestId, Source, WantId};
+use cachewave_node::{Extra, Face, Key, Label, Leg, NodeId, Packet, RequestId, Source, WantId};
 use cachewave_scheduler::Time;
 
 use crate::probe::Probe;
@@ -30,7 +30,13 @@ pub trait Faces {
         if !Self::PLAIN {
             return packet;
         }
-        Packet { deadline: Time::ZERO, bits_from_other: 0, leg: Leg::Direct, may_be_carried: false, ..packet }
+        Packet {
+            extra: Extra::default(),
+            label: Label::default(),
+            leg: Leg::Direct,
+            may_be_carried: false,
+            ..packet
+        }
     }
 
     fn kind(&self, face: Face) -> FaceKind;

@@ -1,12 +1,31 @@
 //! The Interest pipeline.
 
-use cachewave_node::{Face, FirstStep, Joining, Key, Kind, Leg, Packet, Reason, Sent, Source, Waiting};
+use cachewave_cache::Name;
+use cachewave_node::{
+    Face, FirstStep, Joining, Key, Kind, Leg, Nonce, Packet, Reason, Sent, Source, Waiting,
+};
 
 use super::pending::Which;
 use super::repeats::{Has, NEW, Novelty, Ways};
 use super::{Echo, Faces, Forwarder, Turn};
 use crate::probe::{Probe, Tally};
 use crate::{Cause, Happening};
+
+/// What a node has for an Interest.
+pub enum Found {
+    /// It must not handle it, and has dealt with it.
+    TurnedAway,
+    /// Data, which has yet to be sent.
+    Answer(Source),
+    Nothing(Onward),
+}
+
+/// How an Interest that has missed goes on.
+#[derive(Clone, Copy, Debug)]
+pub struct Onward {
+    pub leg: Leg,
+    pub(super) first_step: FirstStep,
+}
 
 impl Forwarder {
     #[inline(always)]
@@ -16,23 +35,38 @@ impl Forwarder {
         face: Face,
         interest: Packet,
     ) {
+        match self.find_answer(turn, face, &interest) {
+            Found::TurnedAway => {}
+            Found::Answer(source) => answer_at_once(turn, face, interest.answer(Kind::Data(source))),
+            Found::Nothing(onward) => self.content_store_miss(turn, face, &interest, onward),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn find_answer<F: Faces>(
+        &mut self,
+        turn: &mut Turn<'_, F, impl Probe>,
+        face: Face,
+        interest: &Packet,
+    ) -> Found {
         let (leg, novelty) = if F::PLAIN || self.repeats.is_none() {
             (Leg::Direct, NEW)
         } else {
-            let Some(screened) = self.screen(turn, face, interest) else { return };
+            let Some(screened) = self.screen(turn, face, *interest) else { return Found::TurnedAway };
             screened
         };
         let key = Key { name: interest.name, leg };
         let first_step = self.routing.first_step(turn.at, key.name);
         if leg == Leg::Direct && first_step == FirstStep::Produce {
-            return produce(turn, face, interest.answer(Kind::Data(Source::Producer)), novelty);
+            produce(turn, key.name, interest.nonce, novelty);
+            return Found::Answer(Source::Producer);
         }
         if (F::PLAIN || self.routing.may_cache(turn.at, key))
-            && self.stores.look_up(turn, face, &interest, novelty)
+            && self.stores.look_up(turn, face, interest, novelty)
         {
-            return answer_at_once(turn, face, interest.answer(Kind::Data(Source::Cache)));
+            return Found::Answer(Source::Cache);
         }
-        self.content_store_miss(turn, face, key, &interest, first_step);
+        Found::Nothing(Onward { leg, first_step })
     }
 
     /// Turns away what a node must not handle, and gives the leg on which the rest goes on from here.
@@ -79,22 +113,21 @@ impl Forwarder {
     }
 
     #[inline(always)]
-    fn content_store_miss<F: Faces>(
+    pub(super) fn content_store_miss<F: Faces>(
         &mut self,
         turn: &mut Turn<'_, F, impl Probe>,
         face: Face,
-        key: Key,
         interest: &Packet,
-        first_step: FirstStep,
+        Onward { leg, first_step }: Onward,
     ) {
-        let (now, at) = (turn.now, turn.at);
+        let (now, at, key) = (turn.now, turn.at, Key { name: interest.name, leg });
         if !F::PLAIN && self.limits.hop_limit.is_some_and(|limit| interest.hops >= limit) {
             if !face.is_app() {
                 self.echoes.push_back(Echo::out_of_hops(turn, face, interest));
             }
             return turn.probe.lost(at, interest, Cause::HopLimit);
         }
-        if !F::PLAIN && !self.routing.relays() && !face.is_app() {
+        if !F::PLAIN && !self.routing.relays() && !face.is_app() && !self.routing.is_redirecting() {
             return turn.probe.lost(at, interest, Cause::NotRelayed);
         }
         let expires = if F::PLAIN { now + interest.lifetime } else { interest.expires(now) };
@@ -154,17 +187,21 @@ impl Forwarder {
 }
 
 #[inline(never)]
-fn produce(turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face, data: Packet, novelty: Novelty) {
+pub(super) fn produce(
+    turn: &mut Turn<'_, impl Faces, impl Probe>,
+    name: Name,
+    nonce: Nonce,
+    novelty: Novelty,
+) {
     if novelty.is_new_lookup {
-        turn.probe.count(Tally::Produced(turn.at, data.nonce));
-        turn.faces.produced(turn.at, data.name);
+        turn.probe.count(Tally::Produced(turn.at, nonce));
+        turn.faces.produced(turn.at, name);
     }
-    turn.probe.step(turn.at, data.name, data.nonce, || Happening::Produced);
-    turn.answer(face, data, None);
+    turn.probe.step(turn.at, name, nonce, || Happening::Produced);
 }
 
 /// Sends the `answer` to an Interest that has no PIT record.
 #[inline(never)]
-fn answer_at_once(turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face, answer: Packet) {
-    turn.answer(face, answer, None);
+pub(super) fn answer_at_once<F: Faces>(turn: &mut Turn<'_, F, impl Probe>, face: Face, answer: Packet) {
+    turn.answer(face, F::tidy(answer), None);
 }

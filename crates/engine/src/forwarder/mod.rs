@@ -3,6 +3,7 @@
 //! [`Forwarder::handle`] is the way in. `interest` and `data` are the two pipelines, and `pending`
 //! holds the one rule for when a waiting Interest is sent or refused.
 
+mod controls;
 mod data;
 mod echoes;
 mod faces;
@@ -26,22 +27,26 @@ use std::collections::VecDeque;
 
 use cachewave_cache::Name;
 use cachewave_node::{
-    EntryId, Face, Key, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Pits, Source, WantId,
+    EntryId, Face, Key, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Pits, Source, Strategy, WantId,
 };
+use cachewave_program::Removal;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_world::{Change, Target};
 
 use crate::probe::Probe;
+pub use controls::Controls;
+pub use data::Admission;
 use echoes::Echo;
 use faces::Turn;
 pub use faces::{FaceKind, Faces, Vicinity};
+pub use interest::{Found, Onward};
 use pending::Which;
 pub use prefill::Prefilling;
 pub use providers::Providers;
 use repeats::Repeats;
 use reviews::Reviews;
 pub use routing::Routing;
-pub use stores::{CachePolicy, NodeCache, Stores};
+pub use stores::{CacheChange, CachePolicy, Following, NodeCache, Stores};
 pub use surroundings::Knowledge;
 use surroundings::within_hops;
 pub use tastes::{Appetite, Tastes};
@@ -61,12 +66,25 @@ pub enum Input {
     Pushed { name: Name, requests: u32 },
     /// An access point takes a name out of the cache, to make room for what it pushes.
     Displaced { victim: Name, by: Name },
-    /// An application has put a name into the cache, with [`Forwarder::offer`].
+    /// An application has put a name into the cache, with [`Forwarder::offer`] or [`Controls::store`].
     Stored(Name),
+    /// A program has changed the node's next hops.
+    RoutesChanged,
     /// The node fails, and loses its cache and its PIT.
     Failed,
     /// One of its failures is over.
     Recovered,
+}
+
+impl Input {
+    /// The same, put together field by field.
+    #[inline(always)]
+    pub fn rebuilt(self) -> Self {
+        match self {
+            Self::Packet(face, packet) => Self::Packet(face, Packet { name: packet.name, ..packet }),
+            other => other,
+        }
+    }
 }
 
 /// The limits of `[forwarding]`.
@@ -136,15 +154,16 @@ impl Forwarder {
         match input {
             Input::Packet(face, packet) => match packet.kind {
                 Kind::Interest => self.incoming_interest(turn, face, F::tidy(packet)),
-                Kind::Data(_) => self.incoming_data(turn, face, packet),
+                Kind::Data(_) => self.incoming_data(turn, face, packet, Admission::ByPolicy),
                 Kind::Nack(reason) => self.incoming_nack(turn, face, F::tidy(packet), reason),
             },
             Input::FaceUp(face) => self.face_up(turn, face),
             Input::FaceDown(face) => self.face_down(turn, face),
             Input::Withdrawn(face, name) => self.withdraw(turn, face, name),
             Input::Pushed { name, requests } => self.incoming_push(turn, name, requests),
-            Input::Displaced { victim, by } => self.stores.displace(turn, victim, by),
+            Input::Displaced { victim, by } => _ = self.stores.displace(turn, victim, by, Removal::Displaced),
             Input::Stored(name) => self.answer_from_store(turn, name),
+            Input::RoutesChanged => self.routes_changed(turn),
             Input::Failed => {
                 self.outages[at] += 1;
                 self.pits.clear(at);
@@ -222,6 +241,39 @@ impl Forwarder {
 
     pub fn stores(&self) -> &Stores {
         &self.stores
+    }
+
+    pub fn routing(&self) -> &Routing {
+        &self.routing
+    }
+
+    pub fn pits(&self) -> &Pits {
+        &self.pits
+    }
+
+    pub fn follow_caches(&mut self, following: Following) {
+        self.stores.follow(following);
+    }
+
+    #[inline(always)]
+    pub fn next_cache_change(&mut self) -> Option<CacheChange> {
+        self.stores.next_change()
+    }
+
+    pub fn strategy(&mut self) -> &mut dyn Strategy {
+        self.routing.strategy()
+    }
+
+    /// For a run with programs, which act between the stages of a pipeline.
+    #[inline(always)]
+    pub fn controls<'a, F, P>(
+        &'a mut self,
+        now: Time,
+        at: NodeId,
+        faces: &'a mut F,
+        probe: &'a mut P,
+    ) -> Controls<'a, F, P> {
+        Controls { forwarder: self, turn: Turn { now, at, faces, probe } }
     }
 
     pub fn is_up(&self, node: NodeId) -> bool {

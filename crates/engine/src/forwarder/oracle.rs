@@ -2,7 +2,7 @@
 
 use cachewave_cache::Name;
 use cachewave_node::strategy::Oracle;
-use cachewave_node::{Face, Graph, NodeBits, NodeId, Nonce, Outages, Search, Source};
+use cachewave_node::{Behind, Face, Graph, NodeBits, NodeId, Nonce, Outages, Search, Source};
 use cachewave_scheduler::Time;
 use cachewave_world::Producers;
 use rustc_hash::FxHashMap;
@@ -69,6 +69,17 @@ impl<V> View<'_, V> {
 }
 
 impl<V: Vicinity> Oracle for View<'_, V> {
+    fn now(&self) -> Time {
+        self.now
+    }
+
+    fn neighbour(&self, face: Face) -> Option<NodeId> {
+        match face.behind() {
+            Behind::Radio(neighbour) => Some(neighbour),
+            _ => self.graph.edges(self.node).iter().find(|edge| edge.face == face).map(|edge| edge.peer),
+        }
+    }
+
     fn faces(&mut self, faces: &mut Vec<Face>) {
         let working = self.graph.edges(self.node).iter().filter(|edge| self.outages.allows(edge));
         faces.extend(working.map(|edge| edge.face));

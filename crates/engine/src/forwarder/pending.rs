@@ -93,6 +93,11 @@ impl Forwarder {
         });
     }
 
+    /// The node's next hops have changed, so those who found no way may now have one.
+    pub(super) fn routes_changed(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>) {
+        self.each_entry(turn, |forwarder, turn, key| forwarder.reconsider(turn, key, Which::Stranded));
+    }
+
     fn each_entry<F: Faces, P: Probe>(
         &mut self,
         turn: &mut Turn<'_, F, P>,
@@ -200,6 +205,7 @@ impl Forwarder {
             }
             _ if is_kept => turn.answer(face, waiting.answer(Kind::Nack(Reason::NoRoute), key), None),
             Verdict::Congestion => self.refuse(turn, key, &waiting, Reason::Congestion),
+            Verdict::Declined => self.refuse(turn, key, &waiting, Reason::Declined),
             Verdict::NoChannel => self.refuse(turn, key, &waiting, Reason::NoChannel),
             Verdict::Preempted => self.refuse(turn, key, &waiting, Reason::Preempted),
             // By the time that the refusal is back at its user, every way has been tried.

@@ -109,6 +109,15 @@ impl Repeats {
         (*self.seen.entry((interest.nonce, at, interest.leg)).or_insert(face) == face).then_some(NEW)
     }
 
+    /// What the nodes would remember of the ordinary Interests that wait in `pits`, had they kept watch from the start.
+    pub fn of_waits(pits: &Pits, now: Time) -> Self {
+        let mut repeats = Self::default();
+        for (node, key, entry) in pits.entries() {
+            repeats.seen.extend(entry.waits(now).map(|wait| ((wait.nonce, node, key.leg), wait.face)));
+        }
+        repeats
+    }
+
     /// A carried Interest reaches a node. `None` if it has looped.
     ///
     /// Another neighbour may bring the same nonce at a later contact, and over instant faces a loop takes

@@ -4,14 +4,26 @@ use std::rc::Rc;
 
 use cachewave_cache::Name;
 use cachewave_node::{
-    Asked, Choice, Face, FirstStep, Graph, Key, LastRoutes, Leg, NodeBits, NodeId, Outages, Packet, PerNode,
-    Routes, Strategy, Waiting,
+    Asked, Behind, Choice, Face, FirstStep, Graph, Key, LastRoutes, Leg, NodeBits, NodeId, Outages, Packet,
+    PerNode, Routes, Strategy, Waiting,
 };
+use cachewave_scheduler::Duration;
 use cachewave_world::{Change, Producers, Target};
+use rustc_hash::FxHashMap;
 
 use super::oracle::{Paths, View};
 use super::{Faces, Stores, Turn, Vicinity};
 use crate::probe::Probe;
+
+/// What programs have changed, by node and catalog.
+#[derive(Default)]
+struct Edits {
+    next_hops: FxHashMap<(NodeId, u8), Vec<Face>>,
+    /// The delay of a node's answers as a producer, or `None` if it has stopped being one.
+    serving: FxHashMap<(NodeId, u8), Option<Duration>>,
+    /// Where the Interest in hand goes in place of the strategy's choice.
+    redirects: Vec<Face>,
+}
 
 /// Where Interests can go.
 pub struct Routing {
@@ -19,6 +31,10 @@ pub struct Routing {
     /// The distinct sets of producers, and which of them serves each catalog.
     producers: Vec<Producers>,
     fib_entries: [u8; Name::MAX_CATALOGS],
+    catalogs: usize,
+    /// For each set, the nodes that routing leads to, whoever programs have made produce.
+    advertised: Vec<Vec<NodeId>>,
+    edits: Edits,
     strategy: Box<dyn Strategy>,
     /// Whether a new PIT entry can go straight to the first next hop, without asking the strategy.
     takes_first_hop: bool,
@@ -43,7 +59,10 @@ impl Routing {
     ) -> Self {
         Self {
             graph,
+            advertised: producers.iter().map(|producers| producers.nodes.clone()).collect(),
             producers,
+            catalogs: fib_entries.len(),
+            edits: Edits::default(),
             fib_entries: std::array::from_fn(|catalog| fib_entries.get(catalog).copied().unwrap_or(0)),
             takes_first_hop: strategy.is_best_route() && vicinity.is_none_or(Vicinity::is_routed),
             relays: strategy.relays(),
@@ -138,7 +157,15 @@ impl Routing {
         let (producers, outages) = (&self.producers[self.fib_entry(key.name)], &self.outages);
         let mut vicinity = turn.faces.vicinity();
         let mut next_hops = producers.routes.next_hops(node);
-        if let Some(vicinity) = &mut vicinity
+        if let Some(edited) = self.edits.next_hops.get(&(node, key.name.catalog())) {
+            self.next_hops.clear();
+            self.next_hops.extend(
+                edited
+                    .iter()
+                    .filter(|&&face| is_usable(&self.graph, outages, vicinity.as_deref(), node, face)),
+            );
+            next_hops = &self.next_hops;
+        } else if let Some(vicinity) = &mut vicinity
             && !vicinity.is_routed()
             && !producers.nodes.is_empty()
         {
@@ -169,13 +196,13 @@ impl Routing {
             paths,
         };
         let mut chosen = std::mem::take(&mut self.chosen);
-        self.strategy.forward(&mut Choice::new(
-            (node, key, waypoint),
-            next_hops,
-            (waiting, asked),
-            &mut view,
-            &mut chosen,
-        ));
+        let choice =
+            &mut Choice::new((node, key, waypoint), next_hops, (waiting, asked), &mut view, &mut chosen);
+        if self.edits.redirects.is_empty() {
+            self.strategy.forward(choice);
+        } else {
+            self.edits.redirects.drain(..).for_each(|face| _ = choice.send(face));
+        }
         chosen
     }
 
@@ -199,14 +226,99 @@ impl Routing {
             self.last_routes =
                 self.producers.iter().map(|producers| LastRoutes::new(&producers.routes)).collect();
         }
-        for (producers, last) in self.producers.iter_mut().zip(&mut self.last_routes) {
-            producers.routes = Routes::toward(&self.graph, &producers.nodes, &self.outages).or_last(
-                last,
-                &self.graph,
-                &self.outages,
-            );
+        for ((producers, nodes), last) in
+            self.producers.iter_mut().zip(&self.advertised).zip(&mut self.last_routes)
+        {
+            producers.routes =
+                Routes::toward(&self.graph, nodes, &self.outages).or_last(last, &self.graph, &self.outages);
+        }
+        for (&(node, catalog), delay) in &self.edits.serving {
+            self.producers[usize::from(self.fib_entries[usize::from(catalog)])]
+                .routes
+                .set_producing(node, delay.is_some());
         }
         self.parts = None;
         self.paths.forget_at(concerned);
+    }
+}
+
+/// What only programs, and strategies that hear outcomes, need.
+impl Routing {
+    pub fn strategy(&mut self) -> &mut dyn Strategy {
+        self.strategy.as_mut()
+    }
+
+    /// The FIB's next hops, whether or not they work.
+    pub fn next_hops(&self, node: NodeId, catalog: u8) -> &[Face] {
+        let routed = || self.producers[self.fib_entry(Name::new(catalog, 0, 0))].routes.next_hops(node);
+        self.edits.next_hops.get(&(node, catalog)).map_or_else(routed, Vec::as_slice)
+    }
+
+    /// `None` gives them back to routing.
+    pub(super) fn set_next_hops(&mut self, node: NodeId, catalog: u8, faces: Option<&[Face]>) {
+        self.takes_first_hop = false;
+        match faces {
+            Some(faces) => self.edits.next_hops.insert((node, catalog), faces.to_vec()),
+            None => self.edits.next_hops.remove(&(node, catalog)),
+        };
+    }
+
+    /// Makes `node` a producer whose answers take `delay`, or with `None` no producer.
+    pub(super) fn set_serving(&mut self, node: NodeId, catalog: u8, delay: Option<Duration>) {
+        self.edits.serving.insert((node, catalog), delay);
+        let Producers { nodes, is_member, routes, .. } = self.own_producers(catalog);
+        match (nodes.binary_search(&node), delay) {
+            (Err(place), Some(_)) => nodes.insert(place, node),
+            (Ok(place), None) => _ = nodes.remove(place),
+            _ => {}
+        }
+        is_member[node.index()] = delay.is_some();
+        routes.set_producing(node, delay.is_some());
+    }
+
+    /// The producers of `catalog`, which first gets a set of its own if it shares one.
+    fn own_producers(&mut self, catalog: u8) -> &mut Producers {
+        let (catalog, set) = (usize::from(catalog), self.fib_entries[usize::from(catalog)]);
+        if self.fib_entries[..self.catalogs].iter().filter(|&&other| other == set).count() > 1 {
+            let set = usize::from(set);
+            self.fib_entries[catalog] = self.producers.len() as u8;
+            self.producers.push(self.producers[set].clone());
+            self.advertised.push(self.advertised[set].clone());
+            let last_routes = self.last_routes.get(set).cloned();
+            self.last_routes.extend(last_routes);
+        }
+        &mut self.producers[usize::from(self.fib_entries[catalog])]
+    }
+
+    /// How long `node` takes to produce `name`.
+    #[inline]
+    pub fn serving_delay(&self, node: NodeId, name: Name) -> Duration {
+        self.edits.serving.get(&(node, name.catalog())).copied().flatten().unwrap_or_default()
+    }
+
+    /// The next [choice](Self::choose) is these faces, unless there are none.
+    pub(super) fn redirect(&mut self, faces: &[Face]) {
+        self.edits.redirects.clear();
+        self.edits.redirects.extend(faces);
+    }
+
+    pub(super) fn is_redirecting(&self) -> bool {
+        !self.edits.redirects.is_empty()
+    }
+}
+
+/// Whether `face` is one that `node` has, and does not know to be down.
+fn is_usable(
+    graph: &Graph,
+    outages: &Outages,
+    vicinity: Option<&impl Vicinity>,
+    node: NodeId,
+    face: Face,
+) -> bool {
+    match face.behind() {
+        Behind::Radio(peer) => {
+            !outages.has_node(peer) && vicinity.is_some_and(|vicinity| vicinity.face_to(node, peer).is_some())
+        }
+        _ => graph.edges(node).iter().any(|edge| edge.face == face && outages.allows(edge)),
     }
 }

@@ -1,10 +1,14 @@
 //! Every node's Content Store, with the policies that say what enters it.
 
+use std::collections::VecDeque;
+
 use cachewave_cache::{ContentStore, Insertion, Item, Lookup, Name, Passing, Slot};
 use cachewave_node::{Entry, Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Replicas, Source, Trail};
+use cachewave_program::Removal;
+use cachewave_program::host::Scale;
 use cachewave_scenario::Refresh;
 use cachewave_scheduler::{Duration, Stream, Time};
-use cachewave_world::Unit;
+use cachewave_world::{Means, Unit};
 use rand::RngExt;
 
 use super::repeats::Novelty;
@@ -71,24 +75,42 @@ pub struct Passage<'a> {
     pub to: &'a Entry,
 }
 
+/// A name has entered a node's cache, or has left it for this reason.
+pub type CacheChange = (NodeId, Name, Option<Removal>);
+
+/// How closely programs follow the caches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Following {
+    /// There are none.
+    Not,
+    /// They may read when each copy was stored and used.
+    Times,
+    /// They also hear of each [change](Stores::next_change).
+    Changes,
+}
+
 /// The caches.
 pub struct Stores {
     nodes: PerNode<NodeCache>,
     policies: Vec<CachePolicy>,
     catalogs: Catalogs,
+    means: Means,
     /// How long each catalog's copies stay fresh.
     freshness: [Duration; Name::MAX_CATALOGS],
     knowledge: Knowledge,
     radii: SocialRadii,
     coins: Stream,
     evicted: Vec<Name>,
+    following: Following,
+    /// What programs have yet to hear.
+    changes: VecDeque<CacheChange>,
 }
 
 impl Stores {
     pub fn new(
         nodes: PerNode<NodeCache>,
         policies: Vec<CachePolicy>,
-        catalogs: Catalogs,
+        (catalogs, means): (Catalogs, Means),
         knowledge: Knowledge,
         coins: Stream,
     ) -> Self {
@@ -99,11 +121,14 @@ impl Stores {
             nodes,
             policies,
             catalogs,
+            means,
             freshness,
             knowledge,
             radii: SocialRadii::default(),
             coins,
             evicted: Vec::new(),
+            following: Following::Not,
+            changes: VecDeque::new(),
         }
     }
 
@@ -206,21 +231,21 @@ impl Stores {
         }
         let found = store.lookup(name, now);
         let Lookup::Hit(slot) = found else {
-            if !F::PLAIN
-                && found == Lookup::Stale
-                && let Some(replicas) = &mut self.knowledge.replicas
-            {
-                replicas.remove(name, at);
-            }
             if novelty.is_new_lookup {
                 if store.hears_misses() {
                     store.missed(name, &mut self.knowledge.around(turn));
                 }
                 turn.probe.step(at, name, nonce, || Happening::Miss);
             }
+            if !F::PLAIN && found == Lookup::Stale {
+                self.note_removed(at, name, Removal::Stale);
+            }
             return false;
         };
         if novelty.is_new_use {
+            if !F::PLAIN && self.following != Following::Not {
+                store.note_used(slot, now);
+            }
             turn.probe.count(Tally::Hit { node: at, name, nonce, is_local: face.is_app() });
             let policy = &self.policies[usize::from(*policy)];
             if face.is_app() || policy.refresh == Refresh::All {
@@ -272,9 +297,12 @@ impl Stores {
             Some(answer) => answer,
             None => self.ask_insertion(turn, F::tidy(*data), passage),
         };
-        if !is_admitted {
-            return false;
-        }
+        is_admitted && self.keep(turn, data)
+    }
+
+    /// Stores passing `data`, whatever the insertion policy.
+    #[inline(always)]
+    pub(super) fn keep<F: Faces>(&mut self, turn: &mut Turn<'_, F, impl Probe>, data: &Packet) -> bool {
         let mut item = self.item(turn.at, data.name);
         item.hops = data.hops;
         self.store(turn, &item, Some(data.nonce))
@@ -330,8 +358,16 @@ impl Stores {
         let Some(store) = &mut self.nodes[turn.at].store else { return false };
         self.evicted.clear();
         let stored = store.insert(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);
-        if !F::PLAIN && stored && (self.knowledge.replicas.is_some() || turn.probe.is_watched()) {
-            self.announce_stored(turn.at, item.name, nonce, turn.probe);
+        if !F::PLAIN && stored {
+            if self.following != Following::Not {
+                store.note_stored(item.name, turn.now);
+            }
+            if self.following == Following::Changes
+                || self.knowledge.replicas.is_some()
+                || turn.probe.is_watched()
+            {
+                self.announce_stored(turn.at, item.name, nonce, turn.probe);
+            }
         }
         stored
     }
@@ -343,6 +379,10 @@ impl Stores {
                 replicas.remove(victim, node);
             }
             replicas.add(name, node);
+        }
+        if self.following == Following::Changes {
+            self.changes.extend(self.evicted.iter().map(|&victim| (node, victim, Some(Removal::Displaced))));
+            self.changes.push_back((node, name, None));
         }
         for &victim in &self.evicted {
             probe.step(node, name, nonce, || Happening::Evicted { victim });
@@ -373,20 +413,84 @@ impl Stores {
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         victim: Name,
         newcomer: Name,
-    ) {
-        if self.nodes[turn.at].store.as_mut().is_some_and(|store| store.remove(victim)) {
-            if let Some(replicas) = &mut self.knowledge.replicas {
-                replicas.remove(victim, turn.at);
-            }
+        why: Removal,
+    ) -> bool {
+        let was_there = self.nodes[turn.at].store.as_mut().is_some_and(|store| store.remove(victim));
+        if was_there {
+            self.note_removed(turn.at, victim, why);
             turn.probe.step(turn.at, newcomer, None, || Happening::Evicted { victim });
         }
+        was_there
     }
 
     pub(super) fn empty(&mut self, node: NodeId) {
         let Some(store) = &mut self.nodes[node].store else { return };
-        if let Some(replicas) = &mut self.knowledge.replicas {
-            store.names().for_each(|name| replicas.remove(name, node));
-        }
+        let names: Vec<Name> = store.names().collect();
         store.clear();
+        for name in names {
+            self.note_removed(node, name, Removal::Failure);
+        }
+    }
+
+    #[inline(never)]
+    fn note_removed(&mut self, node: NodeId, name: Name, why: Removal) {
+        if let Some(replicas) = &mut self.knowledge.replicas {
+            replicas.remove(name, node);
+        }
+        if self.following == Following::Changes {
+            self.changes.push_back((node, name, Some(why)));
+        }
+    }
+}
+
+/// What only programs need.
+impl Stores {
+    pub fn follow(&mut self, following: Following) {
+        self.following = following;
+    }
+
+    #[inline(always)]
+    pub fn next_change(&mut self) -> Option<CacheChange> {
+        self.changes.pop_front()
+    }
+
+    /// The unit of the cache of `node`, which must have one.
+    pub fn scale(&self, node: NodeId) -> Scale {
+        match self.policies[usize::from(self.nodes[node].policy)].unit {
+            Unit::Bits => Scale { weight_of_one: 8.0, counts_bytes: true },
+            Unit::Contents(weight) => Scale { weight_of_one: weight as f64, counts_bytes: false },
+        }
+    }
+
+    /// False if `name` is not there to pin.
+    pub(super) fn set_pinned(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        name: Name,
+        is_pinned: bool,
+    ) -> bool {
+        let item = self.item(turn.at, name);
+        let Some(store) = &mut self.nodes[turn.at].store else { return false };
+        if is_pinned { store.pin(name) } else { store.unpin(&item, &mut self.knowledge.around(turn)) }
+    }
+
+    /// False if the node has no cache, or its pinned items would not fit.
+    pub(super) fn resize(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, capacity: u64) -> bool {
+        let NodeCache { store: Some(store), trail, policy, .. } = &mut self.nodes[turn.at] else {
+            return false;
+        };
+        let mut victims = Vec::new();
+        if !store.resize(capacity, &mut self.knowledge.around(turn), &mut victims) {
+            return false;
+        }
+        if trail.caches > 0 {
+            trail.capacity =
+                self.policies[usize::from(*policy)].unit.in_contents(capacity, self.means) as f32;
+        }
+        for victim in victims {
+            self.note_removed(turn.at, victim, Removal::Displaced);
+            turn.probe.step(turn.at, victim, None, || Happening::Evicted { victim });
+        }
+        true
     }
 }

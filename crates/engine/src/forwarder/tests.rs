@@ -6,11 +6,11 @@ use cachewave_cache::{CacheInfo, ContentStore, eviction, insertion};
 use cachewave_node::Kind::{Data, Interest, Nack};
 use cachewave_node::Reason::{Congestion, Duplicate, NoRoute};
 use cachewave_node::strategy::{self, StrategyInfo};
-use cachewave_node::{Edge, Graph, Outages, Routes};
+use cachewave_node::{Edge, Extra, Graph, Outages, Routes};
 use cachewave_params::NamedPart;
 use cachewave_scenario::Refresh;
 use cachewave_scheduler::Streams;
-use cachewave_world::{Future, Producers, Unit};
+use cachewave_world::{Future, Means, Producers, Unit};
 
 use super::*;
 use crate::media::radio::Reach;
@@ -94,7 +94,13 @@ fn stores(graph: Rc<Graph>) -> Stores {
         future: Future::default(),
         nearby: NodeBits::default(),
     };
-    Stores::new(caches, vec![policy], catalogs(), knowledge, Streams::new(1, 0).stream("coins"))
+    Stores::new(
+        caches,
+        vec![policy],
+        (catalogs(), Means { all_contents: 10.0, bits: 1000.0 }),
+        knowledge,
+        Streams::new(1, 0).stream("coins"),
+    )
 }
 
 impl Bench {
@@ -209,7 +215,7 @@ fn an_interest_is_refused_when_its_only_face_goes_down_unless_it_may_be_carried(
     hub.forwarder.reroute(ms(1), (Target::Node(NodeId(UP)), Change::Fails), &[], &mut hub.faces, &mut ());
     assert_eq!(hub.input(1, Input::FaceDown(face(UP))), [(A, Nack(NoRoute), 1)]);
 
-    let carried = Packet { may_be_carried: true, deadline: ms(9000), ..packet(Interest, 2) };
+    let carried = Packet { may_be_carried: true, extra: Extra::deadline(ms(9000)), ..packet(Interest, 2) };
     assert_eq!(hub.input(2, Input::Packet(face(USER), carried)), []);
     hub.forwarder.reroute(
         ms(5000),

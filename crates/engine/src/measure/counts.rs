@@ -35,6 +35,16 @@ pub struct Counts {
     pub requests: RequestCounts,
     pub spectrum: SpectrumCounts,
     pub contacts: ContactCounts,
+    pub programs: ProgramCounts,
+}
+
+/// What programs do for their own ends.
+#[derive(Default)]
+pub struct ProgramCounts {
+    pub requests: UserCounts,
+    pub fetched_bits: u128,
+    pub parcels: u64,
+    pub parcel_bits: u128,
 }
 
 /// The sizes of what all caches were asked for, and of what they had.
@@ -112,6 +122,7 @@ pub struct RequestCounts {
     pub blocked_no_channel: u64,
     pub blocked_no_holder: u64,
     pub blocked_pit_full: u64,
+    pub blocked_by_program: u64,
     pub requested_bits: u128,
     /// The bits of served requests, by where they came from.
     pub local_bits: u128,
@@ -137,7 +148,11 @@ impl RequestCounts {
     #[inline]
     pub fn add(&mut self, ended: &Ended, catalog: &Catalog) {
         self.outcomes[ended.outcome as usize] += 1;
-        self.requested_bits += u128::from(catalog.content_bits(ended.name.content(), ended.segments));
+        self.requested_bits += u128::from(if ended.is_one_packet {
+            catalog.bits(ended.name)
+        } else {
+            catalog.content_bits(ended.name.content(), ended.segments)
+        });
         if ended.outcome.is_served() {
             let bits = &ended.bits;
             self.local_bits += u128::from(bits.local);
@@ -146,16 +161,17 @@ impl RequestCounts {
             self.cellular_bits += u128::from(bits.cellular);
             self.latencies.record(ended.latency.nanos());
             if self.slowest.is_none_or(|(_, slowest)| ended.latency > slowest) {
-                self.slowest = Some((ended.request, ended.latency));
+                self.slowest = Some((ended.nonce.request(), ended.latency));
             }
         } else if ended.outcome == Outcome::Blocked {
             match ended.refusal {
                 Some(Reason::NoChannel) => self.blocked_no_channel += 1,
                 Some(Reason::Congestion) => self.blocked_pit_full += 1,
+                Some(Reason::Declined) => self.blocked_by_program += 1,
                 _ => self.blocked_no_holder += 1,
             }
         }
-        if catalog.is_layered() {
+        if catalog.is_layered() && !ended.is_one_packet {
             self.layers.add(ended);
         }
     }

@@ -1,10 +1,12 @@
 //! Counting what happens between the end of the warm-up and the end of issuing.
 //!
 //! What belongs to a request is counted if that request was issued in this window, however late it
-//! happens. Anything else is counted if it happens in the window.
+//! happens. Anything else is counted if it happens in the window. Programs' own requests load the media and the
+//! producers like any other, and are otherwise counted apart.
 
 mod counts;
 mod doubts;
+mod own;
 mod series;
 mod subject;
 mod summary;
@@ -14,6 +16,7 @@ use std::sync::Arc;
 
 use cachewave_cache::Name;
 use cachewave_node::{NodeId, Nonce, PerNode, Port, RequestId};
+use cachewave_program::Site;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_world::{Names, Trace};
 
@@ -22,6 +25,7 @@ use crate::probe::{ChannelUse, Ended, Probe, Tally};
 use crate::sizes::Catalogs;
 use crate::{Directory, Happening, Observer, Step};
 use counts::{Counts, LookupBits, NodeCounts};
+use own::OwnFigures;
 use series::Series;
 pub use series::{Backlog, TIME_LIMIT};
 pub use subject::Subject;
@@ -29,13 +33,17 @@ pub use subject::Subject;
 /// The most uses of channels that a run's history keeps.
 const LONGEST_HISTORY: usize = 20_000;
 
+/// A program may put a number into each of its warnings.
+const MOST_WARNINGS: usize = 20;
+
 /// The probe of a real run. If `PLAIN`, it has no observers.
 pub struct Meter<'a, const PLAIN: bool> {
     now: Time,
-    window: Window,
+    window: Window<PLAIN>,
     counts: Counts,
     nodes: PerNode<NodeCounts>,
     series: Series,
+    own: OwnFigures,
     /// Each listed port's busy time when measuring began, and then in the window.
     port_busy: Vec<Duration>,
     subject: Subject,
@@ -45,13 +53,15 @@ pub struct Meter<'a, const PLAIN: bool> {
 }
 
 /// What is measured. Whatever has not come yet is later than anything.
-struct Window {
+struct Window<const PLAIN: bool> {
     first_request: RequestId,
+    /// Only programs make requests from this one on.
+    first_late_request: RequestId,
     began: Time,
     stopped: Time,
 }
 
-impl Window {
+impl<const PLAIN: bool> Window<PLAIN> {
     fn has_begun(&self) -> bool {
         self.began < Time::NEVER
     }
@@ -64,7 +74,16 @@ impl Window {
     /// Whether what happens now is counted, for the request of `nonce` or for none.
     #[inline(always)]
     fn holds(&self, nonce: impl Into<Option<Nonce>>) -> bool {
-        nonce.into().map_or_else(|| self.is_open(), |nonce| nonce.request() >= self.first_request)
+        let was_issued_in_it = |nonce: Nonce| {
+            nonce.request() >= self.first_request && (PLAIN || nonce.request() < self.first_late_request)
+        };
+        nonce.into().map_or_else(|| self.is_open(), was_issued_in_it)
+    }
+
+    /// Whether `nonce` is of a user's request that is counted.
+    #[inline(always)]
+    fn holds_user(&self, nonce: Nonce) -> bool {
+        nonce.request() >= self.first_request && (PLAIN || !nonce.is_apart())
     }
 
     fn seconds(&self) -> f64 {
@@ -80,15 +99,22 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         catalogs: Catalogs,
         observers: Vec<&'a mut dyn Observer>,
     ) -> Self {
+        let (series, never) = (Series::new(subject.length), RequestId(u64::MAX));
         Self {
             now: Time::ZERO,
-            window: Window { first_request: RequestId(u64::MAX), began: Time::NEVER, stopped: Time::NEVER },
+            window: Window {
+                first_request: never,
+                first_late_request: never,
+                began: Time::NEVER,
+                stopped: Time::NEVER,
+            },
             counts: Counts {
                 lookup_bits: (!catalogs.have_one_packet_size()).then(LookupBits::default),
                 ..Counts::default()
             },
             nodes: PerNode::new(names.count() as usize, |_| NodeCounts::default()),
-            series: Series::new(subject.length),
+            own: OwnFigures::new(series.width()),
+            series,
             port_busy: vec![Duration::ZERO; subject.ports.len()],
             subject,
             register: Register { names, traces, catalogs },
@@ -122,12 +148,34 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         self.port_busy = self.subject.ports.iter().map(|port| ports[port.index()].busy_time(now)).collect();
     }
 
-    /// Issuing is over.
-    pub fn stop(&mut self, now: Time, ports: &[Port]) {
-        self.window.stopped = now;
+    /// Issuing is over, after so many requests were `issued`.
+    pub fn stop(&mut self, now: Time, issued: u64, ports: &[Port]) {
+        (self.window.stopped, self.window.first_late_request) = (now, RequestId(issued));
         for (port, busy) in self.subject.ports.iter().zip(&mut self.port_busy) {
             *busy = Duration::from_nanos(ports[port.index()].busy_time(now).nanos() - busy.nanos());
         }
+    }
+
+    #[inline]
+    pub fn is_measuring(&self) -> bool {
+        self.window.is_open()
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.window.stopped < Time::NEVER
+    }
+
+    pub fn measured_time(&self, now: Time) -> Duration {
+        self.window.stopped.min(now) - self.window.began
+    }
+
+    #[inline]
+    pub fn own_figures(&mut self) -> &mut OwnFigures {
+        &mut self.own
+    }
+
+    pub fn site(&self) -> &dyn Site {
+        &self.register
     }
 
     pub fn has_seen_enough(&self) -> bool {
@@ -136,13 +184,25 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
 
     #[inline]
     fn request_ended(&mut self, ended: &Ended) {
+        if !PLAIN && ended.nonce.is_apart() {
+            return self.own_request_ended(ended);
+        }
         self.series.count(ended.issued_at, ended.outcome, ended.latency);
-        if ended.request >= self.window.first_request {
+        if self.window.holds_user(ended.nonce) {
             self.nodes[ended.node].own.add(ended);
             self.counts.requests.add(ended, &self.register.catalogs[ended.name]);
             if self.subject.has_cellular.get(ended.node.index()) == Some(&false) {
                 self.counts.requests.without_cellular.add(ended.outcome.is_served());
             }
+        }
+    }
+
+    #[inline(never)]
+    fn own_request_ended(&mut self, ended: &Ended) {
+        if self.window.holds(ended.nonce) {
+            self.counts.programs.requests.add(ended);
+            self.counts.programs.fetched_bits +=
+                u128::from(if ended.hops > 0 { ended.bits.total() - ended.bits.local } else { 0 });
         }
     }
 
@@ -185,7 +245,8 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
     #[cold]
     #[inline(never)]
     fn record(&mut self, at: Option<NodeId>, name: Name, nonce: Option<Nonce>, event: Happening) {
-        let (node, measured) = (at.map_or(u32::MAX, |node| node.0), self.window.holds(nonce));
+        let node = at.map_or(u32::MAX, |node| node.0);
+        let measured = nonce.map_or_else(|| self.window.is_open(), |nonce| self.window.holds_user(nonce));
         let step = Step { time: self.now, node, name, measured, event, nonce };
         for observer in &mut self.observers {
             observer.step(&step, &Directory(&self.register));
@@ -197,7 +258,7 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
         let (window, counts) = (&self.window, &mut self.counts);
         match tally {
             Tally::Packet => counts.packets += 1,
-            Tally::Lookup(_, _, nonce) | Tally::Hit { nonce, .. } if !window.holds(nonce) => {}
+            Tally::Lookup(_, _, nonce) | Tally::Hit { nonce, .. } if !window.holds_user(nonce) => {}
             Tally::Lookup(node, name, _) => {
                 self.nodes[node].lookups += 1;
                 if let Some(bits) = &mut counts.lookup_bits {
@@ -212,8 +273,8 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
                 }
             }
             Tally::Produced(node, nonce) => self.nodes[node].produced += u64::from(window.holds(nonce)),
-            Tally::Joined(nonce) => counts.aggregated += u64::from(window.holds(nonce)),
-            Tally::Retry(nonce) => counts.retries += u64::from(window.holds(nonce)),
+            Tally::Joined(nonce) => counts.aggregated += u64::from(window.holds_user(nonce)),
+            Tally::Retry(nonce) => counts.retries += u64::from(window.holds_user(nonce)),
             Tally::Request(ended) => self.request_ended(ended),
             Tally::TransferStarted(nonce) => counts.transfers += u64::from(window.holds(nonce)),
             Tally::TransferBlocked(nonce) => counts.spectrum.blocked += u64::from(window.holds(nonce)),
@@ -222,6 +283,10 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
             Tally::ChannelUsed(used) => self.channel_was_used(&used),
             _ if !window.is_open() => {}
             Tally::Pushed { bits } => counts.pushed_bits += u128::from(bits),
+            Tally::ParcelLeft { bits } => {
+                counts.programs.parcels += 1;
+                counts.programs.parcel_bits += u128::from(bits);
+            }
             Tally::Primary { blocked } => counts.spectrum.primaries_blocked.add(blocked),
             Tally::ContactBegan => counts.contacts.begun += 1,
             Tally::ContactEnded { length } => {
@@ -232,7 +297,7 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
     }
 
     fn warn(&mut self, warning: &str) {
-        if !self.warnings.iter().any(|earlier| earlier == warning) {
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.iter().any(|earlier| earlier == warning) {
             self.warnings.push(warning.to_owned());
         }
     }

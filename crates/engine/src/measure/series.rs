@@ -39,6 +39,11 @@ impl Series {
         }
     }
 
+    /// The length of an interval at present.
+    pub fn width(&self) -> Duration {
+        self.width
+    }
+
     #[inline(always)]
     pub fn is_due(&self, now: Time) -> bool {
         now >= self.next_sample

@@ -18,6 +18,7 @@ pub struct Subject {
     pub(super) has_radios: bool,
     pub(super) has_contacts: bool,
     pub(super) has_hop_limit: bool,
+    pub(super) has_programs: bool,
     /// Whether any requests come at the times of a trace.
     pub(super) replays_times: bool,
     /// Whether bytes can come in more than one way.
@@ -47,6 +48,7 @@ impl Subject {
             has_cellular: world.cellular.clone(),
             has_radios: world.medium.is_some(),
             has_contacts: has_contacts(world),
+            has_programs: !world.programs.is_empty(),
             has_hop_limit: scenario.forwarding.hop_limit.is_some(),
             replays_times: world
                 .groups

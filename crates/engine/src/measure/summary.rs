@@ -6,7 +6,7 @@ use cachewave_results::own_metrics::is_released;
 use cachewave_results::{Row, Run, RunDetails};
 use cachewave_scheduler::{Duration, Time};
 
-use super::counts::{Share, UserCounts};
+use super::counts::{ProgramCounts, Share, UserCounts};
 use super::doubts::doubts;
 use super::{Backlog, Meter, Window};
 use crate::RunError;
@@ -38,7 +38,7 @@ impl UserCounts {
 }
 
 impl<const PLAIN: bool> Meter<'_, PLAIN> {
-    /// The figures of a run that has ended `now`, after so many requests were `issued` and `events` fired.
+    /// The figures of a run that has ended `now`, after users have `issued` so many requests and `events` fired.
     pub fn summarise(
         mut self,
         now: Time,
@@ -63,6 +63,7 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             warnings.push(format!("the mobility trace ends at {:.0} s, but requests were issued until {:.0} s; nodes meet nobody new after its end", end.secs(), stopped.secs()));
         }
         let (nodes, links) = (self.node_rows(), self.link_rows(ports));
+        let (program_metrics, series) = self.own.finish(&self.subject.nodes, self.window.seconds());
         let details = self.subject.details.map(|details| RunDetails {
             warmup_end_s: self.window.has_begun().then(|| began.secs()),
             issuing_end_s: stopped.secs(),
@@ -77,24 +78,28 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             latencies: self.counts.requests.latencies.coarse_bins(),
             warnings,
             details,
+            program_metrics,
+            series,
         })
     }
 
-    /// Adds the observers' metrics. One that has the name of a built-in metric newer than the first
+    /// Adds the metrics of the programs and the observers. One that has the name of a built-in metric newer than the first
     /// release takes its place, with a note.
     fn add_own_metrics(&self, metrics: &mut Vec<(String, f64)>) -> Result<Vec<String>, RunError> {
         let mut own: Vec<(String, f64)> = Vec::new();
         let mut notes = Vec::new();
         let given = self.observers.iter().flat_map(|observer| observer.metrics());
-        for (name, value) in given.filter(|(_, value)| value.is_finite()) {
+        let of_programs = self.own.overall(self.window.seconds()).map(|metric| ("a program", metric));
+        let all = of_programs.chain(given.map(|metric| ("an observer", metric)));
+        for (giver, (name, value)) in all.filter(|(_, (_, value))| value.is_finite()) {
             if is_released(&name) || own.iter().any(|(taken, _)| *taken == name) {
                 return Err(RunError::Input(format!(
-                    "an observer gives the metric `{name}`, and that name is taken"
+                    "{giver} gives the metric `{name}`, and that name is taken"
                 )));
             }
             if overall(&name).is_some() {
                 metrics.retain(|(built_in, _)| *built_in != name);
-                notes.push(format!("an observer's metric `{name}` takes the place of the built-in one"));
+                notes.push(format!("{giver}'s metric `{name}` takes the place of the built-in one"));
             }
             own.push((name, value));
         }
@@ -191,6 +196,19 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
                 ("offloaded_bytes", bytes(hit_bits + measures.producer_bits)),
                 ("cellular_bytes", bytes(measures.cellular_bits)),
                 ("pushed_bytes", bytes(totals.pushed_bits)),
+            ]);
+        }
+        if subject.has_programs {
+            let ProgramCounts { requests: own, fetched_bits, parcels, parcel_bits } = &totals.programs;
+            let [_, latency, _] = own.means();
+            metrics.extend([
+                ("blocked_by_program", count(measures.blocked_by_program)),
+                ("program_requests", count(own.requests)),
+                ("program_satisfaction", share(own.served, own.requests)),
+                ("program_latency_s", latency),
+                ("program_fetched_bytes", bytes(*fetched_bits)),
+                ("program_messages", count(*parcels)),
+                ("program_sent_bytes", bytes(*parcel_bits)),
             ]);
         }
         let by_size = totals.lookup_bits.as_ref().map(|bits| ratio(bits.found as f64, bits.asked as f64));

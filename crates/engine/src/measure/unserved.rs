@@ -28,6 +28,7 @@ pub fn warning(requests: &RequestCounts, ports: &[Port], subject: &Subject) -> O
             requests.blocked_no_channel,
             "most found no idle channel; raise spectrum.channels or workload.retries",
         ),
+        (requests.blocked_by_program, "most were refused by a program"),
         (requests.blocked_pit_full, "most met a full PIT; raise forwarding.pit_size"),
         (
             count(Outcome::Dropped),
@@ -50,6 +51,9 @@ fn why_timed_out(ports: &[Port], subject: &Subject) -> &'static str {
         "queues overflowed; lower the load, or raise links.rate or links.queue"
     } else if losses > 0 {
         "links lost their packets, by links.loss or a failure; raise workload.retries"
+    } else if subject.has_programs && !subject.has_contacts {
+        "most timed out, perhaps since a program discarded or delayed their packets; `cachewave trace --outcome \
+         timed_out` shows where"
     } else if subject.has_hop_limit {
         "most timed out, perhaps at forwarding.hop_limit; raise that, or workload.lifetime"
     } else if subject.has_contacts {

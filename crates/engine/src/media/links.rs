@@ -1,14 +1,15 @@
 //! Links as a medium. A packet's arrival is worked out as it is handed over, so a hop is one event.
 
-use cachewave_node::{Kind, LinkId, NodeId, Packet, Port, PortId, PortStats};
+use cachewave_node::{Face, Kind, LinkId, NodeId, Packet, Port, PortId, PortStats};
 use cachewave_scenario::Signalling;
-use cachewave_scheduler::{Duration, Stream, Time};
+use cachewave_scheduler::{Duration, Stream, Streams, Time};
 use cachewave_world::{Change, Link};
 use rand::RngExt;
 
+use super::parcel::{Parcel, ParcelId, Progress};
 use crate::Cause;
 use crate::clock::Clock;
-use crate::probe::Probe;
+use crate::probe::{Probe, Tally};
 use crate::sizes::WireSizes;
 
 /// A packet reaches the far end of a port.
@@ -20,26 +21,41 @@ pub struct Arrival {
     pub packet: Packet,
 }
 
+/// The last bit of a parcel leaves a port, or reaches its far end. Its sender hears of the first, so each is an event.
+#[derive(Clone, Copy)]
+pub struct Crossing {
+    port: PortId,
+    epoch: u16,
+    has_left: bool,
+    parcel: Parcel,
+}
+
 /// The links. If `PLAIN`, they are in-band and never lose a packet or fail.
 pub struct Links<const PLAIN: bool> {
     ports: Vec<Port>,
     sizes: WireSizes,
     signalling: Signalling,
     losses: Stream,
+    parcel_losses: Stream,
     /// The queues that may hold something, so that counting need not visit the idle ones.
     busy_queues: Vec<PortId>,
     is_listed_as_busy: Vec<bool>,
 }
 
 impl<const PLAIN: bool> Links<PLAIN> {
-    pub fn new(links: &[Link], sizes: WireSizes, signalling: Signalling, losses: Stream) -> Self {
+    pub fn new(links: &[Link], sizes: WireSizes, signalling: Signalling, streams: &Streams) -> Self {
         let mut ports = Vec::with_capacity(2 * links.len());
         for link in links {
             let port = |to: u32| Port::new(NodeId(to), link.rate, link.delay, link.queue, link.loss);
             ports.extend([port(link.ends[1]), port(link.ends[0])]);
         }
         let is_listed_as_busy = vec![false; ports.len()];
-        Self { ports, sizes, signalling, losses, busy_queues: Vec::new(), is_listed_as_busy }
+        let (losses, parcel_losses) = (streams.stream("losses"), streams.stream("losses of messages"));
+        Self { ports, sizes, signalling, losses, parcel_losses, busy_queues: Vec::new(), is_listed_as_busy }
+    }
+
+    pub fn sizes(&self) -> &WireSizes {
+        &self.sizes
     }
 
     pub fn ports(&self) -> &[Port] {
@@ -52,7 +68,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
     }
 
     /// How long `packet` takes to send on `port`.
-    #[inline]
+    #[inline(always)]
     pub fn serialisation(&self, port: PortId, packet: &Packet) -> Duration {
         self.ports[port.index()].serialisation(self.sizes.of(packet) as f64)
     }
@@ -116,6 +132,64 @@ impl<const PLAIN: bool> Links<PLAIN> {
         Some((node, back))
     }
 
+    /// Node `at` hands a parcel to its port `id`. False if that drops it.
+    pub fn send_parcel(
+        &mut self,
+        at: NodeId,
+        id: PortId,
+        parcel: Parcel,
+        clock: &mut impl Clock<Crossing>,
+        probe: &mut impl Probe,
+    ) -> bool {
+        let (now, port) = (clock.now(), &mut self.ports[id.index()]);
+        if port.outages > 0 {
+            port.stats.losses += 1;
+            parcel.note_lost(at, Cause::Failure, probe);
+            return false;
+        }
+        let Some(departure) = port.send(now, parcel.bits) else {
+            parcel.note_lost(at, Cause::QueueFull, probe);
+            return false;
+        };
+        if departure.start > now && !std::mem::replace(&mut self.is_listed_as_busy[id.index()], true) {
+            self.busy_queues.push(id);
+        }
+        parcel.note_sent([at, port.to], Some([departure.start, departure.end, departure.arrival]), probe);
+        clock.schedule(departure.end, Crossing { port: id, epoch: port.epoch, has_left: false, parcel });
+        true
+    }
+
+    /// How far a parcel has come.
+    pub fn cross(
+        &mut self,
+        crossing: Crossing,
+        clock: &mut impl Clock<Crossing>,
+        probe: &mut impl Probe,
+    ) -> (ParcelId, Progress) {
+        let (Crossing { parcel, has_left, .. }, back) = (crossing, crossing.port.opposite());
+        let (from, port) = (self.peer(back), &mut self.ports[crossing.port.index()]);
+        let is_unlucky = has_left && port.loss > 0.0 && self.parcel_losses.random_bool(port.loss);
+        let progress = if port.epoch != crossing.epoch || is_unlucky {
+            port.stats.losses += 1;
+            let cause = if port.epoch == crossing.epoch { Cause::RandomLoss } else { Cause::Failure };
+            parcel.note_lost(from, cause, probe);
+            if has_left { Progress::Lost } else { Progress::Dropped }
+        } else if has_left {
+            parcel.note_received([from, port.to], probe);
+            Progress::Arrived(port.to, Face::link(back))
+        } else {
+            probe.count(Tally::ParcelLeft { bits: parcel.bits });
+            clock.schedule(clock.now() + port.delay(), Crossing { has_left: true, ..crossing });
+            Progress::Left
+        };
+        (parcel.id, progress)
+    }
+
+    /// How many packets wait at `port`.
+    pub fn queue_length(&mut self, port: PortId, now: Time) -> usize {
+        self.ports[port.index()].queue_length(now)
+    }
+
     pub fn change(&mut self, now: Time, link: LinkId, change: Change) {
         for id in link.ports() {
             let port = &mut self.ports[id.index()];
@@ -149,7 +223,6 @@ impl<const PLAIN: bool> Links<PLAIN> {
 #[cfg(test)]
 mod tests {
     use cachewave_node::{QueueLimit, Source};
-    use cachewave_scheduler::Streams;
 
     use super::*;
     use crate::testing::{ms, packet, sizes};
@@ -176,7 +249,7 @@ mod tests {
             cost: 1.0,
         };
         let (mut links, mut clock) =
-            (Links::new(&[link], sizes(), signalling, Streams::new(1, 0).stream("losses")), Vec::new());
+            (Links::new(&[link], sizes(), signalling, &Streams::new(1, 0)), Vec::new());
         for &kind in kinds {
             links.send(NodeId(0), PortId(0), packet(kind, 0), &mut clock, &mut ());
         }

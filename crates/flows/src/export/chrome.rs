@@ -30,7 +30,7 @@ impl fmt::Display for Micros {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
     Request(Option<u64>),
-    Transfer { from: u32, to: u32, name: Name },
+    Transfer { from: u32, to: u32, name: Name, channel: Option<u32> },
 }
 
 /// A span that has begun. It is written once it is known to reach into the filter's times.
@@ -143,15 +143,22 @@ impl Trace {
     fn add(&mut self, seen: &Seen<'_>, described: JourneyStep) -> io::Result<()> {
         let step = seen.step;
         let request = Key::Request(step.request());
-        let transfer = |from| Key::Transfer { from, to: step.node, name: step.name };
+        let transfer = |from, channel| Key::Transfer { from, to: step.node, name: step.name, channel };
         match step.event {
             Happening::Requested { .. } => self.begin(request, seen, described),
             Happening::Ended { .. } => self.end(request, seen, &described)?,
-            Happening::TransferStarted { from, .. } => self.begin(transfer(from), seen, described),
-            Happening::TransferStopped { from, .. } => self.end(transfer(from), seen, &described)?,
+            Happening::TransferStarted { from, channel, .. } => {
+                self.begin(transfer(from, channel), seen, described)
+            }
+            Happening::TransferStopped { from, channel, .. } => {
+                self.end(transfer(from, channel), seen, &described)?
+            }
             _ if !seen.is_chosen() => {}
             // Only the step that sends has an arrival; the one before it may say that the packet waits.
-            Happening::Sent { to, link: Some([start, end, _]), .. } if described.arrival_s.is_some() => {
+            Happening::Sent { to, link: Some([start, end, _]), .. }
+            | Happening::MessageSent { to, link: Some([start, end, _]), .. }
+                if described.arrival_s.is_some() =>
+            {
                 let (pid, _) = self.node_track(step.node, &described.node)?;
                 let track = self.link_track(pid, to, [start, end], seen.names)?;
                 let (ts, dur) = (Micros(start.nanos()), Micros((end - start).nanos()));

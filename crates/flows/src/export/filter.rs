@@ -36,9 +36,7 @@ impl Filter {
     pub(super) fn has_flow(&self, step: &Step, names: &Directory<'_>) -> bool {
         let is_sampled = |request| unit_interval(mix(SAMPLE_KEY, request)) < self.share;
         let has_prefix = |prefix: &String| match step.event {
-            Happening::Contact { .. } | Happening::PrimaryArrived { .. } | Happening::PrimaryLeft { .. } => {
-                false
-            }
+            _ if !step.has_name() => false,
             Happening::Requested { .. } | Happening::Ended { .. } => {
                 is_under(&names.content(step.name), prefix)
             }

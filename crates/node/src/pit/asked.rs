@@ -42,6 +42,8 @@ pub enum Verdict {
     Duplicate,
     /// A PIT is full.
     Congestion,
+    /// A program would not have it.
+    Declined,
     /// A transfer further on found no channel.
     NoChannel,
     /// A primary user has cut one off.
@@ -57,6 +59,7 @@ impl Verdict {
             Reason::NoRoute => Self::NoRoute,
             Reason::Duplicate => Self::Duplicate,
             Reason::Congestion => Self::Congestion,
+            Reason::Declined => Self::Declined,
             Reason::NoChannel => Self::NoChannel,
             Reason::Preempted => Self::Preempted,
         }
@@ -168,6 +171,12 @@ impl Asked {
     /// The faces from which an answer may come, the latest first.
     pub fn pending(&self) -> impl Iterator<Item = &Sent> {
         self.pending.iter().rev()
+    }
+
+    /// What went out on `face`, if an answer may come from there.
+    #[inline]
+    pub fn sent_on(&self, face: Face) -> Option<&Sent> {
+        self.pending.get(face)
     }
 
     /// Whether an answer may come from `face`.

@@ -4,7 +4,7 @@ use cachewave_scheduler::{Duration, Time};
 
 use super::asked::{Asked, Candidate, Mark};
 use super::by_face::{ByFace, Faced};
-use crate::{AppId, Face, Key, Kind, Leg, Nonce, Packet, Trail};
+use crate::{AppId, Extra, Face, Key, Kind, Label, Leg, Nonce, Packet, Trail};
 
 /// A face that waits for Data.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,8 @@ pub struct Waiting {
     pub lifetime: Duration,
     /// When it stops waiting.
     pub expires: Time,
+    /// The fields of that Interest.
+    pub label: Label,
     /// The links that Interest had crossed.
     pub hops: u32,
     /// The caches it had passed.
@@ -44,9 +46,22 @@ impl Waiting {
     /// The wait of `interest`, which came in on `face`.
     #[inline]
     pub fn new(face: Face, interest: &Packet, expires: Time) -> Self {
-        let &Packet { nonce, hops, trail, lifetime, app, leg, may_be_carried, .. } = interest;
+        let &Packet { nonce, label, hops, trail, lifetime, app, leg, may_be_carried, .. } = interest;
         let (flooded, is_shelved) = (Mark::default(), false);
-        Self { face, expires, nonce, hops, trail, lifetime, app, leg, may_be_carried, flooded, is_shelved }
+        Self {
+            face,
+            expires,
+            nonce,
+            label,
+            hops,
+            trail,
+            lifetime,
+            app,
+            leg,
+            may_be_carried,
+            flooded,
+            is_shelved,
+        }
     }
 
     /// It must not go out on its own face, unless its way turns back here at a waypoint.
@@ -58,10 +73,20 @@ impl Waiting {
     /// Its Interest, to be sent on under `key`. One that goes out late has only what is left of its lifetime.
     #[inline]
     pub fn interest(&self, key: Key, now: Time) -> Packet {
-        let &Self { nonce, expires, hops, trail, app, may_be_carried, .. } = self;
+        let &Self { nonce, expires, label, hops, trail, app, may_be_carried, .. } = self;
         let lifetime = if may_be_carried { self.lifetime } else { expires - now };
         let origin = Packet::new(Kind::Interest, key.name, nonce);
-        Packet { lifetime, deadline: expires, hops, trail, leg: key.leg, app, may_be_carried, ..origin }
+        Packet {
+            lifetime,
+            extra: Extra::deadline(expires),
+            label,
+            hops,
+            trail,
+            leg: key.leg,
+            app,
+            may_be_carried,
+            ..origin
+        }
     }
 
     /// A packet of `kind` about `key` that goes back to this face.
@@ -141,6 +166,11 @@ impl Entry {
     #[inline(always)]
     pub fn waits(&self, now: Time) -> impl DoubleEndedIterator<Item = &Waiting> {
         self.waits.iter().filter(move |waiting| now < waiting.expires)
+    }
+
+    /// The wait of `face`, if it runs out at this very instant.
+    pub fn wait_ending(&self, face: Face, now: Time) -> Option<&Waiting> {
+        self.waits.get(face).filter(|waiting| now == waiting.expires)
     }
 
     /// The wait of `face`, if it waits.

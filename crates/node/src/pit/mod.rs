@@ -264,6 +264,11 @@ impl Pits {
             .map(|slot| (slot.node, slot.key, &mut slot.entry))
     }
 
+    /// The same, only to read.
+    pub fn entries(&self) -> impl Iterator<Item = (NodeId, Key, &Entry)> {
+        self.slots.iter().filter(|slot| slot.is_in_table).map(|slot| (slot.node, slot.key, &slot.entry))
+    }
+
     /// The entry of `node` for `key`, whether or not anyone still waits on it.
     pub fn get(&self, node: NodeId, key: Key) -> Option<&Entry> {
         self.find(node, key).map(|place| &self.slots[place as usize].entry)

@@ -23,4 +23,8 @@ impl Strategy for BestRoute {
     fn is_best_route(&self) -> bool {
         true
     }
+
+    fn only_forwards(&self) -> bool {
+        true
+    }
 }

@@ -17,4 +17,8 @@ impl Strategy for Flood {
     fn forward(&mut self, interest: &mut Choice<'_>) {
         interest.send_on_every_face();
     }
+
+    fn only_forwards(&self) -> bool {
+        true
+    }
 }

@@ -41,4 +41,8 @@ impl Strategy for HashRouting {
         let hash = mix(name.catalog().into(), name.content());
         hash.checked_rem(self.caches.len() as u64).map(|place| self.caches[place as usize])
     }
+
+    fn only_forwards(&self) -> bool {
+        true
+    }
 }

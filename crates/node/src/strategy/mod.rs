@@ -9,8 +9,9 @@ mod one_hop;
 
 use cachewave_cache::Name;
 use cachewave_params::Registry;
+use cachewave_scheduler::{Duration, Time};
 
-use crate::{Asked, Face, Key, NodeId, Waiting};
+use crate::{Asked, Face, Key, NodeId, Reason, Waiting};
 
 /// The forwarding strategies, by name.
 pub type Strategies = Registry<StrategyInfo, Box<dyn Strategy>>;
@@ -49,6 +50,22 @@ pub trait Strategy {
     /// or ends, when a neighbour gains the content, and when the Interest that it joined expires. If nothing is sent or pending, the Interest is refused with a Nack.
     fn forward(&mut self, interest: &mut Choice<'_>);
 
+    /// Data has come for an Interest that went out on a face.
+    fn answered(&mut self, _attempt: &Attempt) {}
+
+    /// A Nack has come for one. [`forward`](Self::forward) may be asked next.
+    fn refused(&mut self, _attempt: &Attempt, _reason: Reason) {}
+
+    /// One has reached the end of its lifetime with neither. A face that was asked in vain because another
+    /// answered first is not reported.
+    fn timed_out(&mut self, _attempt: &Attempt) {}
+
+    /// Whether it leaves those three as they are, so that the simulator need not watch for them.
+    #[doc(hidden)]
+    fn only_forwards(&self) -> bool {
+        false
+    }
+
     /// Whether nodes pass on other nodes' Interests. If not, they ignore what they cannot answer.
     fn relays(&self) -> bool {
         true
@@ -79,9 +96,34 @@ pub trait Strategy {
     }
 }
 
+/// An Interest that a node sent to a neighbour, at the moment when its outcome is known.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// The node, by its position in the topology.
+    pub node: u32,
+    /// The simulated time.
+    pub now: Time,
+    /// What was asked for.
+    pub name: Name,
+    /// Where it went out.
+    pub face: Face,
+    /// How long ago it last went out there: for Data, the round trip.
+    pub elapsed: Duration,
+}
+
+impl Attempt {
+    #[doc(hidden)]
+    pub fn new(node: NodeId, now: Time, name: Name, sent: &crate::Sent) -> Self {
+        Self { node: node.0, now, name, face: sent.face, elapsed: now - sent.at }
+    }
+}
+
 /// What a strategy may ask about the network. Only the engine implements it.
 #[doc(hidden)]
 pub trait Oracle {
+    fn now(&self) -> Time;
+    fn neighbour(&self, face: Face) -> Option<NodeId>;
     fn faces(&mut self, faces: &mut Vec<Face>);
     fn toward_nearest_copy(&mut self) -> Option<Face>;
     fn toward(&mut self, node: NodeId) -> Option<Face>;
@@ -129,6 +171,21 @@ impl<'a> Choice<'a> {
             oracle,
             chosen,
         }
+    }
+
+    /// The simulated time.
+    pub fn now(&self) -> Time {
+        self.oracle.now()
+    }
+
+    /// The face that the Interest came in on; `None` if it is from the node's own user or program.
+    pub fn incoming(&self) -> Option<Face> {
+        Some(self.waiting.face).filter(|face| !face.is_app())
+    }
+
+    /// The node at the other end of one of this node's faces.
+    pub fn neighbour(&self, face: Face) -> Option<u32> {
+        self.oracle.neighbour(face).map(|node| node.0)
     }
 
     /// The [waypoint](Strategy::waypoint) that the Interest has yet to visit, if any.

@@ -23,4 +23,8 @@ impl Strategy for Multicast {
     fn needs_routes(&self) -> bool {
         true
     }
+
+    fn only_forwards(&self) -> bool {
+        true
+    }
 }

@@ -19,4 +19,8 @@ impl Strategy for NearestReplica {
             interest.send_on_best_route();
         }
     }
+
+    fn only_forwards(&self) -> bool {
+        true
+    }
 }

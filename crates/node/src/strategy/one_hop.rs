@@ -21,4 +21,8 @@ impl Strategy for OneHop {
     fn relays(&self) -> bool {
         false
     }
+
+    fn only_forwards(&self) -> bool {
+        true
+    }
 }

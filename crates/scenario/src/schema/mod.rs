@@ -77,6 +77,10 @@ pub struct Scenario {
     /// Observers that a program of your own has registered.
     #[serde(default)]
     pub observers: Vec<NamedPart>,
+    /// Programs and controllers. Each is a name, or a table with `kind`, its parameters, and the `nodes` that it runs on or
+    /// hears: by default all, access points included.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub programs: Vec<NamedPart>,
 }
 
 impl Scenario {

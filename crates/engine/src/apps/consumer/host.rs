@@ -20,6 +20,8 @@ pub struct Try {
 pub enum ConsumerEvent {
     /// The oldest Interest of an application may have outlived its lifetime.
     Lifetimes(AppId),
+    /// An Interest of a program has reached the end of its lifetime.
+    Lifetime(Try),
     /// The pause after a Nack is over.
     Retry(Try),
     /// A packet has been read from the own cache.

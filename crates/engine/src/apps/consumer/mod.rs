@@ -1,5 +1,6 @@
 //! The users: keeping their requests' Interests going, and ending each request exactly once.
 
+mod errands;
 mod host;
 mod patience;
 mod requests;
@@ -20,6 +21,8 @@ use super::arrivals::Asker;
 use crate::Outcome;
 use crate::probe::BitsBySource;
 use crate::sizes::Catalogs;
+use errands::Errand;
+pub use errands::Order;
 pub use host::{Answer, ConsumerEvent, Host, Try};
 
 slotmap::new_key_type! {
@@ -39,6 +42,19 @@ pub struct Habits {
     pub may_be_carried: bool,
 }
 
+impl Habits {
+    pub fn of(given: &cachewave_scenario::Workload, has_radios: bool) -> Self {
+        Self {
+            window: given.window.clone(),
+            lifetime: given.lifetime,
+            retries: given.patience.is_none().then_some(given.retries.0 as u32),
+            retry_delay: given.retry_delay,
+            patience: given.patience,
+            may_be_carried: given.patience.is_some() && has_radios,
+        }
+    }
+}
+
 /// The fallback.
 pub struct Cellular {
     /// Bits a second.
@@ -52,7 +68,12 @@ pub struct Consumers {
     apps: Vec<App>,
     requests: SlotMap<RequestKey, Request>,
     wants: Slab<Want>,
+    errands: Slab<Errand>,
     issued: u64,
+    /// How many of those are counted apart from the users'.
+    apart: u64,
+    /// How many requests are under way that the run does not wait for.
+    late: usize,
     catalogs: Catalogs,
     /// Whether the scenario names a producer for each catalog.
     has_producer: Vec<bool>,
@@ -70,8 +91,10 @@ struct App {
 
 /// A request for one content.
 struct Request {
-    id: RequestId,
+    /// That of its next Interest.
+    nonce: Nonce,
     node: NodeId,
+    /// Of the first packet that it wants.
     name: Name,
     asker: Asker,
     issued_at: Time,
@@ -86,8 +109,8 @@ struct Request {
     has_fallen_back: bool,
     /// Where its first and its second segment came from.
     first_sources: [Option<Outcome>; 2],
-    next_segment: u32,
-    serial: u32,
+    /// How many packets it has asked for.
+    asked: u32,
     window: OpenWindow,
     wants: SmallVec<[WantId; 4]>,
     deadline: Option<Time>,
@@ -100,15 +123,19 @@ struct Request {
 impl Request {
     #[inline]
     fn next_nonce(&mut self) -> Nonce {
-        let nonce = Nonce::new(self.id, self.serial);
-        self.serial = self.serial.wrapping_add(1);
-        nonce
+        let next = self.nonce.next();
+        std::mem::replace(&mut self.nonce, next)
     }
 
     /// The nonce that its own steps are filed under.
     #[inline]
     fn first_nonce(&self) -> Nonce {
-        Nonce::new(self.id, 0)
+        self.nonce.first()
+    }
+
+    #[inline]
+    fn next_segment(&self) -> u32 {
+        self.name.segment() + self.asked
     }
 
     #[inline]
@@ -145,7 +172,10 @@ impl Consumers {
             apps,
             requests: SlotMap::with_key(),
             wants: Slab::new(),
+            errands: Slab::new(),
             issued: 0,
+            apart: 0,
+            late: 0,
             catalogs,
             has_producer,
             cellular,
@@ -158,14 +188,28 @@ impl Consumers {
         self.issued
     }
 
+    /// How many of those were for users.
+    #[inline]
+    pub fn issued_by_users(&self) -> u64 {
+        self.issued - self.apart
+    }
+
     #[inline]
     pub fn are_all_done(&self) -> bool {
-        self.requests.is_empty()
+        self.requests.len() == self.late
+    }
+
+    /// Numbers a request, and gives its first nonce.
+    #[inline]
+    pub fn next_request(&mut self) -> Nonce {
+        self.issued += 1;
+        Nonce::new(RequestId(self.issued - 1), 0)
     }
 
     pub fn handle(&mut self, event: ConsumerEvent, host: &mut impl Host) {
         match event {
             ConsumerEvent::Lifetimes(app) => self.check_lifetimes(app, host),
+            ConsumerEvent::Lifetime(attempt) => self.time_out_if_open(attempt, host),
             ConsumerEvent::Retry(last) => self.retry_if_open(last, host),
             ConsumerEvent::ReadLocally(done) => self.read_locally(done, host),
             ConsumerEvent::Downloaded(done, bits) => self.downloaded(done, bits, host),

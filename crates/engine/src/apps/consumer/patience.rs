@@ -1,6 +1,6 @@
 //! Patience, and the cellular network that takes over when it runs out.
 
-use cachewave_node::{NodeBits, NodeId, Source, WantId};
+use cachewave_node::{NodeBits, Source, WantId};
 use cachewave_scheduler::Duration;
 
 use super::{ConsumerEvent, Consumers, Host, Request, RequestKey, Try, Want, current};
@@ -10,9 +10,8 @@ use crate::probe::{BitsBySource, Probe};
 impl Consumers {
     /// The tries of the Interests of `nodes` that may be carried, oldest first.
     fn carried(&self, nodes: &NodeBits) -> Vec<Try> {
-        let is_carried = |request: &&Request| {
-            self.apps[request.asker.app.index()].habits.may_be_carried && nodes.contains(request.node)
-        };
+        let is_carried =
+            |request: &&Request| self.habits(request.asker).may_be_carried && nodes.contains(request.node);
         let wants = self.requests.values().filter(is_carried).flat_map(|request| &request.wants);
         let mut tries: Vec<Try> =
             wants.map(|&want| Try { want, nonce: self.wants[want.index()].nonce }).collect();
@@ -34,11 +33,12 @@ impl Consumers {
         self.stop_asking(key, host);
     }
 
-    /// The bits a second that `node` can have over cellular, if any.
-    pub(super) fn cellular_rate(&self, node: NodeId, host: &impl Host) -> Option<f64> {
+    /// The bits a second that a request can have over cellular, if any. That is only for users.
+    pub(super) fn cellular_rate(&self, key: RequestKey, host: &impl Host) -> Option<f64> {
+        let Request { node, nonce, .. } = self.requests[key];
         self.cellular
             .as_ref()
-            .filter(|cellular| cellular.nodes[node.index()] && host.is_up(node))
+            .filter(|cellular| cellular.nodes[node.index()] && !nonce.is_apart() && host.is_up(node))
             .map(|cellular| cellular.rate)
     }
 
@@ -57,7 +57,7 @@ impl Consumers {
     pub(super) fn fall_back(&mut self, id: WantId, host: &mut impl Host) {
         let Want { request: key, name, nonce, .. } = self.wants[id.index()];
         let node = self.requests[key].node;
-        let Some(rate) = self.cellular_rate(node, host) else { return self.give_up(key, None, host) };
+        let Some(rate) = self.cellular_rate(key, host) else { return self.give_up(key, None, host) };
         let received = host.received(node, name);
         let bits = self.catalogs.bits(name) - received.total();
         host.withdraw(node, id, name);

@@ -1,6 +1,6 @@
 //! A request from its first Interest to its end.
 
-use cachewave_node::{Kind, Packet, Reason, RequestId, Source, WantId};
+use cachewave_node::{Extra, Kind, Nonce, Packet, Reason, Source, WantId};
 use cachewave_scenario::Patience;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::Ask;
@@ -14,13 +14,19 @@ impl Consumers {
     /// Issues a request. Nothing is sent until it is [begun](Self::begin).
     #[inline]
     pub fn issue(&mut self, asker: Asker, ask: &Ask, host: &mut impl Host) -> RequestKey {
-        let (now, habits) = (host.now(), &self.apps[asker.app.index()].habits);
+        let nonce = self.next_request();
+        self.open(asker, nonce, ask, host)
+    }
+
+    #[inline]
+    pub(super) fn open(&mut self, asker: Asker, nonce: Nonce, ask: &Ask, host: &mut impl Host) -> RequestKey {
+        let (now, habits) = (host.now(), self.habits(asker));
         let deadline = habits.patience.map(|patience| match patience {
             Patience::Fixed(patience) => now + patience,
             Patience::Ride => now + ask.ride,
         });
         let request = Request {
-            id: RequestId(self.issued),
+            nonce,
             node: cachewave_node::NodeId(ask.node),
             name: ask.name,
             asker,
@@ -33,8 +39,7 @@ impl Consumers {
             bits: BitsBySource::default(),
             has_fallen_back: false,
             first_sources: [None; 2],
-            next_segment: 0,
-            serial: 0,
+            asked: 0,
             window: habits.window.open(),
             wants: Default::default(),
             deadline,
@@ -42,9 +47,9 @@ impl Consumers {
             cellular_idle_at: now,
             is_filling: false,
         };
-        self.issued += 1;
         host.probe().step(request.node, ask.name, request.first_nonce(), || Happening::Requested {
             segments: ask.segments,
+            one_packet: self.is_one_packet(asker),
         });
         self.requests.insert(request)
     }
@@ -69,13 +74,13 @@ impl Consumers {
                 let window = if self.catalogs[request.name].is_layered() { 1 } else { request.window.size() };
                 request.wants.len() < window
             };
-            request.is_filling = request.next_segment < request.segments && has_room(request);
+            request.is_filling = request.asked < request.segments && has_room(request);
             if !request.is_filling {
                 return;
             }
             let want = self.wants.insert(Want {
                 request: key,
-                name: request.name.with_segment(request.next_segment),
+                name: request.name.with_segment(request.next_segment()),
                 nonce: request.next_nonce(),
                 tries: 0,
                 first_try: now,
@@ -83,7 +88,7 @@ impl Consumers {
                 place: request.wants.len() as u32,
                 is_settled: false,
             });
-            request.next_segment += 1;
+            request.asked += 1;
             request.wants.push(WantId(want as u32));
             self.express(WantId(want as u32), host);
         }
@@ -93,16 +98,17 @@ impl Consumers {
     #[inline]
     pub(super) fn express(&mut self, id: WantId, host: &mut impl Host) {
         let Want { request: key, name, nonce, tries, .. } = self.wants[id.index()];
-        let Request { node, asker: Asker { app, .. }, deadline, is_out_of_patience, .. } = self.requests[key];
-        if is_out_of_patience && !host.holds(node, name) {
+        let Request { node, asker, deadline, is_out_of_patience, .. } = self.requests[key];
+        // Only the own cache is still asked, and only once, since a program may keep it from answering.
+        if is_out_of_patience && (tries > 0 || !host.holds(node, name)) {
             return self.fall_back(id, host);
         }
         host.probe().step(node, name, nonce, || Happening::Expressed { tries });
-        let habits = &self.apps[app.index()].habits;
-        let (lifetime, may_be_carried, deadline) =
-            (habits.lifetime, habits.may_be_carried, deadline.unwrap_or(Time::NEVER));
+        let (app, habits) = (asker.app, self.habits(asker));
+        let (lifetime, may_be_carried, extra) =
+            (habits.lifetime, habits.may_be_carried, Extra::deadline(deadline.unwrap_or(Time::NEVER)));
         let interest =
-            Packet { lifetime, deadline, may_be_carried, app, ..Packet::new(Kind::Interest, name, nonce) };
+            Packet { lifetime, extra, may_be_carried, app, ..Packet::new(Kind::Interest, name, nonce) };
         match host.express(node, id, interest) {
             Some(answer) => self.answer(&answer, host),
             None if host.received(node, name).total() > 0 => {
@@ -111,14 +117,14 @@ impl Consumers {
             None => {}
         }
         // A carried Interest is offered anew at each contact, and needs no retry unless it can be lost.
-        if !may_be_carried || host.may_lose(node) {
-            self.watch_lifetime(app, Try { want: id, nonce }, host);
+        if !may_be_carried || is_out_of_patience || host.may_lose(node) {
+            self.watch_lifetime(asker, Try { want: id, nonce }, host);
         }
     }
 
     #[inline(never)]
     pub(super) fn data_arrives(&mut self, answer: &Answer, source: Source, host: &mut impl Host) {
-        let Packet { name, nonce, hops, bits_from_other: other, .. } = answer.packet;
+        let (Packet { name, nonce, hops, .. }, other) = (answer.packet, answer.packet.bits_from_other());
         if hops == 0 && source == Source::Cache {
             let latency = self.catalogs[name].local_latency(name);
             if latency > Duration::ZERO {
@@ -158,7 +164,8 @@ impl Consumers {
         let Want { request: key, name, nonce, tries, first_try, last_try, .. } = self.remove_want(id);
         let request = &mut self.requests[key];
         request.bits += bits;
-        if let Some(first) = request.first_sources.get_mut(name.segment() as usize) {
+        if let Some(first) = request.first_sources.get_mut((name.segment() - request.name.segment()) as usize)
+        {
             *first = Some(main_source(&bits));
         }
         request.hops += u64::from(hops);
@@ -223,10 +230,11 @@ impl Consumers {
         let outcome =
             if outcome.is_served() && request.has_fallen_back { Outcome::ServedCellular } else { outcome };
         let latency = if outcome.is_served() { request.last_byte } else { host.now() } - issued_at;
-        host.probe().count(Tally::Request(&Ended {
-            request: request.id,
+        let ended = Ended {
+            nonce: request.first_nonce(),
             node,
             name,
+            is_one_packet: self.is_one_packet(request.asker),
             issued_at,
             outcome,
             refusal: failure.and_then(|(_, refusal)| refusal),
@@ -237,7 +245,11 @@ impl Consumers {
             hops,
             bits,
             first_sources,
-        }));
+        };
+        host.probe().count(Tally::Request(&ended));
+        if self.is_errand(request.asker) {
+            self.end_errand(request.asker, &ended);
+        }
         host.probe().step(node, name, request.first_nonce(), || Happening::Ended { outcome, latency });
         host.ended(node, request.asker, issued_at);
     }

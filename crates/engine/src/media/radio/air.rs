@@ -7,6 +7,7 @@ use cachewave_scheduler::Time;
 use super::TransferKey;
 use crate::clock::{Clock, Timers};
 use crate::forwarder::Input;
+use crate::media::parcel::{ParcelId, Progress};
 use crate::probe::Probe;
 
 /// What the radios schedule.
@@ -37,6 +38,8 @@ pub enum Notice {
     Arriving(NodeId, Key),
     /// A push has reached its node.
     Pushed { from: NodeId, to: NodeId, name: Name },
+    /// A program's parcel has come so far.
+    Parcel(ParcelId, Progress),
     /// A node has taken up all the offers that it can.
     Idle(NodeId),
     /// A channel is idle again, after a push found none.

@@ -22,7 +22,10 @@ impl Radio {
 
     /// Has `node` look at its offers, once all that are made at this instant are in.
     pub(super) fn wake(&mut self, node: NodeId, air: &mut impl Air) {
-        if !self.reports_idle && self.receivers[node].offers.is_empty() {
+        if !self.reports_idle
+            && self.receivers[node].offers.is_empty()
+            && self.receivers[node].mail.is_empty()
+        {
             return;
         }
         if !std::mem::replace(&mut self.receivers[node].is_awake, true) {
@@ -45,6 +48,9 @@ impl Radio {
         let mut place = 0;
         while let Some(&node) = self.awake.get(place) {
             self.receive_next(node, wishes, air);
+            if !self.receivers[node].mail.is_empty() {
+                self.receive_mail(node, u64::MAX, air);
+            }
             place += 1;
         }
         if self.has_room() && std::mem::take(&mut self.room_is_wanted) {
@@ -64,6 +70,9 @@ impl Radio {
         let (now, mut place) = (air.now(), 0);
         while let Some(offers) = self.receivers[node].offers.get(place) {
             let (key, may_be_carried) = (offers.key, offers.holders[0].1.may_be_carried);
+            if !self.receivers[node].mail.is_empty() {
+                self.receive_mail(node, offers.turn, air);
+            }
             let push = self.transfers_to(node, |transfer| matches!(transfer.cargo, Cargo::Push(_))).pop();
             // Where each transfer has a channel of its own and nobody waits, a node takes several
             // contents at once. The chunks of one still come in turn.
@@ -71,8 +80,7 @@ impl Radio {
             if one_at_a_time && push.is_none() && self.is_receiving(node) {
                 return;
             }
-            let is_same_content =
-                |transfer: &Transfer| transfer.cargo.name().with_segment(0) == key.name.with_segment(0);
+            let is_same_content = |transfer: &Transfer| matches!(transfer.cargo, Cargo::Answer(data) if data.name.with_segment(0) == key.name.with_segment(0));
             if push.is_none() && !self.transfers_to(node, is_same_content).is_empty() {
                 place += 1;
                 continue;
@@ -101,7 +109,7 @@ impl Radio {
                 );
                 air.post(Notice::Arriving(node, key));
             } else {
-                air.probe().count(Tally::TransferBlocked(data.nonce));
+                air.probe().count(Tally::TransferBlocked(Some(data.nonce)));
                 self.refuse_transfer([from, node], &data, Reason::NoChannel, air);
             }
         }

@@ -7,6 +7,7 @@
 mod air;
 mod choice;
 mod contacts;
+mod mail;
 mod rates;
 mod reach;
 mod receiver;
@@ -33,8 +34,8 @@ pub use reach::Reach;
 pub use receiver::Received;
 use receiver::Receiver;
 pub use spectrum::Channels;
-use transfers::Transfer;
 pub use transfers::TransferKey;
+use transfers::{Cargo, Transfer};
 
 /// Every radio.
 pub struct Radio {
@@ -143,14 +144,29 @@ impl Radio {
         }
     }
 
-    /// How many Data packets wait for their receiver to be free.
+    /// How many Data packets and parcels wait for their receiver to be free.
     pub fn queued(&self) -> u64 {
-        self.receivers.iter().map(|receiver| receiver.offers.len() as u64).sum()
+        self.receivers.iter().map(|receiver| (receiver.offers.len() + receiver.mail.len()) as u64).sum()
     }
 
     /// The Interests and Nacks that are on their way.
     pub fn signals(&self) -> impl Iterator<Item = &Packet> {
         self.signals.iter().map(|(_, packet)| packet)
+    }
+
+    /// The Data that is offered or being moved.
+    pub fn data_under_way(&self) -> impl Iterator<Item = &Packet> {
+        let offers = self.receivers.iter().flat_map(|receiver| &receiver.offers);
+        let moving = self.transfers.values().filter_map(|transfer| match &transfer.cargo {
+            Cargo::Answer(data) => Some(data),
+            _ => None,
+        });
+        offers.flat_map(|offers| &offers.holders).map(|(_, data)| data).chain(moving)
+    }
+
+    /// The bits a second of every transfer, if they are all the same.
+    pub fn fixed_rate(&self) -> Option<f64> {
+        self.rates.fixed()
     }
 
     fn signal(&mut self, from: NodeId, to: NodeId, packet: Packet, air: &mut impl Air) {

@@ -24,6 +24,14 @@ impl Rates {
         self.model.is_none()
     }
 
+    pub fn fixed(&self) -> Option<f64> {
+        match &self.model {
+            None => Some(f64::INFINITY),
+            Some(RateModel::Fixed { rate }) => Some(rate.0),
+            Some(RateModel::Shannon(_)) => None,
+        }
+    }
+
     /// The bits a second of a transfer that starts now, on a `borrowed` band or else the radios' own.
     pub(super) fn draw(
         &mut self,

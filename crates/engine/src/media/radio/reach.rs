@@ -89,7 +89,16 @@ impl Reach {
         }
     }
 
-    fn position(&mut self, node: NodeId, now: Time) -> Option<Point> {
+    /// Whether neighbours come and go.
+    pub fn has_contacts(&self) -> bool {
+        self.peers.is_some()
+    }
+
+    pub fn velocity(&mut self, node: NodeId, now: Time) -> Option<Point> {
+        self.paths.get_mut(node.index())?.velocity(now.secs())
+    }
+
+    pub fn position(&mut self, node: NodeId, now: Time) -> Option<Point> {
         match &self.fixed {
             Some((points, _)) => Some(points[node]),
             None => self.paths.get_mut(node.index())?.position(now.secs()),

@@ -125,7 +125,7 @@ fn another_holder_finishes_a_cut_transfer_and_the_bits_keep_their_sources() {
     bench.send(2, about(1, ORIGINAL));
     bench.clock.schedule(ms(7), Event::NodeOneFails);
     let [(time, face, data)] = bench.run()[..] else { panic!("one Data should arrive") };
-    assert_eq!((time, face, data.kind, data.bits_from_other), (ms(10), from(2), ORIGINAL, 700));
+    assert_eq!((time, face, data.kind, data.bits_from_other()), (ms(10), from(2), ORIGINAL, 700));
 }
 
 #[test]

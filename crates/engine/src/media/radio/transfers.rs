@@ -2,13 +2,14 @@
 
 use cachewave_cache::Name;
 use cachewave_channel::Ending;
-use cachewave_node::{Face, Key, Kind, NodeId, Nonce, Packet, Reason, Source};
+use cachewave_node::{Extra, Face, Key, Kind, NodeId, Nonce, Packet, Reason, Source};
 use cachewave_scheduler::{Duration, Time};
 use smallvec::SmallVec;
 
 use super::receiver::{Partial, Received};
-use super::{Air, Notice, Radio, Wishes};
+use super::{Air, Notice, Radio, Wishes, mail};
 use crate::forwarder::Input;
+use crate::media::parcel::Parcel;
 use crate::probe::{ChannelUse, Probe, Tally};
 use crate::{Happening, PacketKind};
 
@@ -24,6 +25,8 @@ pub enum Cargo {
     Answer(Packet),
     /// A whole content that nobody asked for.
     Push(Name),
+    /// What a program sends.
+    Parcel(Parcel),
 }
 
 impl Cargo {
@@ -31,7 +34,12 @@ impl Cargo {
         match self {
             Self::Answer(data) => data.name,
             Self::Push(name) => *name,
+            Self::Parcel(parcel) => parcel.data.unwrap_or_default(),
         }
+    }
+
+    fn is_message(&self) -> bool {
+        matches!(self, Self::Parcel(Parcel { data: None, .. }))
     }
 
     pub fn nonce(&self) -> Option<Nonce> {
@@ -141,6 +149,10 @@ impl Radio {
             self.pushes.push(key);
         }
         air.probe().count(Tally::TransferStarted(cargo.nonce()));
+        if let Cargo::Parcel(parcel) = cargo {
+            parcel.note_sent([from, to], None, air.probe());
+            return self.resume_transfer(key, air);
+        }
         air.probe().count(Tally::Packet);
         air.probe().step(from, cargo.name(), cargo.nonce(), || {
             let hops = if let Cargo::Answer(data) = cargo { data.hops } else { 0 };
@@ -171,6 +183,7 @@ impl Radio {
             channel,
             bits,
             rate,
+            is_message: cargo.is_message(),
         });
     }
 
@@ -189,7 +202,14 @@ impl Radio {
             }
             air.probe().count(Tally::ChannelUsed(used));
         }
-        let stopped = || Happening::TransferStopped { from: from.0, channel, bits, since, ending };
+        let stopped = || Happening::TransferStopped {
+            from: from.0,
+            channel,
+            bits,
+            since,
+            ending,
+            is_message: cargo.is_message(),
+        };
         air.probe().step(to, cargo.name(), cargo.nonce(), stopped);
     }
 
@@ -204,8 +224,10 @@ impl Radio {
         air.set_due(key, None);
         let transfer = self.transfers.remove(key).expect("only a transfer under way is finished");
         self.receivers[transfer.to].transfers.retain(|other| *other != key);
-        if let Cargo::Push(_) = transfer.cargo {
-            self.pushes.retain(|other| *other != key);
+        match transfer.cargo {
+            Cargo::Answer(_) => {}
+            Cargo::Push(_) => self.pushes.retain(|other| *other != key),
+            Cargo::Parcel(parcel) => mail::report([transfer.from, transfer.to], parcel, ending, air),
         }
         self.wake(transfer.to, air);
         transfer
@@ -219,6 +241,7 @@ impl Radio {
         let transfer = self.finish_transfer(key, Ending::Completed, air);
         let Transfer { from, to, cargo, .. } = transfer;
         let (bits, notice) = match cargo {
+            Cargo::Parcel(_) => return,
             Cargo::Push(name) => (self.sizes.of_content(name), Notice::Pushed { from, to, name }),
             Cargo::Answer(data) => {
                 let payload = self.payload_with(&transfer, &data, 0);
@@ -227,7 +250,8 @@ impl Radio {
                 } else {
                     payload.from_caches
                 };
-                let arrived = Packet { hops: data.hops + 1, bits_from_other, ..data };
+                let arrived =
+                    Packet { hops: data.hops + 1, extra: Extra::bits_from_other(bits_from_other), ..data };
                 (self.sizes.of(&data), Notice::Input(to, Input::Packet(Face::radio(from), arrived)))
             }
         };
@@ -256,13 +280,14 @@ impl Radio {
     ) {
         let now = air.now();
         self.receivers[to].drop_offers_from(from);
+        self.drop_mail([from, to], air);
         for key in self.transfers_to(to, |transfer| transfer.from == from && transfer.due > now) {
             let transfer = self.finish_transfer(key, Ending::Cut, air);
             if let Cargo::Answer(data) = transfer.cargo
                 && let Some(entry) = wishes.awaited(to, data.key(), now)
             {
                 let (bits, payload) = (
-                    self.sizes.of(&data) - transfer.left,
+                    self.bare_bits(&data, transfer.left),
                     self.payload_with(&transfer, &data, transfer.left),
                 );
                 self.receivers[to].keep(Partial { key: data.key(), entry, bits, payload }, |other| {
@@ -283,9 +308,14 @@ impl Radio {
 
     /// The payload of `data` that has come once `transfer` has so many bits `left`.
     fn payload_with(&self, transfer: &Transfer, data: &Packet, left: u64) -> Received {
-        let whole = self.sizes.of(data);
-        let new = self.sizes.payload_in(whole - left) - transfer.earlier.total();
-        transfer.earlier.plus(new, data, self.sizes.payload_in(whole))
+        let new = self.sizes.payload_in(self.bare_bits(data, left)) - transfer.earlier.total();
+        transfer.earlier.plus(new, data, self.sizes.payload_in(self.sizes.of_data(data.name)))
+    }
+
+    /// The header and payload that have come when so many bits of `data` are `left`. Its fields come last, and are
+    /// not kept, since another holder's may differ.
+    fn bare_bits(&self, data: &Packet, left: u64) -> u64 {
+        (self.sizes.of(data) - left).min(self.sizes.of_data(data.name))
     }
 
     /// The payload of `name` that has reached `node` so far, for those who wait there.

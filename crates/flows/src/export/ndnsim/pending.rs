@@ -4,7 +4,8 @@
 use std::collections::BTreeSet;
 
 use cachewave_cache::Name;
-use cachewave_engine::{Cause, Happening, PacketKind};
+use cachewave_engine::{Cause, Happening, PacketKind, Step};
+use cachewave_node::Nonce;
 use cachewave_scheduler::{Duration, Time};
 use rustc_hash::FxHashMap;
 
@@ -39,11 +40,25 @@ enum Arrival {
     Data { is_chosen: bool },
 }
 
+/// Whether only a program can have caused `step` while `node` was dealing with a packet.
+fn is_programs_doing(step: &Step, node: u32) -> bool {
+    match step.event {
+        Happening::Noted { .. } | Happening::MessageSent { .. } | Happening::MessageLost { .. } => true,
+        Happening::Stored | Happening::Evicted { .. } | Happening::Sent { link: Some(_), .. } => {
+            step.nonce.is_none() && step.node == node
+        }
+        _ => false,
+    }
+}
+
 #[derive(Default)]
 pub struct Pending {
     entries: FxHashMap<Key, Entry>,
     expiries: BTreeSet<(Time, Key)>,
     arrival: Option<(Key, Arrival)>,
+    arrived_at: Time,
+    /// The Interests that programs delay. They count as pending until the node is seen to answer them.
+    delayed: FxHashMap<(Key, Option<Nonce>), Record>,
     /// The lifetime that each open request's Interests were last sent with; an arrival does not give it.
     lifetimes: FxHashMap<Option<u64>, Duration>,
     /// Stands in for the lifetime of an Interest that outlives its request.
@@ -58,11 +73,27 @@ impl Pending {
         let Some((key, arrival)) = self.arrival.take() else { return };
         let event =
             next.map(|next| next.step).filter(|step| (step.node, step.name) == key).map(|step| step.event);
-        let is_refused =
-            |cause| matches!(cause, Cause::Loop | Cause::HopLimit | Cause::NotRelayed | Cause::Unsolicited);
+        let is_refused = |cause| {
+            matches!(
+                cause,
+                Cause::Loop | Cause::HopLimit | Cause::NotRelayed | Cause::Unsolicited | Cause::Program
+            )
+        };
         match (arrival, event) {
             (_, Some(Happening::Lost { cause, .. })) if is_refused(cause) => {}
             (Arrival::Interest { .. }, Some(Happening::Miss)) => self.arrival = Some((key, arrival)),
+            // A program's doings come between a packet's arrival and what the node makes of it.
+            _ if next.is_some_and(|next| {
+                next.step.time == self.arrived_at && is_programs_doing(next.step, key.0)
+            }) =>
+            {
+                self.arrival = Some((key, arrival))
+            }
+            (Arrival::Interest { record, expires }, Some(Happening::Delayed { until, .. })) => {
+                let step = next.map(|next| next.step);
+                self.delayed.insert((key, step.and_then(|step| step.nonce)), record);
+                self.add(key, record, expires + step.map_or(Duration::ZERO, |step| until - step.time));
+            }
             (Arrival::Interest { record, .. }, Some(Happening::Hit | Happening::Produced)) => {
                 self.counts.extend(record.is_chosen.then_some((key.0, record.face, Row::InSatisfied)));
             }
@@ -78,6 +109,10 @@ impl Pending {
     pub fn step(&mut self, seen: &Seen<'_>, face: Option<Face>) {
         let (step, is_chosen) = (seen.step, seen.is_of_chosen_flow);
         let (key, request) = ((step.node, step.name), step.request());
+        if self.arrival.is_none() {
+            self.arrived_at = step.time;
+        }
+        self.end_delay(step);
         match (step.event, face) {
             (Happening::Requested { .. }, _) => _ = self.lifetimes.insert(request, Duration::ZERO),
             (Happening::Ended { .. }, _) => _ = self.lifetimes.remove(&request),
@@ -105,6 +140,25 @@ impl Pending {
                 self.refuse(key, face, false)
             }
             _ => {}
+        }
+    }
+
+    /// Settles a delayed Interest, if `step` shows what has become of it.
+    fn end_delay(&mut self, step: &Step) {
+        let key = (step.node, step.name);
+        let is_answered = matches!(step.event, Happening::Hit | Happening::Produced);
+        let is_gone = matches!(step.event, Happening::Lost { packet: PacketKind::Interest, cause, .. } if cause != Cause::QueueFull && cause != Cause::RandomLoss);
+        let goes_on = matches!(step.event, Happening::Sent { .. } | Happening::Joined { .. });
+        if (is_answered || is_gone || goes_on)
+            && let Some(record) = self.delayed.remove(&(key, step.nonce))
+            && !goes_on
+        {
+            self.refuse(key, record.face, true);
+            self.counts.extend((is_answered && record.is_chosen).then_some((
+                key.0,
+                record.face,
+                Row::InSatisfied,
+            )));
         }
     }
 

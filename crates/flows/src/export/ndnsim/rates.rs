@@ -111,7 +111,7 @@ impl Rates {
             (Happening::Received { packet, bits, .. }, Some(face)) => {
                 self.count(node, face, rows(packet).0, 1, size(packet, bits));
             }
-            (Happening::TransferStopped { from, bits, .. }, _) => {
+            (Happening::TransferStopped { from, bits, is_message: false, .. }, _) => {
                 self.count(from, Face::Radio, Row::OutData, 0, bits);
                 self.count(node, Face::Radio, Row::InData, 0, bits);
             }
