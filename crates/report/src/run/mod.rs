@@ -3,6 +3,7 @@
 mod latency;
 mod network;
 mod outcomes;
+mod own;
 mod point;
 mod quantity;
 mod requests;

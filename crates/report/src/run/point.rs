@@ -4,7 +4,7 @@ use cachewave_results::{Details, Point, PointDetails};
 use maud::{Markup, html};
 use serde_json::Value;
 
-use super::{latency, network, outcomes, tables, timeline};
+use super::{latency, network, outcomes, own as own_figures, tables, timeline};
 use crate::draw::Canvas;
 use crate::gallery::Gallery;
 use crate::page::{choice, notices};
@@ -56,8 +56,9 @@ pub fn section(
     gallery: &mut Gallery,
 ) -> Markup {
     let (mut panes, mut bytes, none) = (Vec::new(), 0, PointDetails::default());
+    let mut largest_plain = PLAIN_POINT;
     for (number, point) in points.iter().enumerate().take(MOST_POINTS) {
-        if number > 0 && bytes + PLAIN_POINT > room {
+        if number > 0 && bytes + largest_plain > room {
             break;
         }
         let (subject, own) = (Subject::new(points, number), details.points.get(number).unwrap_or(&none));
@@ -65,9 +66,12 @@ pub fn section(
             ("Outcomes", outcomes::figures(point, &subject, gallery)),
             ("Latency", latency::of_point(&own.latencies, &subject, gallery)),
         ];
+        let series = own_figures::series(point, &subject, gallery);
+        let series_bytes = series.0.len();
+        parts.push(("Programs' time series", series));
         if let Some(run) = &own.first_run {
             parts.push(("Over time", timeline::series(run, &subject, gallery)));
-            if number == 0 || bytes + FULL_POINT <= room {
+            if number == 0 || bytes + series_bytes + FULL_POINT <= room {
                 parts.push(("The network", network::figures(point, &run.map, scenario, &subject, gallery)));
                 parts.push(("Channels", timeline::channel_history(run, &subject, gallery)));
             } else {
@@ -81,6 +85,7 @@ pub fn section(
             @for (title, body) in parts { @if !body.0.is_empty() { h3 { (title) } (body) } }
         };
         bytes += pane.0.len();
+        largest_plain = largest_plain.max(PLAIN_POINT + series_bytes);
         panes.push((format!("{number}: {}", subject.settings), pane));
     }
     html! {

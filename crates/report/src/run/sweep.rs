@@ -1,7 +1,7 @@
 //! Each metric against each swept key.
 
 use cachewave_results::metrics::{Metric, OVERALL};
-use cachewave_results::own_metrics::built_in;
+use cachewave_results::own_metrics::{self, built_in};
 use cachewave_results::{Point, headline, label};
 use maud::{Markup, html};
 use serde_json::Value;
@@ -151,7 +151,7 @@ impl View {
         };
         Chart {
             x: self.x.clone(),
-            y: Axis::new(metric.title, metric.unit),
+            y: Axis::new(&text::name(metric.title), metric.unit),
             categories: self.categories.clone(),
             series: self.series.iter().enumerate().map(series).collect(),
             legend_title: self.series_keys.clone(),
@@ -161,9 +161,10 @@ impl View {
     }
 }
 
-/// The headline metrics, then the others that vary.
-fn plotted(points: &[Point]) -> Vec<&'static Metric> {
-    let mut metrics = headline(points);
+/// The headline metrics and the users' own, then the others that vary.
+fn plotted(points: &[Point]) -> Vec<Metric<'_>> {
+    let mut metrics: Vec<Metric> =
+        headline(points).into_iter().copied().chain(own_metrics::of(points)).collect();
     // Searching every point of a large sweep for every metric would be slow.
     let sample = text::spread(points.len(), 2000);
     for metric in OVERALL {
@@ -171,7 +172,7 @@ fn plotted(points: &[Point]) -> Vec<&'static Metric> {
         let varies = sample.iter().any(|&place| points[place].mean(metric.name) != first);
         let is_built_in = || sample.iter().all(|&place| built_in(&points[place], metric.name).is_some());
         if varies && is_built_in() && metrics.iter().all(|known| known.name != metric.name) {
-            metrics.push(metric);
+            metrics.push(*metric);
         }
     }
     metrics
@@ -217,7 +218,7 @@ pub fn section(points: &[Point], scenario: &Value, gallery: &mut Gallery) -> Mar
             }
             if !slices.is_empty() {
                 let is_cut = slices.len() < view.slices.len();
-                panes.push((metric.title.to_owned(), html! {
+                panes.push((text::name(metric.title), html! {
                     (choice("With", &format!("slice-{number}"), &slices))
                     @if is_cut { p.remark { "Further settings of the other keys are left out for the page's size." } }
                 }));

@@ -1,11 +1,11 @@
 //! Figures as text.
 
 use cachewave_results::metrics::{Metric, OVERALL};
-use cachewave_results::own_metrics::built_in;
-use cachewave_results::{Estimate, Point, headline, label, with_interval};
+use cachewave_results::own_metrics::{self, built_in};
+use cachewave_results::{Estimate, Point, label, with_interval};
 use maud::{Markup, html};
 
-use super::replications;
+use super::{own, replications};
 use crate::text;
 
 const MOST_ROWS: usize = 300;
@@ -38,7 +38,7 @@ fn difference(point: &Point, metric: &Metric) -> Markup {
 
 /// The headline metrics: as cards for one point, and as a table for a sweep.
 pub fn headlines(points: &[Point], has_slowest: bool) -> Markup {
-    let metrics = headline(points);
+    let metrics = own::headlines(points);
     let meaning = |metric: &Metric| {
         html! {
             (metric.meaning)
@@ -49,13 +49,13 @@ pub fn headlines(points: &[Point], has_slowest: bool) -> Markup {
         [] => html! {},
         _ if metrics.is_empty() => html! { p { "No request was measured." } },
         [point] => html! {
-            div.cards { @for metric in metrics { div { h3 { (metric.title) } p.value { (figure(point, metric)) } p { (meaning(metric)) } } } }
+            div.cards { @for metric in metrics { div { h3 { (text::name(metric.title)) } p.value { (figure(point, &metric)) } p { (meaning(&metric)) } } } }
         },
         _ => html! {
-            (by_point(points, |_| true, html! { @for metric in &metrics { th.number { (metric.title) } } }, |point| html! {
+            (by_point(points, |_| true, html! { @for metric in &metrics { th.number { (text::name(metric.title)) } } }, |point| html! {
                 @for metric in &metrics { td.number { (figure(point, metric)) } }
             }))
-            dl { @for metric in metrics { dt { (metric.title) } dd { (meaning(metric)) } } }
+            dl { @for metric in metrics { dt { (text::name(metric.title)) } dd { (meaning(&metric)) } } }
         },
     }
 }
@@ -65,8 +65,8 @@ pub fn differences(points: &[Point]) -> Markup {
     if points.iter().all(|point| point.baseline.is_none()) {
         return html! {};
     }
-    let metrics = headline(points);
-    let head = html! { th.number { "Less point" } @for metric in &metrics { th.number { (metric.title) } } };
+    let metrics = own::headlines(points);
+    let head = html! { th.number { "Less point" } @for metric in &metrics { th.number { (text::name(metric.title)) } } };
     html! {
         p.remark {
             "Each point less its baseline, paired by replication. Bold marks a 95% interval that leaves out zero "
@@ -118,9 +118,11 @@ pub fn all_metrics(point: &Point) -> Markup {
     let defined = OVERALL
         .iter()
         .filter(|metric| point.metrics.contains_key(metric.name) && built_in(point, metric.name).is_some());
-    let (zero, rest): (Vec<&Metric>, Vec<_>) = defined.partition(|metric| {
-        is_zero(&point.metrics[metric.name]) && point.differences.get(metric.name).is_none_or(is_zero)
-    });
+    let own = own_metrics::of(std::slice::from_ref(point));
+    let (zero, rest): (Vec<&Metric>, Vec<_>) =
+        defined.chain(own.iter().take(MOST_ROWS)).partition(|metric| {
+            is_zero(&point.metrics[metric.name]) && point.differences.get(metric.name).is_none_or(is_zero)
+        });
     html! {
         div.scroll.whole { table {
             thead { tr {
@@ -129,14 +131,14 @@ pub fn all_metrics(point: &Point) -> Markup {
                 th { "Meaning" }
             } }
             tbody { @for metric in rest { tr {
-                td title=(metric.name) { (metric.title) }
+                td title=(text::name(metric.name)) { (text::name(metric.title)) }
                 td.number { (figure(point, metric)) }
                 @if point.baseline.is_some() { td.number { (difference(point, metric)) } }
                 td.remark { (metric.meaning) }
             } } }
         } }
         @if !zero.is_empty() {
-            p.remark { "Zero in every replication: " (zero.iter().map(|metric| metric.title).collect::<Vec<_>>().join("; ")) "." }
+            p.remark { "Zero in every replication: " (zero.iter().map(|metric| text::name(metric.title)).collect::<Vec<_>>().join("; ")) "." }
         }
     }
 }
