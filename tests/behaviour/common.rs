@@ -9,6 +9,8 @@ use cachewave::observe::{Directory, Observer, Step};
 use cachewave::{App, NoParams, Point, Scenario};
 use serde_json::Value;
 
+use crate::meddler::{Empty, Meddler};
+
 /// A bundled scenario, a file or TOML text, with each line of `settings` applied as `KEY=VALUE`.
 pub fn scenario(source: &str, settings: &str) -> Scenario {
     let opened = if source.ends_with(".toml") {
@@ -23,8 +25,13 @@ pub fn scenario(source: &str, settings: &str) -> Scenario {
     scenario
 }
 
+/// cachewave with the programs that the random mixes use.
+pub fn app() -> App {
+    App::new().program("empty", |_: &NoParams| Empty).program("meddler", Meddler::new)
+}
+
 pub fn sweep(source: &str, settings: &str) -> Vec<Point> {
-    scenario(source, settings).run().unwrap_or_else(|error| panic!("{error}")).points
+    app().run(&scenario(source, settings)).unwrap_or_else(|error| panic!("{error}")).points
 }
 
 pub fn run(source: &str, settings: &str) -> Point {
@@ -37,6 +44,10 @@ pub fn refusal(source: &str, settings: &str) -> String {
 
 /// Runs a scenario of one run, and gives every step too.
 pub fn watch(source: &str, settings: &str) -> (Point, Vec<Step>) {
+    watch_with(app(), source, settings)
+}
+
+pub fn watch_with(app: App, source: &str, settings: &str) -> (Point, Vec<Step>) {
     struct Recorder(Arc<Mutex<Vec<Step>>>);
     impl Observer for Recorder {
         fn step(&mut self, step: &Step, _: &Directory<'_>) {
@@ -51,7 +62,7 @@ pub fn watch(source: &str, settings: &str) -> (Point, Vec<Step>) {
     }
     let steps = Arc::new(Mutex::new(Vec::new()));
     let shared = Arc::clone(&steps);
-    let app = App::new().observer("recorder", move |_: &NoParams| Recorder(Arc::clone(&shared)));
+    let app = app.observer("recorder", move |_: &NoParams| Recorder(Arc::clone(&shared)));
     let results = app.run(&scenario(source, &format!("{settings}\nobservers=['recorder']")));
     let point = results.unwrap_or_else(|error| panic!("{error}\n{settings}")).points.swap_remove(0);
     (point, std::mem::take(&mut steps.lock().unwrap()))

@@ -7,7 +7,7 @@ use cachewave::observe::{Ending, Happening, Step};
 use cachewave::policy::Name;
 use cachewave_flows::{Finder, Selection};
 use cachewave_results::metrics::OUTCOMES;
-use cachewave_runner::{Job, Parts};
+use cachewave_runner::Job;
 use cachewave_scenario::Document;
 
 use crate::common::*;
@@ -16,7 +16,7 @@ use crate::mixes::*;
 fn check_requests(steps: &[Step]) -> usize {
     let mut open = HashSet::new();
     let mut measured = 0;
-    for step in steps {
+    for step in steps.iter().filter(|step| !step.is_by_program()) {
         match step.event {
             Happening::Requested { .. } => assert!(open.insert(step.request())),
             Happening::Ended { .. } => {
@@ -85,7 +85,7 @@ fn peak_load(steps: &[Step], mix: &Mix) -> f64 {
         let copies = held.entry(step.node).or_default();
         copies.retain(|_, until| now + 1e-9 < *until);
         match step.event {
-            Happening::Requested { segments, .. } => {
+            Happening::Requested { segments, one_packet: false, .. } => {
                 pieces.insert(step.name.content(), if mix.pieces == LAYERS { 2 } else { segments });
             }
             Happening::Stored => assert!(copies.insert(step.name, lost_at.min(now + freshness)).is_none()),
@@ -135,8 +135,8 @@ fn a_traced_request_ends_as_in_the_run_and_its_parts_add_up() {
         for (key, value) in mix.settings(desk).lines().filter_map(|line| line.split_once('=')) {
             document.set(key, value).unwrap();
         }
-        let parts = Parts::default();
-        let job = Job::check(document, &parts).unwrap();
+        let app = app();
+        let job = Job::check(document, app.parts()).unwrap();
         let run = job.run(0, 0, &mut |_| ()).unwrap();
         let mut finder = Finder::new(Selection { count: usize::MAX, ..Selection::default() });
         job.replay(0, 0, vec![&mut finder], u64::MAX).unwrap();
@@ -144,7 +144,10 @@ fn a_traced_request_ends_as_in_the_run_and_its_parts_add_up() {
             let found = finder.found.iter().filter(|journey| journey.outcome == outcome).count();
             assert_eq!(Some(found as f64), run.metric(outcome));
         }
-        for journey in &finder.found {
+        let mut of_programs =
+            Finder::new(Selection { count: usize::MAX, by_program: true, ..Selection::default() });
+        job.replay(0, 0, vec![&mut of_programs], u64::MAX).unwrap();
+        for journey in finder.found.iter().chain(&of_programs.found) {
             assert!(
                 (journey.breakdown.values().sum::<f64>() - journey.latency_s).abs() < 1e-10,
                 "{journey:#?}"

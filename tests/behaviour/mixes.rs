@@ -16,6 +16,10 @@ pub const FAILURES: [(usize, f64, f64); 3] = [(3, 2.0, 6.0), (0, 8.0, 10.0), (7,
 pub const NODES_FAIL: &str = "failures=[]";
 pub const LAYERS: &str = "catalog.size=null\ncatalog.layers=[{size='2 kB', local_latency='0.1 s'}, {size='1 kB', probability=0.7}]";
 
+pub const TRAFFIC: &str = "{kind='traffic', rate='2/s', size='300 B', pause='0.001 s'}";
+pub const HARMLESS: &str = "{kind='meddler', tick='0.001300007 s', harms=false}";
+pub const HARMFUL: &str = "{kind='meddler', tick='0.001300007 s', harms=true}";
+
 /// Every time and rate is stated and quoted, so that a test can scale them all.
 pub const BASE: &str = "
     run.requests = 120
@@ -93,6 +97,8 @@ pub struct Mix {
     /// The nodes whose caches answer others, if not all do.
     pub serving: Option<&'static [usize]>,
     pub push: &'static str,
+    /// A program for the first [`NODES`] nodes.
+    pub program: &'static str,
     /// The name and number of each node.
     pub names: Vec<usize>,
     /// Whether there are two more nodes, which reach only each other.
@@ -163,6 +169,20 @@ impl Mix {
             watermarks: pick(rng, &["", "", "cache.watermarks=['40%', '100%']", "cache.watermarks=[0, 0.7]"]),
             serving: pick(rng, &[None, None, Some(&[1, 2, 5, 8][..])]),
             push: pick(rng, &["'bulky'", "{kind='selective', encounters=2, replace='1 s'}"]),
+            program: pick(
+                &mut Streams::new(seed, 0).stream("programs"),
+                &[
+                    "",
+                    "",
+                    "",
+                    "",
+                    TRAFFIC,
+                    HARMLESS,
+                    HARMFUL,
+                    "{kind='popular-sharing', threshold=3}",
+                    "{kind='prefetch', ahead=2}",
+                ],
+            ),
             names: (0..NODES).collect(),
             has_strangers: false,
         };
@@ -248,8 +268,16 @@ impl Mix {
             self.limit,
             self.warmup,
             &format!("failures=[{}]", failures.join(", ")),
+            &self.programs(),
         ];
         lines.join("\n")
+    }
+
+    fn programs(&self) -> String {
+        if self.program.is_empty() || self.program.contains("prefetch") && !self.pieces.contains("chunk") {
+            return String::new();
+        }
+        format!("programs=[{}]\nprograms.nodes={}", self.program, self.list(0..NODES))
     }
 
     /// A random tree and a few more pairs, each with a number of its own between 1 and 9.

@@ -46,7 +46,14 @@ fn healthy(mix: Mix) -> Option<Mix> {
     let must_wait = matches!(mix.medium, Encounters | ShortContacts | Walkers);
     let patience =
         if must_wait || mix.patience.contains("patience") { "workload.patience='5000 s'" } else { "" };
-    (is_in_reach && !mix.producers.is_empty()).then_some(Mix { fault: "", limit: "", patience, ..mix })
+    let program = if mix.program == HARMFUL { HARMLESS } else { mix.program };
+    (is_in_reach && !mix.producers.is_empty()).then_some(Mix {
+        fault: "",
+        limit: "",
+        patience,
+        program,
+        ..mix
+    })
 }
 
 #[test]
@@ -55,7 +62,7 @@ fn liveness_a_healthy_network_serves_every_request_without_a_retry() {
         let (point, steps) = watch(BASE, &format!("{}\nworkload.lifetime='5000 s'", mix.settings(desk)));
         assert_eq!(point.all(["satisfaction", "retries", "served_cellular"]), [1.0, 0.0, 0.0]);
         assert!(point.get("latency_max_s") < 2500.0, "a request waited for a lifetime to run out");
-        let lacking = steps.iter().map(|step| match step.event {
+        let lacking = steps.iter().filter(|step| !step.is_by_program()).map(|step| match step.event {
             Happening::Requested { segments, .. } => i64::from(segments),
             Happening::Delivered { .. } => -1,
             _ => 0,
@@ -189,6 +196,10 @@ fn names_and_the_order_of_tables_change_nothing() {
             && !["random-one", "prob-cache"].contains(&mix.insertion)
             && !mix.insertion.contains("social")
             && !mix.fault.contains("loss")
+            // Asking all in reach goes by their numbers too, which matters once programs add simultaneous requests.
+            && ((mix.medium, mix.strategy) != (Everyone, "one-hop") || mix.program.is_empty())
+            // The first draws, and the others go through a node's neighbours in the order of their faces.
+            && ![TRAFFIC, HARMLESS, HARMFUL].contains(&mix.program)
     };
     for_mixes(
         |mix| Some(Mix { warmup: "run.warmup=2", ..mix }).filter(has_no_draws),
@@ -259,6 +270,7 @@ fn scale_half_the_speed_doubles_the_times_and_keeps_the_counts() {
                 let (expected, rounding) = match name {
                     _ if name.contains("latency_p") => (2.0 * value, 0.02 * value + 1e-8),
                     _ if name.ends_with("_s") => (2.0 * value, 1e-4),
+                    _ if name.ends_with("_bps") => (value / 2.0, 1e-6 * value),
                     _ if name.ends_with("_bytes") => (value, 1.0),
                     _ => (value, 1e-5),
                 };
@@ -287,6 +299,7 @@ fn bounds_no_policy_beats_belady_on_one_cache() {
             Mix { strategy: "best-route", arrivals: "sequential", producers: &[0], insertion: "all", ..mix };
         is_foreseeable.then_some(Mix {
             pieces: "catalog.size=1 kB",
+            program: "",
             watermarks: "",
             serving: None,
             freshness: "",
@@ -311,6 +324,7 @@ fn bounds_more_patience_never_sends_more_over_cellular() {
         let mix = Mix {
             insertion: "none",
             prefill: "random",
+            program: "",
             arrivals: "{kind='constant', total_rate='0.1/s'}",
             ..mix
         };
@@ -340,7 +354,7 @@ fn sums_bytes_by_source_add_up_to_the_bytes_served() {
             let (point, steps) = watch(BASE, &mix.settings(desk));
             let mut fell_back = HashMap::new();
             let mut served = 0.0;
-            for step in &steps {
+            for step in steps.iter().filter(|step| !step.is_by_program()) {
                 match step.event {
                     Happening::Delivered { bits, .. } => served += bits as f64 / 8.0,
                     Happening::FellBack { bits, .. } => {
@@ -386,7 +400,7 @@ fn pairs_open_loop_requests_are_the_same_whatever_else_changes() {
         |mix, desk| {
             let asked = |settings: String| {
                 let request = |step: Step| match step.event {
-                    Happening::Requested { segments, .. } => {
+                    Happening::Requested { segments, .. } if !step.is_by_program() => {
                         Some(((step.time, step.node, step.name), segments))
                     }
                     _ => None,
@@ -406,6 +420,27 @@ fn pairs_open_loop_requests_are_the_same_whatever_else_changes() {
             let other_layers =
                 Mix { pieces: LAYERS, ..other }.settings(desk).replace("probability=0.7", "probability=0.2");
             assert_eq!(requests.0, asked(other_layers).0);
+        },
+    );
+}
+
+#[test]
+fn idle_programs_change_nothing_and_add_only_their_own_metrics() {
+    for_mixes(
+        |mix| Some(Mix { program: "", ..mix }),
+        |mix, desk| {
+            let settings = mix.settings(desk);
+            let (without, mut with) =
+                (run(BASE, &settings), run(BASE, &format!("{settings}\nprograms=['empty']")));
+            with.metrics.retain(|name, value| {
+                let is_of_programs = name.contains("program");
+                assert!(!is_of_programs || value.mean == 0.0);
+                !is_of_programs
+            });
+            assert_eq!(
+                (without.metrics, without.nodes, without.links),
+                (with.metrics, with.nodes, with.links)
+            );
         },
     );
 }
