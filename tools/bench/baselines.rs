@@ -1,14 +1,16 @@
-//! What is timed inside this process: the bare heap, and one cache alone.
+//! What is timed inside this process: the bare heap, one cache alone, and a program.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::hint::black_box;
 
+use cachewave::program::{Interest, Node, Program};
+use cachewave::{App, NoParams, Scenario};
 use cachewave_cache::{CacheInfo, ContentStore, Isolated, Item, Lookup, Name, eviction};
 use cachewave_params::NamedPart;
 use cachewave_scheduler::{Streams, Time};
 use cachewave_workload::{Demand, Popularity};
-use cpu_time::ThreadTime;
+use cpu_time::{ProcessTime, ThreadTime};
 use rand::Rng;
 
 /// Events a CPU second of a `BinaryHeap` of 32-byte entries that pops one and pushes one a random
@@ -49,4 +51,24 @@ pub fn one_cache() -> f64 {
     }
     black_box(store);
     requests.len() as f64 / clock.elapsed().as_secs_f64()
+}
+
+struct Counter;
+
+impl Program for Counter {
+    fn interest(&mut self, node: &mut Node<'_>, _: &mut Interest) {
+        node.count("interests", 1.0);
+    }
+}
+
+/// Packets a CPU second of ten-hops with these `programs`, which may name `counter`.
+pub fn ten_hops_with(programs: &str) -> f64 {
+    let app = App::new().program("counter", |_: &NoParams| Counter);
+    let run = || {
+        let mut scenario = Scenario::bundled("ten-hops")?;
+        app.run(scenario.set("run.duration", "5000 s")?.set("programs", programs)?)
+    };
+    let clock = ProcessTime::now();
+    let packets = run().expect("ten-hops runs").points[0].mean("packets").unwrap_or(0.0);
+    packets / clock.elapsed().as_secs_f64()
 }

@@ -1,12 +1,12 @@
 //! The cases and their targets.
 
 use crate::Finding;
-use crate::baselines::{bare_heap, one_cache};
+use crate::baselines::{bare_heap, one_cache, ten_hops_with};
 use crate::process::{Cost, run};
 
 type Case = fn() -> Vec<Finding>;
 
-pub const ALL: [(&str, Case); 12] = [
+pub const ALL: [(&str, Case); 13] = [
     ("ten-hops", ten_hops),
     ("grid", grid),
     ("general", general),
@@ -19,6 +19,7 @@ pub const ALL: [(&str, Case); 12] = [
     ("sweep", sweep),
     ("export", export),
     // Last, since a child's peak memory is never less than this process's was when it started it.
+    ("program", counting_program),
     ("one-cache", lone_cache),
 ];
 
@@ -139,6 +140,23 @@ fn five_caches() -> Vec<Finding> {
         heap,
         Some(60.0),
     )]
+}
+
+fn counting_program() -> Vec<Finding> {
+    let turn = |(plain, counted): (f64, f64), _| {
+        (ten_hops_with("[]").max(plain), ten_hops_with("['counter']").max(counted))
+    };
+    let (plain, counted) = (0..5).fold((0.0, 0.0), turn);
+    vec![Finding {
+        what: "ten-hops with a program on every node that counts each Interest".to_owned(),
+        measured: format!(
+            "{:.2} million packets/s: {:.2} of the {:.2} million with none",
+            counted / 1e6,
+            counted / plain,
+            plain / 1e6
+        ),
+        target: Some(("over 0.5".to_owned(), counted / plain > 0.5)),
+    }]
 }
 
 fn lone_cache() -> Vec<Finding> {

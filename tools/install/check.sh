@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs cachewave outside the checkout, from its packages and from a git URL, and uses each from
-# an empty folder. Then builds the manual's example policy in a crate of its own.
+# an empty folder. Then builds the manual's example policy in a crate of its own, and
+# the crate that `new --program` writes.
 # The git URL gives what is committed.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/../.." && pwd)
@@ -10,7 +11,7 @@ trap 'rm -rf "$scratch"' EXIT
 # Unoptimised, and with the checkout's compiled dependencies: this checks what is shipped, not its speed.
 export CARGO_TARGET_DIR="$checkout/target"
 quick=(--config 'profile.dev.debug=false')
-for crate in analysis cache channel engine formats mobility node results scheduler workload world; do
+for crate in analysis cache channel engine formats mobility node program results scheduler workload world; do
     quick+=(--config "profile.dev.package.cachewave-$crate.opt-level=0")
 done
 
@@ -58,4 +59,10 @@ sweep=$(block sh | sed 's|^cargo run --release --||')
 cargo build --quiet "${quick[@]}" "${patches[@]}"
 eval "\"\$CARGO_TARGET_DIR/debug/my-policy\" $sweep" | grep 'sampled-lru(samples=5)'
 "$CARGO_TARGET_DIR/debug/my-policy" trace results/ten-hops --point 1 --slowest 1 | grep evicted | tail -n 1
-echo "Both installs and the outside policy work."
+
+cd "$scratch"
+"$scratch/packaged/bin/cachewave" new my-scheme --program
+cd my-scheme
+cargo test --quiet "${quick[@]}" "${patches[@]}" | grep '2 passed'
+cargo run --quiet "${quick[@]}" "${patches[@]}" -- run scenario.toml --set 'run={requests=1000}' | grep kept_share
+echo "Both installs, the outside policy and the new crate work."
