@@ -129,9 +129,10 @@ fn announce(published: &Published, out: &Path, metrics: Option<&[String]>) -> Re
         );
         return Ok(());
     };
-    metrics
-        .into_iter()
-        .try_for_each(|metrics| print(&summary::table(&outcome.details.title, &outcome.results, metrics)))?;
+    if let Some(metrics) = metrics {
+        print(&summary::table(&outcome.details.title, &outcome.results, metrics))?;
+        summary::warn_of_unknown(metrics, &outcome.results);
+    }
     summary::warn(&outcome.results);
     tracing::info!("\nResults are in {}; open report.html there for the plots.", out.display());
     Ok(())

@@ -38,6 +38,15 @@ pub fn check_metrics(names: &[String], has_own_metrics: bool) -> Result<(), Erro
     Err(Error::BadInput(format!("--show: unknown metric `{unknown}`{near}")))
 }
 
+/// Warns of `chosen` names that are not built in, and that no observer or program turned out to give.
+pub fn warn_of_unknown(chosen: &[String], results: &Results) {
+    let own = own_metrics::of(&results.points);
+    let known = || OVERALL.iter().chain(&own).map(|metric| metric.name);
+    for name in chosen.iter().filter(|name| known().all(|known| known != *name)) {
+        tracing::warn!("--show: no run has a metric `{}`{}", one_line(name), suggestion(name, known()));
+    }
+}
+
 /// One of the `estimates` of `point`, with its unit.
 fn cell(point: &Point, estimates: &Estimates, name: &str) -> String {
     estimates.get(name).map_or("-".to_owned(), |estimate| {

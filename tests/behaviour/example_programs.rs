@@ -66,6 +66,7 @@ fn an_epidemic_has_the_mean_delay_of_the_closed_form() {
     let point = &points(epidemic::app(), "epidemic", "")[0];
     let (harmonic, pair_rate) = ((1..20).map(|k| 1.0 / f64::from(k)).sum::<f64>(), 0.01 / 19.0);
     let found = point.metrics["delay_s"];
+    assert!(point.warnings.is_empty(), "nobody makes requests: {:?}", point.warnings);
     assert!(point.get("reached") == 19.0 && found.ci95.unwrap() < 15.0);
     assert_near(found.mean, harmonic / (pair_rate * 19.0), 2.0 * found.ci95.unwrap());
 }

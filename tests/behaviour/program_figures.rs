@@ -96,7 +96,9 @@ fn results_with_programs_are_the_same_for_any_jobs_shards_and_exports() {
     );
     assert!(desk.ok("trace one --by-program").contains("a program asks for /"));
     assert!(desk.ok("check busy.toml --repeatable").contains("is valid and repeatable"));
-    assert!(desk.ok("run busy.toml -o one --show traffic_sent,video_stall_s").contains("video_stall_s"));
+    let shown = desk.cachewave("run busy.toml -o one --show traffic_snet,video_stall_s");
+    assert!(shown.out.contains("video_stall_s") && !shown.err.contains("video_stall_s"));
+    assert!(shown.err.contains("no run has a metric `traffic_snet`") && shown.err.contains("traffic_sent"));
 }
 
 #[test]

@@ -2,8 +2,14 @@
 
 /// The name of one Data packet: a catalog (which stands for its prefix), a content in it, and a
 /// segment of that content, which is a chunk or a layer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Name(u64);
+
+impl std::fmt::Debug for Name {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "Name({}, {}, {})", self.catalog(), self.content(), self.segment())
+    }
+}
 
 const SEGMENT_BITS: u32 = 21;
 const CONTENT_BITS: u32 = 34;

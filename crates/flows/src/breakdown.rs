@@ -207,9 +207,9 @@ impl<'a> Walk<'a> {
                     cause: Cause::Loop | Cause::HopLimit | Cause::NotRelayed | Cause::Program,
                     ..
                 } => settled += 1,
-                // Its user waits on, whatever the node has done with it.
-                Happening::Expressed { .. } => return Some((earlier, step)),
-                Happening::Received { packet: PacketKind::Interest, .. } => {
+                // Until Data comes, its user waits on, whatever the node has done with it.
+                Happening::Expressed { .. } if data.is_none() => return Some((earlier, step)),
+                Happening::Received { packet: PacketKind::Interest, .. } | Happening::Expressed { .. } => {
                     if settled == 0 {
                         return Some((earlier, step));
                     }

@@ -129,7 +129,12 @@ impl Port {
     }
 
     /// How many packets wait at `now`.
-    pub fn queue_length(&mut self, now: Time) -> usize {
+    pub fn queue_length(&self, now: Time) -> usize {
+        self.waiting.len() - self.waiting.partition_point(|&(start, _)| start <= now)
+    }
+
+    /// Takes the packets that have begun to leave out of the queue, and gives its length.
+    fn tidy_queue(&mut self, now: Time) -> usize {
         while let Some(&(start, bits)) = self.waiting.front()
             && start <= now
         {
@@ -165,7 +170,7 @@ impl Port {
 
     #[inline(never)]
     fn enqueue(&mut self, now: Time, bits: u64) -> bool {
-        let length = self.queue_length(now) as u64;
+        let length = self.tidy_queue(now) as u64;
         let fits = match self.limit {
             QueueLimit::Packets(limit) => length < limit,
             QueueLimit::Bits(limit) => self.waiting_bits + bits <= limit,

@@ -67,7 +67,7 @@ pub trait Host {
     fn neighbours(&self, at: NodeId) -> Vec<Neighbour>;
     fn face_to(&self, at: NodeId, neighbour: NodeId) -> Option<Face>;
     /// `None` unless `face` is one of the node's, and works.
-    fn face(&mut self, at: NodeId, face: Face) -> Option<FaceInfo>;
+    fn face(&self, at: NodeId, face: Face) -> Option<FaceInfo>;
     /// Whether `face` works, or did until this instant, so that using it is no mistake.
     fn may_use(&self, at: NodeId, face: Face) -> bool;
     fn send(&mut self, at: NodeId, faces: &[Face], message: Message);

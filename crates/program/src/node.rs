@@ -81,7 +81,7 @@ impl Node<'_> {
     }
 
     /// What is behind `face`; `None` if it is gone.
-    pub fn face(&mut self, face: Face) -> Option<FaceInfo> {
+    pub fn face(&self, face: Face) -> Option<FaceInfo> {
         self.host.face(self.at, face)
     }
 

@@ -199,7 +199,7 @@ impl Data {
         self.is_pushed
     }
 
-    /// The time since this node last asked for it on that face, if it did.
+    /// The time since this node last asked for it on that face. `None` if it did not, or if other Data has already answered.
     pub fn round_trip(&self) -> Option<Duration> {
         self.round_trip
     }

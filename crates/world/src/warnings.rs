@@ -13,7 +13,8 @@ impl World {
         for (index, table) in self.programs.iter().enumerate().filter(|(_, table)| table.nodes.is_empty()) {
             warnings.push(format!("programs.{index}, `{}`, has no nodes", table.kind));
         }
-        if self.programs.is_empty() && self.groups.iter().all(|group| group.consumers.is_empty()) {
+        let has_users = self.groups.iter().any(|group| !group.consumers.is_empty());
+        if self.programs.is_empty() && !has_users {
             warnings.push("there are no consumers, so nothing is asked for".to_owned());
         }
         let produces =
@@ -61,11 +62,11 @@ impl World {
         if let Some(sources) = self.caches.betweenness_sources {
             warnings.push(format!("the graph is large, so betweenness is estimated from {sources} sources"));
         }
-        if self.scenario.mobility.is_some() && self.strategy.needs_routes() {
+        if has_users && self.scenario.mobility.is_some() && self.strategy.needs_routes() {
             warnings.push("moving nodes have no routes, so this strategy reaches only a producer in direct contact; one-hop or flood asks other nodes".into());
         }
         if matches!(self.scenario.mobility, Some(Mobility::PoissonContacts { duration: None, .. }))
-            && self.groups.iter().any(|group| group.given.patience.is_none())
+            && self.groups.iter().any(|group| !group.consumers.is_empty() && group.given.patience.is_none())
         {
             warnings.push(
                 "encounters take no time, so a request with no `workload.patience` meets nobody".to_owned(),

@@ -223,7 +223,7 @@ impl<const PLAIN: bool> Host for Context<'_, '_, PLAIN> {
         lasting.chain(by_radio).find(|&face| self.wiring.works(at, face))
     }
 
-    fn face(&mut self, at: NodeId, face: Face) -> Option<FaceInfo> {
+    fn face(&self, at: NodeId, face: Face) -> Option<FaceInfo> {
         if !self.wiring.works(at, face) {
             return None;
         }

@@ -186,7 +186,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
     }
 
     /// How many packets wait at `port`.
-    pub fn queue_length(&mut self, port: PortId, now: Time) -> usize {
+    pub fn queue_length(&self, port: PortId, now: Time) -> usize {
         self.ports[port.index()].queue_length(now)
     }
 
