@@ -103,6 +103,14 @@ fn traffic_on_licensed_channels_is_blocked_as_erlang_says() {
 }
 
 #[test]
+fn a_broadcast_favours_no_neighbour_for_the_one_idle_channel() {
+    let point = run(LINK, &format!("{RADIOS}programs.to=all\nspectrum.channels=1"));
+    for received in &point.of_nodes("traffic_received")[1..] {
+        assert_share(received / point.get("traffic_received"), 1.0 / 3.0, 999.0);
+    }
+}
+
+#[test]
 fn traffic_that_cannot_work_is_refused_with_the_reason() {
     for (settings, words) in [
         ("topology.nodes=3\nprograms.to=2", "`2` is no neighbour of node `0`"),

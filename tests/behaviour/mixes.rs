@@ -17,6 +17,7 @@ pub const NODES_FAIL: &str = "failures=[]";
 pub const LAYERS: &str = "catalog.size=null\ncatalog.layers=[{size='2 kB', local_latency='0.1 s'}, {size='1 kB', probability=0.7}]";
 
 pub const TRAFFIC: &str = "{kind='traffic', rate='2/s', size='300 B', pause='0.001 s'}";
+pub const SHARING: &str = "{kind='popular-sharing', threshold=3}";
 pub const HARMLESS: &str = "{kind='meddler', tick='0.001300007 s', harms=false}";
 pub const HARMFUL: &str = "{kind='meddler', tick='0.001300007 s', harms=true}";
 
@@ -171,17 +172,7 @@ impl Mix {
             push: pick(rng, &["'bulky'", "{kind='selective', encounters=2, replace='1 s'}"]),
             program: pick(
                 &mut Streams::new(seed, 0).stream("programs"),
-                &[
-                    "",
-                    "",
-                    "",
-                    "",
-                    TRAFFIC,
-                    HARMLESS,
-                    HARMFUL,
-                    "{kind='popular-sharing', threshold=3}",
-                    "{kind='prefetch', ahead=2}",
-                ],
+                &["", "", "", "", TRAFFIC, HARMLESS, HARMFUL, SHARING, "{kind='prefetch', ahead=2}"],
             ),
             names: (0..NODES).collect(),
             has_strangers: false,

@@ -23,7 +23,8 @@ fn error_of(script: Script, settings: &str) -> String {
 
 #[test]
 fn each_misstep_is_named_with_the_program_the_node_and_the_time() {
-    let missteps: [(fn(&mut Node, u64), &str); 11] = [
+    type Misstep = fn(&mut Node, u64);
+    let missteps: [(Misstep, &str); 11] = [
         (|_, token| panic!("token {token}"), "panicked: token 0"),
         (|node, _| node.set_timer(1, Time::from_secs(1.0)), "set a timer for 1 s, which is in the past"),
         (|node, token| node.set_timer_in(token, Duration::ZERO), "loops at one instant"),

@@ -141,3 +141,22 @@ fn new_writes_a_crate_and_never_over_anything() {
     desk.refused("new my-scheme --program", &["exists already"]);
     desk.refused("new 'my scheme' --program", &["cannot be a crate's name"]);
 }
+
+#[test]
+fn what_is_counted_for_a_packet_covers_the_same_requests_as_the_built_in_metrics() {
+    let counting = Script {
+        produced: |node, _| node.count("answers", 1.0),
+        data: |node, data| {
+            node.count("arrivals", 1.0);
+            data.delay(Duration::from_millis(1));
+        },
+        ..IDLE
+    };
+    // Each request is under way while the next twenty are made, at the warm-up's end and at the run's.
+    let overlapping =
+        "links.delay=5 s\nworkload.lifetime=60 s\nworkload.popularity=uniform\ncatalog.contents=1000000000";
+    for run in ["run={requests=5}", "run={warmup=3, requests=5}", "run={warmup='2.5 s', duration='5 s'}"] {
+        let point = counting.run(&format!("{overlapping}\n{run}"));
+        assert_eq!(point.all(["served_producer", "answers", "arrivals"]), [5.0, 5.0, 10.0], "{run}");
+    }
+}

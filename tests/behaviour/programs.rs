@@ -29,6 +29,7 @@ pub struct Script {
     pub miss: fn(&mut Node, &mut Interest),
     pub produced: fn(&mut Node, &mut Data),
     pub data: fn(&mut Node, &mut Data),
+    pub nack: fn(&mut Node, &mut Nack),
     pub message: fn(&mut Node, Neighbour),
     pub reply: fn(&mut Node, &Reply),
 }
@@ -40,6 +41,7 @@ pub const IDLE: Script = Script {
     miss: |_, _| {},
     produced: |_, _| {},
     data: |_, _| {},
+    nack: |_, _| {},
     message: |_, _| {},
     reply: |_, _| {},
 };
@@ -62,6 +64,9 @@ impl Program for Script {
     }
     fn data(&mut self, node: &mut Node, data: &mut Data) {
         (self.data)(node, data);
+    }
+    fn nack(&mut self, node: &mut Node, nack: &mut Nack) {
+        (self.nack)(node, nack);
     }
     fn message(&mut self, node: &mut Node, from: Neighbour, _: &Message) {
         (self.message)(node, from);
@@ -678,4 +683,49 @@ fn a_program_that_passes_some_calls_on_to_an_idle_one_still_hears_the_rest() {
     let mut bench = Bench::program(Wrapper(Empty, 0), &[]);
     (0..3).for_each(|content| drop(bench.data(1, name(content))));
     assert_eq!(bench.finish()["heard"], 2.0);
+}
+
+#[test]
+fn a_push_that_overtakes_the_reply_is_no_local_hit() {
+    let pushing = Script {
+        start: |node| {
+            if node.number() == 1 && node.capacity() > 0.0 {
+                node.store(name(0));
+            }
+        },
+        interest: |node, interest| {
+            if node.number() == 1 {
+                node.push(interest.face().unwrap(), interest.name());
+                interest.delay(ms(50));
+            }
+        },
+        ..IDLE
+    };
+    for (caches, outcome) in [("[1, 2]", "served_cache"), ("1", "served_cache"), ("2", "served_producer")] {
+        let point = pushing.run(&format!("catalog.contents=1\ncache={{nodes={caches}, capacity=1}}"));
+        assert_eq!(point.all([outcome, "hops", "latency_s"]), [1.0, 1.0, 0.003], "{caches}");
+    }
+}
+
+#[test]
+fn a_trace_counts_a_programs_delay_as_waiting_and_the_rest_as_it_was() {
+    let at_the_user =
+        Script { data: |node, data| data.delay(ms(if node.number() == 2 { 100 } else { 0 })), ..IDLE };
+    let of_a_nack = Script {
+        interest: |node, interest| {
+            if node.number() == 0 {
+                interest.refuse();
+            }
+        },
+        nack: |node, nack| nack.delay(ms(if node.number() == 1 { 100 } else { 0 })),
+        ..IDLE
+    };
+    for (script, is_served, expected_ms) in
+        [(at_the_user, true, vec![2, 4, 100]), (of_a_nack, false, vec![4, 100])]
+    {
+        let mut steps = watch_with(script.app(), LINE, "").1;
+        steps.retain(|step| step.request() == Some(0));
+        let parts = cachewave_flows::breakdown(&steps, is_served).map(|nanos| nanos / 1_000_000);
+        assert_eq!(parts.into_iter().filter(|&part| part > 0).collect::<Vec<_>>(), expected_ms);
+    }
 }

@@ -199,7 +199,7 @@ fn names_and_the_order_of_tables_change_nothing() {
             // Asking all in reach goes by their numbers too, which matters once programs add simultaneous requests.
             && ((mix.medium, mix.strategy) != (Everyone, "one-hop") || mix.program.is_empty())
             // The first draws, and the others go through a node's neighbours in the order of their faces.
-            && ![TRAFFIC, HARMLESS, HARMFUL].contains(&mix.program)
+            && ![TRAFFIC, HARMLESS, HARMFUL, SHARING].contains(&mix.program)
     };
     for_mixes(
         |mix| Some(Mix { warmup: "run.warmup=2", ..mix }).filter(has_no_draws),
@@ -382,8 +382,13 @@ fn sums_bytes_by_source_add_up_to_the_bytes_served() {
 
 #[test]
 fn privacy_a_cache_that_serves_nobody_is_never_a_source_for_others() {
+    // What a program pushes, it shares of its own accord.
+    let pushes = |mix: &Mix| [SHARING, HARMLESS, HARMFUL].contains(&mix.program);
     for_mixes(
-        |mix| Some(Mix { serving: Some(&[]), ..mix }).filter(|mix| mix.strategy != "hash-routing"),
+        |mix| {
+            Some(Mix { serving: Some(&[]), ..mix })
+                .filter(|mix| mix.strategy != "hash-routing" && !pushes(mix))
+        },
         |mix, desk| {
             let point = run(BASE, &mix.settings(desk));
             assert_eq!(point.all(["served_cache", "cache_bytes"]), [0.0, 0.0]);

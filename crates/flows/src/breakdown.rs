@@ -153,6 +153,12 @@ impl<'a> Walk<'a> {
         if !is_read_locally && let Some((arrival, _)) = arrival {
             return Some(arrival);
         }
+        let ends_now = |step: &Step| matches!(step.event, Happening::Delayed { packet: PacketKind::Nack(_), until, .. } if until == effect.time);
+        let delay = self.earlier(place).find(|(_, step)| step.node == node && ends_now(step));
+        if let Some((delayed, step)) = delay {
+            self.add(Part::Waiting, effect.time - step.time);
+            return Some(delayed);
+        }
         let (cause, step) = self.last_unsettled(node, place)?;
         match step.event {
             // The Interest stayed in the PIT: it had joined an entry, or nobody that it could ask had the Data.

@@ -63,7 +63,8 @@ macro_rules! common_methods {
             self.host.site().find_node(name).ok()
         }
 
-        /// Whether the warm-up is over, and requests are still being issued.
+        /// Whether what is counted now is in the results. While a request's packet is heard, that is so if the request was
+        /// made in the measured time. Otherwise it is so if the warm-up is over and requests are still being issued.
         pub fn is_measuring(&self) -> bool {
             self.host.is_measuring()
         }

@@ -98,7 +98,8 @@ impl Node<'_> {
     }
 
     /// Sends one Data packet unasked, whether or not this node holds it. The neighbour stores it whatever its
-    /// insertion policy, unless one of its programs [says otherwise](crate::Data::keep).
+    /// insertion policy, unless one of its programs [says otherwise](crate::Data::keep). Kept or not, it answers
+    /// whoever waits for it there.
     pub fn push(&mut self, face: Face, name: Name) {
         self.require(face);
         catalog_of(self.host.site(), name);

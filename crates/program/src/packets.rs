@@ -172,8 +172,8 @@ impl Data {
     }
 
     #[doc(hidden)]
-    pub fn pushed(name: Name, face: Face) -> Self {
-        Self { is_pushed: true, ..Self::new(name, Some(face), Source::Cache, 1, Fields::default()) }
+    pub fn pushed(name: Name, face: Face, source: Source) -> Self {
+        Self { is_pushed: true, ..Self::new(name, Some(face), source, 1, Fields::default()) }
     }
 
     handling_methods!();
@@ -184,7 +184,7 @@ impl Data {
         self.face
     }
 
-    /// Whether a cache or a producer answered. Pushed Data counts as from a cache.
+    /// Whether a cache or a producer answered. Pushed Data is from a cache if its sender's held it.
     pub fn source(&self) -> Source {
         self.source
     }

@@ -20,6 +20,8 @@ pub fn warning(precision: &Precision, values: &[f64], replications: usize) -> Op
     let never_varied = Estimate::of(values).is_some_and(|estimate| estimate.n > 1 && !estimate.has_spread());
     let cause = if never_varied {
         ": it was the same in all, so it is either constant or moved by events too rare for runs of this length"
+    } else if values.is_empty() {
+        ": no run gave it a value, so check its name"
     } else {
         ""
     };

@@ -1,11 +1,12 @@
 //! What a hook can do. Nothing here calls a program or a consumer: what would is posted to the inbox.
 
 use std::any::TypeId;
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use cachewave_cache::{ContentStore, Name};
 use cachewave_mobility::Point;
-use cachewave_node::{Behind, Face, FirstStep, Key, NodeId, Packet};
+use cachewave_node::{Behind, Face, FirstStep, Key, NodeId, Packet, Source};
 use cachewave_program::host::{Hook, Host, Measure, Scale, fail};
 use cachewave_program::{Ask, FaceInfo, FaceKind, Fields, Neighbour, Random, Site, Vector};
 use cachewave_scheduler::{Duration, Time};
@@ -16,6 +17,7 @@ use crate::apps::consumer::Order;
 use crate::forwarder::{Controls, Faces, Following, Forwarder, Input, Vicinity};
 use crate::measure::Meter;
 use crate::media::parcel::{Parcel, Progress};
+use crate::media::radio::Radio;
 use crate::probe::Probe;
 use crate::programs::{Contents, Paused, State};
 use crate::{Cause, Happening, Note};
@@ -64,12 +66,6 @@ impl<'a, const PLAIN: bool> Context<'_, 'a, PLAIN> {
         faces
     }
 
-    pub fn put_in_cache(&mut self, at: NodeId, name: Name) {
-        if self.forwarder.stores().get(at).is_some() && self.controls(at).store(name) {
-            self.wiring.inbox.push(Message::Stored(at, name));
-        }
-    }
-
     #[inline]
     pub fn try_measure(
         &mut self,
@@ -78,7 +74,7 @@ impl<'a, const PLAIN: bool> Context<'_, 'a, PLAIN> {
         measure: Measure,
         value: f64,
     ) -> Result<(), String> {
-        let is_measured = self.meter.is_measuring() || self.state.is_ending;
+        let is_measured = self.is_measuring() || self.state.is_ending;
         self.meter.own_figures().add(at, (metric, measure), value, is_measured)
     }
 
@@ -94,7 +90,7 @@ impl<'a, const PLAIN: bool> Context<'_, 'a, PLAIN> {
         self.act();
         let (bits, data) = match &contents {
             Contents::Message(message) => (message.size().0, None),
-            Contents::Data(name) => (self.wiring.links.sizes().of_data(*name), Some(*name)),
+            Contents::Data(name, _) => (self.wiring.links.sizes().of_data(*name), Some(*name)),
         };
         let id = self.state.parcels.open((self.state.current, at), contents, faces.len().max(1));
         if faces.is_empty() {
@@ -159,8 +155,9 @@ impl<const PLAIN: bool> Host for Context<'_, '_, PLAIN> {
         }
     }
 
+    #[inline]
     fn is_measuring(&self) -> bool {
-        self.meter.is_measuring()
+        self.meter.is_measuring(self.state.in_hand.map(|(_, nonce)| nonce))
     }
 
     fn measured_time(&self) -> Duration {
@@ -257,11 +254,20 @@ impl<const PLAIN: bool> Host for Context<'_, '_, PLAIN> {
                 .add(None, (metric, measure), amount, false)
                 .unwrap_or_else(|cause| fail(cause));
         }
-        self.send_parcels(at, faces, Contents::Message(message));
+        let mut faces = Cow::Borrowed(faces);
+        // Copies take idle channels in turn, which must not favour one neighbour.
+        if self.wiring.radio().is_some_and(Radio::has_spectrum) {
+            for last in (1..faces.len()).rev() {
+                faces.to_mut().swap(last, self.random().below(last as u64 + 1) as usize);
+            }
+        }
+        self.send_parcels(at, &faces, Contents::Message(message));
     }
 
     fn push(&mut self, at: NodeId, face: Face, name: Name) {
-        self.send_parcels(at, &[face], Contents::Data(name));
+        let is_cached = self.forwarder.stores().holds(at, name, self.now());
+        let source = if is_cached { Source::Cache } else { Source::Producer };
+        self.send_parcels(at, &[face], Contents::Data(name, source));
     }
 
     fn ask(&mut self, at: NodeId, ask: Ask) {
@@ -315,7 +321,9 @@ impl<const PLAIN: bool> Host for Context<'_, '_, PLAIN> {
 
     fn store(&mut self, at: NodeId, name: Name) {
         self.act();
-        self.put_in_cache(at, name);
+        if self.forwarder.stores().get(at).is_some() && self.controls(at).store(name) {
+            self.wiring.inbox.push(Message::Stored(at, name));
+        }
     }
 
     fn evict(&mut self, at: NodeId, name: Name) -> bool {

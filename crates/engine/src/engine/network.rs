@@ -35,6 +35,7 @@ impl<'a, const PLAIN: bool> Network<'a, PLAIN> {
             let stage = &mut Stage { roster, context: Context { forwarder, wiring, meter, state } };
             act(stage);
             stage.tell_cache_changes();
+            stage.context.state.in_hand = None;
         }
     }
 

@@ -94,12 +94,10 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
         !self.roster.places(at).is_empty()
     }
 
-    /// Tells of `packet`, so that notes are filed under its request.
+    /// What programs note and measure from now on belongs to the request of `packet`.
     #[inline(always)]
-    fn tell_of(&mut self, at: NodeId, packet: &Packet, news: &mut News<'_>) {
+    fn take_in_hand(&mut self, packet: &Packet) {
         self.context.state.in_hand = Some((packet.name, packet.nonce));
-        self.tell(at, news);
-        self.context.state.in_hand = None;
     }
 }
 
@@ -110,12 +108,15 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
     pub fn handle(&mut self, at: NodeId, input: &Input) {
         self.tell_expiries();
         match *input {
-            Input::Packet(face, ref packet) => match packet.kind {
-                Kind::Interest => self.interest(at, face, *packet),
-                Kind::Data(source) if self.wants(Hook::Data) => self.data(at, face, *packet, source),
-                Kind::Data(_) => self.take_data(at, face, *packet, None),
-                Kind::Nack(reason) => self.nack(at, face, *packet, reason),
-            },
+            Input::Packet(face, ref packet) => {
+                self.take_in_hand(packet);
+                match packet.kind {
+                    Kind::Interest => self.interest(at, face, *packet),
+                    Kind::Data(source) if self.wants(Hook::Data) => self.data(at, face, *packet, source),
+                    Kind::Data(_) => self.take_data(at, face, *packet, None),
+                    Kind::Nack(reason) => self.nack(at, face, *packet, reason),
+                }
+            }
             Input::Withdrawn(face, _) => {
                 self.context.wiring.held.forget_own(face);
                 self.context.forward(at, *input);
@@ -140,7 +141,7 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
         self.context.wiring.held.forget_own(face);
         let mut view = self.view(face, &packet);
         if self.wants(Hook::Interest) && self.context.forwarder.is_up(at) {
-            self.tell_of(at, &packet, &mut News::Interest(&mut view));
+            self.tell(at, &mut News::Interest(&mut view));
             self.context.relabel(&mut packet, &view.fields);
         }
         if is_unhindered(&view.handling) {
@@ -160,7 +161,7 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
             Found::Answer(source) => self.answer(at, face, &packet, source),
             Found::Nothing(onward) => {
                 if self.wants(Hook::Miss) {
-                    self.tell_of(at, &packet, &mut News::Miss(view));
+                    self.tell(at, &mut News::Miss(view));
                     self.context.relabel(&mut packet, &view.fields);
                 }
                 if is_unhindered(&view.handling) {
@@ -180,10 +181,10 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
             (self.view(face, interest), Data::new(packet.name, None, source, 0, Default::default()));
         view.waiting.push(asked.face());
         if source == Source::Cache {
-            self.tell_of(at, &packet, &mut News::Hit(&asked, &mut view));
+            self.tell(at, &mut News::Hit(&asked, &mut view));
         } else {
             view.delay(self.context.forwarder.routing().serving_delay(at, packet.name));
-            self.tell_of(at, &packet, &mut News::Produced(&asked, &mut view));
+            self.tell(at, &mut News::Produced(&asked, &mut view));
         }
         self.context.relabel(&mut packet, &view.fields);
         if is_unhindered(&view.handling) {
@@ -228,7 +229,7 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
         let mut view = Data::new(packet.name, Some(face), source, packet.hops, fields);
         view.round_trip =
             self.find_waits(at, face, &packet, &mut view.waiting).map(|attempt| attempt.elapsed);
-        self.tell_of(at, &packet, &mut News::Data(&mut view));
+        self.tell(at, &mut News::Data(&mut view));
         self.context.relabel(&mut packet, &view.fields);
         if is_unhindered(&view.handling) {
             self.take_data(at, face, packet, view.handling.keep);
@@ -265,7 +266,7 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
         let mut view = Nack::new(packet.name, face, reason);
         view.round_trip =
             self.find_waits(at, face, &packet, &mut view.waiting).map(|attempt| attempt.elapsed);
-        self.tell_of(at, &packet, &mut News::Nack(&mut view));
+        self.tell(at, &mut News::Nack(&mut view));
         self.decide(Paused { at, face, packet, next: Next::Enter, handling: view.handling });
     }
 
@@ -288,7 +289,11 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
 
     /// Takes a packet into its next stage.
     #[inline(never)]
-    pub fn resume(&mut self, Paused { at, face, packet, next, mut handling }: Paused) {
+    pub fn resume(&mut self, paused: Paused) {
+        if paused.nonce().is_some() {
+            self.take_in_hand(&paused.packet);
+        }
+        let Paused { at, face, packet, next, mut handling } = paused;
         // A face may have gone during a delay.
         handling.redirects.retain(|&face| self.context.wiring.works(at, face));
         match (handling.fate, next) {
@@ -317,8 +322,9 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
                 }
                 self.context.forward(at, Input::Packet(face, packet));
             }
-            (_, Next::Store) if handling.keep == Some(false) => {}
-            (_, Next::Store) => self.context.put_in_cache(at, packet.name),
+            (_, Next::Store) => {
+                self.context.controls(at).take_push(face, packet, handling.keep != Some(false))
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! All that programs hear besides a passing packet.
 
 use cachewave_node::strategy::Attempt;
-use cachewave_node::{Face, Kind, NodeId, Nonce, Packet, Source};
+use cachewave_node::{Face, Kind, NodeId, Nonce, Packet};
 use cachewave_program::host::Host;
 use cachewave_program::{Data, Expiry, Neighbour, News};
 use cachewave_scheduler::Time;
@@ -14,6 +14,7 @@ use crate::Cause;
 use crate::forwarder::{CacheChange, Faces};
 use crate::media::parcel::{ParcelId, Progress};
 use crate::media::radio::Radio;
+use crate::probe::Probe;
 use crate::programs::{Contents, Next, ParcelOutcome, Paused, Watched};
 
 impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
@@ -135,16 +136,16 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
                     let measure = self.context.meter.own_figures().way_of_counting(metric);
                     self.context
                         .try_measure(Some(at), metric, measure, amount)
-                        .expect("its sender has counted it");
+                        .unwrap_or_else(|cause| self.context.meter.warn(&format!("a message {cause}")));
                 }
                 let from = Neighbour::new(self.context.wiring.peer(face), face);
                 self.announce(at, &mut News::Message(from, &message));
             }
-            Some(ParcelOutcome::Arrived(at, face, Contents::Data(name))) => {
-                let mut view = Data::pushed(name, face);
+            Some(ParcelOutcome::Arrived(at, face, Contents::Data(name, source))) => {
+                let mut view = Data::pushed(name, face, source);
                 view.waiting = self.context.waiting(at, name).into();
                 self.announce(at, &mut News::Data(&mut view));
-                let packet = Packet::new(Kind::Data(Source::Cache), name, Nonce(0));
+                let packet = Packet { hops: view.hops(), ..Packet::new(Kind::Data(source), name, Nonce(0)) };
                 self.decide(Paused { at, face, packet, next: Next::Store, handling: view.handling });
             }
         }

@@ -62,6 +62,14 @@ impl<F: Faces, P: Probe> Controls<'_, F, P> {
         self.hear_echoes();
     }
 
+    /// Takes in Data that a program has pushed.
+    pub fn take_push(mut self, face: Face, data: Packet, is_kept: bool) {
+        if self.forwarder.is_up(self.turn.at) {
+            self.forwarder.incoming_pushed_data(&mut self.turn, face, data, is_kept);
+            self.hear_echoes();
+        }
+    }
+
     /// Puts `name` into the cache, and says whether it is new there. If so, [`Input::Stored`](super::Input::Stored) must follow.
     pub fn store(mut self, name: Name) -> bool {
         let item = self.forwarder.stores.item(self.turn.at, name);

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::stores::Passage;
 use super::{Echo, Faces, Forwarder, Turn, Vicinity};
 use crate::Cause;
-use crate::probe::Probe;
+use crate::probe::{Probe, Tally};
 
 /// Who decides whether passing Data is cached.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -101,12 +101,48 @@ impl Forwarder {
         let entry = self.pits.detach(turn.at, key);
         self.tell_neighbours(turn, name, entry);
         if let Some(entry) = entry {
-            turn.faces.cancel(turn.at, key, turn.probe);
-            for waiting in self.pits.detached(entry).waits(turn.now) {
-                turn.answer(waiting.face, waiting.answer(Kind::Data(Source::Cache), key), None);
-            }
-            self.pits.release(entry);
+            self.answer_unasked(turn, (key, entry), Kind::Data(Source::Cache), 0);
         }
+    }
+
+    /// Data that a neighbour's program has pushed. Those who wait for it get it from that neighbour, and not from this
+    /// node's cache, or every push that overtook a reply would count as a local hit.
+    pub(super) fn incoming_pushed_data(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        face: Face,
+        data: Packet,
+        is_kept: bool,
+    ) {
+        let (key, item) = (Key::direct(data.name), self.stores.item(turn.at, data.name));
+        let is_stored = is_kept && self.stores.get(turn.at).is_some() && self.stores.store(turn, &item, None);
+        let entry = self.pits.detach(turn.at, key);
+        if is_stored {
+            self.tell_neighbours(turn, data.name, entry);
+        }
+        if let Some(entry) = entry {
+            // A sender that did not hold it has acted as its producer.
+            let oldest = self.pits.detached(entry).waits(turn.now).next();
+            if let (Kind::Data(Source::Producer), Some(waiting)) = (data.kind, oldest) {
+                turn.probe.count(Tally::Produced(turn.faces.peer(face), waiting.nonce));
+            }
+            self.answer_unasked(turn, (key, entry), data.kind, data.hops);
+        }
+    }
+
+    /// Answers all who wait on `entry` with Data that has come so many `hops` other than for their Interests.
+    fn answer_unasked(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        (key, entry): (Key, Detached),
+        data: Kind,
+        hops: u32,
+    ) {
+        turn.faces.cancel(turn.at, key, turn.probe);
+        for waiting in self.pits.detached(entry).waits(turn.now) {
+            turn.answer(waiting.face, Packet { hops, ..waiting.answer(data, key) }, None);
+        }
+        self.pits.release(entry);
     }
 
     /// The same for a cache that serves no other node: their Interests stay pending.

@@ -156,9 +156,10 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         }
     }
 
+    /// Whether what happens now is counted, for the request of `nonce` or for none.
     #[inline]
-    pub fn is_measuring(&self) -> bool {
-        self.window.is_open()
+    pub fn is_measuring(&self, nonce: Option<Nonce>) -> bool {
+        self.window.holds(nonce)
     }
 
     pub fn has_stopped(&self) -> bool {

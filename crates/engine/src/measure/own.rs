@@ -93,6 +93,7 @@ impl OwnFigures {
             if let Some(node) = at {
                 figure.nodes[node.index()].add(value);
             }
+            check_value(name, figure.overall.sum)?;
         }
         Ok(())
     }

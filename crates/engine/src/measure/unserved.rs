@@ -37,8 +37,14 @@ pub fn warning(requests: &RequestCounts, ports: &[Port], subject: &Subject) -> O
     ];
     let unserved: u64 = failures.iter().map(|(count, _)| count).sum();
     let share = unserved as f64 / requests.outcomes.iter().sum::<u64>() as f64;
-    let (_, cause) = failures.into_iter().max_by_key(|&(count, _)| count)?;
-    (share >= NOTABLE_SHARE).then(|| format!("{:.0}% of the requests went unserved: {cause}", 100.0 * share))
+    let (most, cause) = failures.into_iter().max_by_key(|&(count, _)| count)?;
+    let or_else = if subject.has_programs && requests.blocked_by_program < most {
+        ". A program may be the cause instead, which `cachewave trace` would show"
+    } else {
+        ""
+    };
+    (share >= NOTABLE_SHARE)
+        .then(|| format!("{:.0}% of the requests went unserved: {cause}{or_else}", 100.0 * share))
 }
 
 fn why_timed_out(ports: &[Port], subject: &Subject) -> &'static str {
@@ -51,9 +57,6 @@ fn why_timed_out(ports: &[Port], subject: &Subject) -> &'static str {
         "queues overflowed; lower the load, or raise links.rate or links.queue"
     } else if losses > 0 {
         "links lost their packets, by links.loss or a failure; raise workload.retries"
-    } else if subject.has_programs && !subject.has_contacts {
-        "most timed out, perhaps since a program discarded or delayed their packets; `cachewave trace --outcome \
-         timed_out` shows where"
     } else if subject.has_hop_limit {
         "most timed out, perhaps at forwarding.hop_limit; raise that, or workload.lifetime"
     } else if subject.has_contacts {

@@ -1,7 +1,7 @@
 //! The messages and the pushed Data that are under way. A medium carries only their numbers.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, NodeId};
+use cachewave_node::{Face, NodeId, Source};
 use cachewave_program::{Departure, Message};
 use slab::Slab;
 
@@ -10,7 +10,7 @@ use crate::media::parcel::{ParcelId, Progress};
 #[derive(Clone)]
 pub enum Contents {
     Message(Message),
-    Data(Name),
+    Data(Name, Source),
 }
 
 struct Sending {

@@ -95,6 +95,10 @@ impl Radio {
         self.schedule_contacts(air);
     }
 
+    pub fn has_spectrum(&self) -> bool {
+        self.channels.is_some()
+    }
+
     pub fn reach(&self) -> &Reach {
         &self.reach
     }
