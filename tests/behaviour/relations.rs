@@ -198,6 +198,8 @@ fn names_and_the_order_of_tables_change_nothing() {
             && !mix.fault.contains("loss")
             // Asking all in reach goes by their numbers too, which matters once programs add simultaneous requests.
             && ((mix.medium, mix.strategy) != (Everyone, "one-hop") || mix.program.is_empty())
+            // With no producer, the warm-up's two requests go out in the order of their tables, and programs act on them.
+            && (!mix.producers.is_empty() || mix.program.is_empty())
             // The first draws, and the others go through a node's neighbours in the order of their faces.
             && ![TRAFFIC, HARMLESS, HARMFUL, SHARING].contains(&mix.program)
     };
