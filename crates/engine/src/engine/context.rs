@@ -66,7 +66,7 @@ impl<'a, const PLAIN: bool> Context<'_, 'a, PLAIN> {
         faces
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn try_measure(
         &mut self,
         at: Option<NodeId>,

@@ -96,8 +96,17 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     }
 
     /// Handles up to `events` events, and says whether the run is over.
-    #[inline(never)]
     pub fn advance(&mut self, events: u32) -> Result<bool, RunError> {
+        if !PLAIN && self.network.programs.is_some() {
+            self.take_events::<true>(events)
+        } else {
+            self.take_events::<false>(events)
+        }
+    }
+
+    /// The loop. It is compiled apart for runs whose packets go through a node `BY_STAGES`, for programs to hear.
+    #[inline(never)]
+    fn take_events<const BY_STAGES: bool>(&mut self, events: u32) -> Result<bool, RunError> {
         for _ in 0..events {
             if self.is_over {
                 break;
@@ -108,7 +117,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                     if self.network.meter.tick(self.now()) {
                         self.handle(Event::Link(arrival))?;
                     } else if let Some((node, input)) = self.arrive(arrival) {
-                        self.network.forward_inline(node, input);
+                        self.network.forward_inline::<BY_STAGES>(node, input);
                     }
                 }
                 Some(Due::Event(&event)) => self.handle(event)?,

@@ -46,8 +46,21 @@ impl Total {
     }
 }
 
+#[inline(always)]
 fn check_value(name: &str, value: f64) -> Result<(), String> {
-    if value.is_finite() { Ok(()) } else { Err(format!("gave `{name}` the value {value}")) }
+    if value.is_finite() { Ok(()) } else { Err(not_finite(name, value)) }
+}
+
+#[cold]
+#[inline(never)]
+fn not_finite(name: &str, value: f64) -> String {
+    format!("gave `{name}` the value {value}")
+}
+
+#[cold]
+#[inline(never)]
+fn two_ways(name: &str) -> String {
+    format!("measured `{name}` in two ways; keep to one of count, count_per_second and sample")
 }
 
 fn check_new_name(name: &str, known: usize) -> Result<(), String> {
@@ -67,7 +80,7 @@ impl OwnFigures {
     }
 
     /// Mentions a metric, and adds `value` if it `is_measured`.
-    #[inline]
+    #[inline(always)]
     pub fn add(
         &mut self,
         at: Option<NodeId>,
@@ -81,9 +94,7 @@ impl OwnFigures {
             None => self.introduce(name, measure)?,
         };
         if figure.measure != measure {
-            return Err(format!(
-                "measured `{name}` in two ways; keep to one of count, count_per_second and sample"
-            ));
+            return Err(two_ways(name));
         }
         if let Some(node) = at.filter(|node| node.index() >= figure.nodes.len()) {
             figure.nodes.resize(node.index() + 1, Total::default());
@@ -106,6 +117,7 @@ impl OwnFigures {
     }
 
     #[cold]
+    #[inline(never)]
     fn introduce(&mut self, name: &str, measure: Measure) -> Result<&mut Figure, String> {
         check_new_name(name, self.figures.len())?;
         if is_released_anywhere(name) {
