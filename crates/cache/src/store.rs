@@ -177,15 +177,27 @@ impl ContentStore {
         around: &mut dyn Surroundings,
         evicted: &mut Vec<Name>,
     ) -> bool {
+        self.place(item, stale_at, around, evicted).is_some()
+    }
+
+    /// The same, giving the new item's slot.
+    #[inline(always)]
+    pub fn place(
+        &mut self,
+        item: &Item,
+        stale_at: Time,
+        around: &mut dyn Surroundings,
+        evicted: &mut Vec<Name>,
+    ) -> Option<Slot> {
         if let Some((slot, _)) = self.index.find(item.name) {
             self.index.renew(slot, stale_at);
-            return false;
+            return None;
         }
         if item.weight > self.largest {
-            return false;
+            return None;
         }
         if self.is_elaborate && !self.make_room(item, around, evicted) {
-            return false;
+            return None;
         }
         while item.weight > self.room {
             let victim = self.eviction.evict(item, around);
@@ -194,7 +206,7 @@ impl ContentStore {
         let slot = self.index.insert(item.name, item.weight, stale_at);
         self.room -= item.weight;
         self.eviction.inserted(slot, item, around);
-        true
+        Some(slot)
     }
 
     /// False if the policy refuses `item`.
@@ -217,11 +229,10 @@ impl ContentStore {
         true
     }
 
-    /// Notes that `name` was stored `now`.
-    pub fn note_stored(&mut self, name: Name, now: Time) {
-        if let Some((slot, _)) = self.index.find(name) {
-            *self.extra(slot) = Extra { stored_at: now, used_at: now, is_pinned: false };
-        }
+    /// Notes that the item in `slot` was stored `now`.
+    #[inline]
+    pub fn note_stored(&mut self, slot: Slot, now: Time) {
+        *self.extra(slot) = Extra { stored_at: now, used_at: now, is_pinned: false };
     }
 
     /// Notes that the item in `slot` answered a request `now`.

@@ -197,9 +197,17 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
     #[inline(always)]
     fn pass_on(&mut self, at: NodeId, face: Face, interest: &Packet, onward: Onward, redirects: &[Face]) {
         self.context.controls(at).pass_on(face, interest, onward, redirects);
-        let (now, key) = (self.context.now(), Key { name: interest.name, leg: onward.leg });
-        let wait = Watched { expires: interest.expires(now), nonce: interest.nonce, node: at, key, face };
-        let is_watched = wait.expires > now && (self.is_heard(at) || self.context.state.strategy_listens);
+        let expires = interest.expires(self.context.now());
+        if self.context.state.expiries.is_near(expires) {
+            let key = Key { name: interest.name, leg: onward.leg };
+            self.watch(Watched { expires, nonce: interest.nonce, node: at, key, face });
+        }
+    }
+
+    #[inline(never)]
+    fn watch(&mut self, wait: Watched) {
+        let is_heard = self.is_heard(wait.node) || self.context.state.strategy_listens;
+        let is_watched = is_heard && wait.expires > self.context.now();
         if is_watched && self.context.state.expiries.watch(wait) {
             self.context.wiring.calendar.set_timer(wait.expires, Timer::Expiry);
         }

@@ -357,10 +357,12 @@ impl Stores {
         let stale_at = turn.now + self.freshness[usize::from(item.name.catalog())];
         let Some(store) = &mut self.nodes[turn.at].store else { return false };
         self.evicted.clear();
-        let stored = store.insert(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);
-        if !F::PLAIN && stored {
+        let stored = store.place(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);
+        if !F::PLAIN
+            && let Some(slot) = stored
+        {
             if self.following != Following::Not {
-                store.note_stored(item.name, turn.now);
+                store.note_stored(slot, turn.now);
             }
             if self.following == Following::Changes
                 || self.knowledge.replicas.is_some()
@@ -369,7 +371,7 @@ impl Stores {
                 self.announce_stored(turn.at, item.name, nonce, turn.probe);
             }
         }
-        stored
+        stored.is_some()
     }
 
     #[inline(never)]

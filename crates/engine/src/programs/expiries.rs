@@ -50,14 +50,14 @@ impl Expiries {
         self.next
     }
 
-    /// Watches a new wait, and says whether [`next`](Self::next) has changed.
+    /// Whether a new wait that `expires` then must be [watched](Self::watch). Later ones are found at the horizon.
     #[inline(always)]
-    pub fn watch(&mut self, wait: Watched) -> bool {
-        wait.expires <= self.horizon && self.list(wait)
+    pub fn is_near(&self, expires: Time) -> bool {
+        expires <= self.horizon
     }
 
-    #[inline(never)]
-    fn list(&mut self, wait: Watched) -> bool {
+    /// Lists a new wait, and says whether [`next`](Self::next) has changed.
+    pub fn watch(&mut self, wait: Watched) -> bool {
         if wait.expires > Time::LIMIT {
             return false;
         }
