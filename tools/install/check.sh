@@ -43,6 +43,9 @@ cp "$checkout/Cargo.lock" "$root/"
 cargo install --quiet --debug --locked --path "$root" --root "$scratch/packaged" "${quick[@]}" "${patches[@]}"
 try packaged
 
+# Cargo takes what it once built from a git URL to be up to date, even for another commit.
+cd "$checkout"
+cargo clean --quiet --workspace
 cd "$scratch"
 git clone --quiet --bare "$checkout" "$scratch/cachewave.git"
 cargo install --quiet --debug --locked --git "file://$scratch/cachewave.git" cachewave --root "$scratch/cloned" "${quick[@]}"
