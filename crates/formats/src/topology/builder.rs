@@ -160,6 +160,7 @@ fn merge(known: &mut Link, other: &Link) {
     known.delay_s = either(known.delay_s, other.delay_s, f64::min);
     known.queue_packets = either(known.queue_packets, other.queue_packets, u64::saturating_add);
     known.queue_bytes = either(known.queue_bytes, other.queue_bytes, u64::saturating_add);
+    known.discipline = known.discipline.or(other.discipline);
     known.loss = either(known.loss, other.loss, f64::max);
     known.cost = either(known.cost, other.cost, f64::min);
     known.unrated += other.unrated;

@@ -110,6 +110,8 @@ pub struct Link {
     pub queue_packets: Option<u64>,
     /// The sum of the queue limits given in bytes.
     pub queue_bytes: Option<u64>,
+    /// The queue's discipline, unless it is drop-tail.
+    pub discipline: Option<Discipline>,
     /// The greatest probability that a packet is lost.
     pub loss: Option<f64>,
     /// The least routing cost; may be 0.
@@ -117,6 +119,31 @@ pub struct Link {
     /// How many of the links merged here gave no rate: 1 for a lone link without one. The whole rate is
     /// `rate_bps.unwrap_or(0.0)` plus this many times the default rate.
     pub unrated: u32,
+}
+
+/// A queue that drops packets before it is full. `None` is what the file does not give.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Discipline {
+    /// Random early detection.
+    Red {
+        /// The least average queue at which it drops, in packets.
+        min_threshold: Option<f64>,
+        /// The average queue at which it drops all.
+        max_threshold: Option<f64>,
+        /// The chance of a drop just below that.
+        max_probability: Option<f64>,
+        /// The weight of the present length in the average.
+        weight: Option<f64>,
+        /// The mean size of a packet.
+        mean_bytes: Option<f64>,
+    },
+    /// Controlled delay.
+    Codel {
+        /// The acceptable wait, in seconds.
+        target_s: Option<f64>,
+        /// How long it may be exceeded.
+        interval_s: Option<f64>,
+    },
 }
 
 /// Reads a topology, in the format that its content shows unless one is given.

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::builder::{Builder, Reverse};
-use super::{Link, units};
+use super::{Discipline, Link, units};
 use crate::error::{found, suggestion};
 use crate::text::{Head, Lines};
 use crate::{InputError, number};
@@ -90,7 +90,9 @@ fn read_link(builder: &mut Builder, words: &[&str], previous: &mut Link) -> Resu
     }
     if let Some(word) = words.get(5) {
         (link.queue_packets, link.queue_bytes) = queue(word)?;
-        let other_class = word.contains("::") && !word.starts_with("ns3::DropTailQueue");
+        link.discipline = discipline(word)?;
+        let other_class =
+            word.contains("::") && !word.starts_with("ns3::DropTailQueue") && link.discipline.is_none();
         builder.notes.count("queues of another class, simulated as drop-tail", other_class.into());
     }
     if builder.link(link.clone(), Reverse::SameLink)? {
@@ -132,6 +134,34 @@ fn queue(word: &str) -> Result<(Option<u64>, Option<u64>), String> {
         (_, Some(size), _) if in_bytes != Some(true) => queue_size(size, false),
         _ => Ok((None, None)),
     }
+}
+
+/// The discipline of a RED or CoDel queue class.
+fn discipline(word: &str) -> Result<Option<Discipline>, String> {
+    let amount = |name: &str| attribute(word, name).map(|text| number::non_negative(text, name)).transpose();
+    let seconds = |name: &str| attribute(word, name).map(|text| units::delay_s(text, "s")).transpose();
+    if word.starts_with("ns3::CoDelQueue") {
+        return Ok(Some(Discipline::Codel {
+            target_s: seconds("Target")?,
+            interval_s: seconds("Interval")?,
+        }));
+    }
+    if !word.starts_with("ns3::RedQueue") {
+        return Ok(None);
+    }
+    // The thresholds have the unit of the queue's limit, and ns-3 takes a packet to have 500 bytes.
+    let mean_bytes = amount("MeanPktSize")?;
+    let in_bytes =
+        queue(word)?.1.is_some() || attribute(word, "Mode").is_some_and(|mode| mode.contains("BYTES"));
+    let packets =
+        |threshold: f64| if in_bytes { threshold / mean_bytes.unwrap_or(500.0).max(1.0) } else { threshold };
+    Ok(Some(Discipline::Red {
+        min_threshold: amount("MinTh")?.map(packets),
+        max_threshold: amount("MaxTh")?.map(packets),
+        max_probability: amount("LInterm")?.map(|inverse| inverse.max(1.0).recip()),
+        weight: amount("QW")?.map(|weight| weight.min(1.0)),
+        mean_bytes,
+    }))
 }
 
 fn queue_size(text: &str, bare_is_bytes: bool) -> Result<(Option<u64>, Option<u64>), String> {
