@@ -18,6 +18,27 @@ pub enum QueueLimit {
     Bits(u64),
 }
 
+impl QueueLimit {
+    /// Whether a packet of `bits` may join what waits.
+    #[inline]
+    pub fn admits(self, waiting: Load, bits: u64) -> bool {
+        let fits = match self {
+            Self::Packets(limit) => (waiting.packets as u64) < limit,
+            Self::Bits(limit) => waiting.bits + bits <= limit,
+        };
+        fits && waiting.bits <= u64::MAX / 2
+    }
+}
+
+/// What waits in a queue, not counting the packet being sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Load {
+    /// How many packets.
+    pub packets: usize,
+    /// Their size.
+    pub bits: u64,
+}
+
 /// The times of a packet that a port has taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Departure {
@@ -38,8 +59,10 @@ pub struct PortStats {
     pub bits: u128,
     /// Their total wait in the queue, in nanoseconds.
     pub queueing: f64,
-    /// Packets refused by a full queue.
+    /// Packets dropped by the queue.
     pub queue_drops: u64,
+    /// Packets that the queue marked.
+    pub marks: u64,
     /// Packets lost at random or in a failure.
     pub losses: u64,
 }
@@ -52,6 +75,8 @@ pub struct Port {
     pub outages: u16,
     /// Counts failures, wrapping. A packet sent in an earlier epoch was lost with the link.
     pub epoch: u16,
+    /// Whether its queue marks packets, or drops them before it is full.
+    pub is_managed: bool,
     /// The chance that a packet is lost.
     pub loss: f64,
     /// What it has done since the warm-up.
@@ -79,6 +104,7 @@ impl Port {
             to,
             outages: 0,
             epoch: 0,
+            is_managed: false,
             loss,
             stats: PortStats::default(),
             nanos_per_bit: 1e9 / bits_per_second,
@@ -133,15 +159,26 @@ impl Port {
         self.waiting.len() - self.waiting.partition_point(|&(start, _)| start <= now)
     }
 
-    /// Takes the packets that have begun to leave out of the queue, and gives its length.
-    fn tidy_queue(&mut self, now: Time) -> usize {
+    /// The queue's limit.
+    pub fn limit(&self) -> QueueLimit {
+        self.limit
+    }
+
+    /// When it has sent all that it has taken.
+    pub fn idle_at(&self) -> Time {
+        self.idle_at
+    }
+
+    /// What waits at `now`. The packets that have begun to leave are taken out of the queue.
+    #[inline]
+    pub fn load(&mut self, now: Time) -> Load {
         while let Some(&(start, bits)) = self.waiting.front()
             && start <= now
         {
             self.waiting.pop_front();
             self.waiting_bits -= bits;
         }
-        self.waiting.len()
+        Load { packets: self.waiting.len(), bits: self.waiting_bits }
     }
 
     /// The time spent sending up to `now`.
@@ -170,12 +207,7 @@ impl Port {
 
     #[inline(never)]
     fn enqueue(&mut self, now: Time, bits: u64) -> bool {
-        let length = self.tidy_queue(now) as u64;
-        let fits = match self.limit {
-            QueueLimit::Packets(limit) => length < limit,
-            QueueLimit::Bits(limit) => self.waiting_bits + bits <= limit,
-        };
-        if !fits || self.waiting_bits > u64::MAX / 2 {
+        if !self.limit.admits(self.load(now), bits) {
             self.stats.queue_drops += 1;
             return false;
         }
