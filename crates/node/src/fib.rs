@@ -5,19 +5,19 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use smallvec::SmallVec;
 
-use crate::{Edge, Face, Graph, NodeId, Outages, PerNode};
+use crate::{Edge, Face, Graph, NodeBits, NodeId, Outages, PerNode, RoutePlan};
 
-/// Every node's FIB entry for one set of producers, from a single search.
+/// Every node's FIB entry for one set of producers.
 ///
-/// A node's next hops are its neighbours that are nearer to a producer than itself, so no choice
-/// among them can loop. They are ranked by the cost of the whole route, and ties go to the link
-/// that the topology lists first.
+/// Next hops are ranked by the cost of the whole route, and ties go to the link that the topology lists first.
 #[derive(Clone)]
 pub struct Routes {
     costs: Vec<u64>,
     starts: Vec<u32>,
     next_hops: Vec<Face>,
     first_steps: Vec<FirstStep>,
+    /// The nodes from which the best next hops lead round a ring.
+    circling: NodeBits,
 }
 
 /// What a node does first with an Interest: all that most of them need of the FIB, in one load.
@@ -42,25 +42,42 @@ impl LastRoutes {
     }
 }
 
-const UNREACHABLE: u64 = u64::MAX;
+pub(crate) const UNREACHABLE: u64 = u64::MAX;
 
 impl Routes {
-    /// The least-cost routes to the nearest of `producers`, around known failures.
+    /// The least-cost routes to the nearest of `producers`, around known failures, from a single search. No choice
+    /// among them can loop.
     pub fn toward(graph: &Graph, producers: &[NodeId], outages: &Outages) -> Self {
         let costs = least_costs(graph, producers, outages);
         let mut starts = Vec::with_capacity(graph.nodes() + 1);
         let mut next_hops = Vec::new();
-        let mut nearer: Vec<(u64, Face)> = Vec::new();
-        for (node, &own) in (0..).map(NodeId).zip(&costs) {
+        let mut hops: Vec<(u64, Face)> = Vec::new();
+        for node in (0..graph.nodes() as u32).map(NodeId) {
             starts.push(next_hops.len() as u32);
-            let through = |edge: &Edge| {
-                let theirs = costs[edge.peer.index()];
-                (theirs < own && outages.allows(edge)).then(|| (theirs.saturating_add(edge.cost), edge.face))
-            };
-            nearer.extend(graph.edges(node).iter().filter_map(through));
-            nearer.sort_by_key(|&(cost, _)| cost);
-            next_hops.extend(nearer.drain(..).map(|(_, face)| face));
+            hops.extend(nearer(graph, node, &costs, outages));
+            hops.sort_by_key(|&(cost, _)| cost);
+            next_hops.extend(hops.drain(..).map(|(_, face)| face));
         }
+        Self::new(costs, starts, next_hops, producers)
+    }
+
+    /// The routes of `plan`.
+    pub fn planned(graph: &Graph, producers: &[NodeId], outages: &Outages, plan: &RoutePlan) -> Self {
+        if plan.is_usual() {
+            return Self::toward(graph, producers, outages);
+        }
+        let (mut starts, mut next_hops) = (Vec::with_capacity(graph.nodes() + 1), Vec::new());
+        for hops in plan.hops(graph, producers, outages).iter() {
+            starts.push(next_hops.len() as u32);
+            next_hops.extend(hops.iter().map(|hop| hop.face));
+        }
+        let mut routes = Self::new(least_costs(graph, producers, outages), starts, next_hops, producers);
+        routes.circling = routes.find_circling(graph);
+        routes
+    }
+
+    /// `starts` says where each node's `next_hops` begin.
+    fn new(costs: Vec<u64>, mut starts: Vec<u32>, next_hops: Vec<Face>, producers: &[NodeId]) -> Self {
         starts.push(next_hops.len() as u32);
         let best = |range: &[u32]| {
             if range[0] < range[1] {
@@ -71,7 +88,29 @@ impl Routes {
         };
         let mut first_steps: Vec<FirstStep> = starts.windows(2).map(best).collect();
         producers.iter().for_each(|&node| first_steps[node.index()] = FirstStep::Produce);
-        Self { costs, starts, next_hops, first_steps }
+        Self { costs, starts, next_hops, first_steps, circling: NodeBits::default() }
+    }
+
+    fn find_circling(&self, graph: &Graph) -> NodeBits {
+        let (mut circling, mut seen, mut way) = (NodeBits::default(), NodeBits::default(), Vec::new());
+        for start in (0..graph.nodes() as u32).map(NodeId) {
+            let mut next = Some(start);
+            while let Some(node) = next.filter(|&node| seen.insert(node)) {
+                way.push(node);
+                next = self.best_edge(graph, node).map(|edge| edge.peer);
+            }
+            let circles = next.is_some_and(|known| circling.contains(known) || way.contains(&known));
+            for node in way.drain(..).filter(|_| circles) {
+                circling.insert(node);
+            }
+        }
+        circling
+    }
+
+    /// The first edge of the best route from `node`, unless following such edges would never end.
+    pub fn best_edge<'a>(&self, graph: &'a Graph, node: NodeId) -> Option<&'a Edge> {
+        let best = self.next_hops(node).first().filter(|_| !self.circling.contains(node))?;
+        graph.edges(node).iter().find(|edge| edge.face == *best)
     }
 
     /// These routes, except that a node which has none keeps its `last` ones as far as they work, so that
@@ -81,7 +120,7 @@ impl Routes {
         let (mut starts, mut next_hops) = (Vec::with_capacity(self.starts.len()), Vec::new());
         for node in last.0.ids() {
             starts.push(next_hops.len() as u32);
-            if self.cost(node).is_some() {
+            if self.cost(node).is_some() || !self.next_hops(node).is_empty() {
                 last.0[node] = self.next_hops(node).into();
                 next_hops.extend_from_slice(self.next_hops(node));
                 continue;
@@ -125,7 +164,22 @@ impl Routes {
     }
 }
 
-fn least_costs(graph: &Graph, producers: &[NodeId], outages: &Outages) -> Vec<u64> {
+/// The faces to the neighbours of `node` that are nearer by `costs`, each with the cost of the route through it.
+pub(crate) fn nearer(
+    graph: &Graph,
+    node: NodeId,
+    costs: &[u64],
+    outages: &Outages,
+) -> impl Iterator<Item = (u64, Face)> {
+    graph.edges(node).iter().filter_map(move |edge| {
+        let theirs = costs[edge.peer.index()];
+        let is_nearer = theirs < costs[node.index()] && outages.allows(edge);
+        is_nearer.then(|| (theirs.saturating_add(edge.cost), edge.face))
+    })
+}
+
+/// Each node's cost to the nearest of `producers`.
+pub(crate) fn least_costs(graph: &Graph, producers: &[NodeId], outages: &Outages) -> Vec<u64> {
     let mut costs = vec![UNREACHABLE; graph.nodes()];
     // Where all costs are equal, nodes are found in order of cost and need no heap.
     let uniform = graph.all_edges().windows(2).all(|pair| pair[0].cost == pair[1].cost);

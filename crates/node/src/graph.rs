@@ -76,7 +76,7 @@ impl Graph {
 }
 
 /// How many failures of each link and each node routing knows of.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Outages {
     links: Vec<u16>,
     nodes: Vec<u16>,

@@ -9,11 +9,13 @@ mod fib;
 mod graph;
 mod ids;
 mod link;
+mod loop_free;
 mod packet;
 mod pit;
 mod prefix;
 pub mod queue;
 mod replicas;
+mod route_plan;
 mod search;
 pub mod strategy;
 
@@ -27,5 +29,6 @@ pub use packet::{Extra, Key, Kind, Label, Leg, Nonce, Packet, Reason, Source, Tr
 pub use pit::{Asked, Detached, Entry, EntryId, Joining, Pits, Scope, Sent, Verdict, Waiting};
 pub use prefix::{Prefix, longest_match};
 pub use replicas::{NodeBits, Replicas};
+pub use route_plan::{Hop, RouteKind, RoutePlan, Standing, StaticRoute};
 pub use search::Search;
 pub use strategy::{Choice, Strategy};

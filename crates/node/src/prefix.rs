@@ -18,6 +18,11 @@ impl Prefix {
     pub fn components(&self) -> &[String] {
         &self.0
     }
+
+    /// Whether `name` starts with it, component by component.
+    pub fn encloses(&self, name: &Self) -> bool {
+        name.0.starts_with(&self.0)
+    }
 }
 
 impl fmt::Display for Prefix {
@@ -47,7 +52,7 @@ leaf!(Prefix);
 
 /// The entry whose prefix is the longest that `name` starts with, component by component.
 pub fn longest_match<'a, T>(name: &Prefix, entries: impl IntoIterator<Item = (&'a Prefix, T)>) -> Option<T> {
-    let matching = entries.into_iter().filter(|(prefix, _)| name.0.starts_with(&prefix.0));
+    let matching = entries.into_iter().filter(|(prefix, _)| prefix.encloses(name));
     matching.max_by_key(|(prefix, _)| prefix.0.len()).map(|(_, entry)| entry)
 }
 
