@@ -155,7 +155,7 @@ impl Bench {
             or_panic(scenario.set(key, value));
         }
         let parts = Parts::default();
-        let mut world = or_panic(Job::check(scenario.document, &parts).and_then(|job| job.first_world()));
+        let mut world = or_panic(Job::check(scenario.document, &parts).and_then(|job| job.first_world(0)));
         fit(&mut world);
         let (log, lifetime) = (Rc::default(), world.scenario.workload.0[0].lifetime);
         let neighbours = Instance::Controller(Box::new(Neighbours(Rc::clone(&log))));

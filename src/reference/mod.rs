@@ -32,6 +32,10 @@ pub fn schema(parts: &Parts) -> Value {
     });
     let others = [
         ("/properties/forwarding/properties/strategy".to_owned(), policies.strategies.schema()),
+        (
+            "/properties/forwarding/properties/choices/items/properties/strategy".to_owned(),
+            policies.strategies.schema(),
+        ),
         ("/properties/observers/items".to_owned(), parts.observers.schema()),
         ("/properties/programs/items".to_owned(), programs_schema(parts)),
     ];

@@ -128,6 +128,12 @@ impl ContentStore {
         self.index.find(name).is_some_and(|(_, item)| now < item.stale_at)
     }
 
+    /// The slot of a copy, fresh or stale, and when it goes stale. The policy is not told.
+    #[inline]
+    pub fn find(&self, name: Name) -> Option<(Slot, Time)> {
+        self.index.find(name).map(|(slot, item)| (slot, item.stale_at))
+    }
+
     /// Looks for a fresh copy. Follow a hit with [`touch`](Self::touch) if it counts as a use.
     #[inline(always)]
     pub fn lookup(&mut self, name: Name, now: Time) -> Lookup {

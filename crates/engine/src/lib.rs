@@ -11,6 +11,7 @@
 //! | `measure` | Counters and [`Observer`]s | Nothing: it is the `Probe` |
 //! | `engine` | The calendar, failures and the stop rule | It only dispatches |
 
+mod account;
 mod apps;
 mod clock;
 mod engine;
@@ -25,6 +26,7 @@ mod sizes;
 #[cfg(test)]
 mod testing;
 
+pub use account::{Account, Closing, Side};
 pub use cachewave_results::Outcome;
 pub use engine::{Engine, RunError, Stepper};
 pub use note::Note;

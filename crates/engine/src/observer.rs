@@ -11,8 +11,8 @@ use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::{Catalog, Pieces};
 use cachewave_world::{Names, Trace};
 
-use crate::Note;
 use crate::sizes::Catalogs;
+use crate::{Account, Note};
 
 /// Sees every step of a run, and may add metrics to its results. It cannot change the run.
 pub trait Observer {
@@ -27,6 +27,12 @@ pub trait Observer {
     /// Whether the run may as well stop. Only a replay heeds it.
     #[doc(hidden)]
     fn has_seen_enough(&self) -> bool {
+        false
+    }
+
+    /// Whether it also gets the steps that are [`Happening::Accounted`].
+    #[doc(hidden)]
+    fn keeps_accounts(&self) -> bool {
         false
     }
 }
@@ -66,6 +72,7 @@ impl Step {
             Happening::TransferStarted { is_message, .. } | Happening::TransferStopped { is_message, .. } => {
                 !is_message
             }
+            Happening::Accounted(Account::Unsent { packet, .. }) => packet.is_some(),
             Happening::Noted { .. } => self.nonce.is_some(),
             Happening::Contact { .. }
             | Happening::PrimaryArrived { .. }
@@ -123,6 +130,8 @@ pub enum Cause {
     Program,
     /// No channel was idle, or a primary user took it.
     NoChannel,
+    /// RED or CoDel dropped it, although the queue was not full.
+    EarlyDrop,
 }
 
 /// What can happen. Later releases may add variants, and fields to variants.
@@ -147,7 +156,7 @@ pub enum Happening {
     /// A packet went no further.
     #[non_exhaustive]
     Lost { packet: PacketKind, cause: Cause },
-    /// The node's cache held a fresh copy.
+    /// The node's cache held a copy that was fresh enough.
     Hit,
     /// It did not.
     Miss,
@@ -164,7 +173,7 @@ pub enum Happening {
     /// The user's Interest was refused.
     #[non_exhaustive]
     Refused { reason: Reason },
-    /// The user's Interest outlived its lifetime.
+    /// The user's Interest outlived its lifetime, or its user's time-out.
     TimedOut,
     /// The request's patience ran out.
     PatienceRanOut,
@@ -218,6 +227,17 @@ pub enum Happening {
     /// A program made a note.
     #[non_exhaustive]
     Noted { note: Note },
+    /// A packet entered a CoDel queue toward node `to`. It is `Sent` when its turn comes, unless it is `Lost`.
+    #[non_exhaustive]
+    Queued { packet: PacketKind, to: u32 },
+    /// The queue toward node `to` put a congestion mark on a packet.
+    #[non_exhaustive]
+    Marked { packet: PacketKind, to: u32 },
+    /// A packet got room in a `window` of so many Interests: its user's, or that of a paced download.
+    #[non_exhaustive]
+    Admitted { window: f64 },
+    #[doc(hidden)]
+    Accounted(Account),
 }
 
 /// What names are looked up in.
@@ -274,6 +294,12 @@ impl Directory<'_> {
             }
             _ => format!("{prefix}/{}", name.content()),
         }
+    }
+
+    /// The size of the Data `name`, without its header.
+    #[doc(hidden)]
+    pub fn payload_bits(&self, name: Name) -> u64 {
+        self.0.catalogs.bits(name)
     }
 
     /// `name` in full, with its chunk or layer: `/video/17/3`.

@@ -7,7 +7,7 @@ use cachewave_channel::Ending;
 use cachewave_node::{Kind, NodeId, Nonce, Packet, Reason, RequestId};
 use cachewave_scheduler::{Duration, Time};
 
-use crate::{Cause, Happening, Outcome};
+use crate::{Account, Cause, Happening, Outcome};
 
 /// Hears counts, and steps if anyone watches. `()` hears nothing and costs nothing.
 pub trait Probe {
@@ -19,6 +19,15 @@ pub trait Probe {
 
     /// A step, at a node unless it is a primary user's, and of a request if it has a nonce.
     fn record(&mut self, _at: Option<NodeId>, _name: Name, _nonce: Option<Nonce>, _event: Happening) {}
+
+    /// Whether [accounts](Self::account) are wanted.
+    #[inline(always)]
+    fn keeps_accounts(&self) -> bool {
+        false
+    }
+
+    /// Something for the accounts. Its `time` may lie before the present event, but not before the last.
+    fn account(&mut self, _time: Time, _at: NodeId, _about: (Name, Option<Nonce>), _account: Account) {}
 
     #[inline(always)]
     fn count(&mut self, _tally: Tally<'_>) {}
@@ -87,6 +96,13 @@ pub enum Tally<'a> {
     Produced(NodeId, Nonce),
     Joined(Nonce),
     Retry(Nonce),
+    /// A packet's payload has reached its user, so long after its last Interest unless it came over cellular.
+    Delivered {
+        node: NodeId,
+        nonce: Nonce,
+        bits: u64,
+        round_trip: Option<Duration>,
+    },
     Request(&'a Ended),
     TransferStarted(Option<Nonce>),
     /// A transfer found no idle channel.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use cachewave_cache::Name;
 use cachewave_node::{Kind, Packet};
+use cachewave_scenario::Packets;
 use cachewave_workload::{Catalog, Pieces, Sizes};
 
 /// The catalogs of a run, indexed by any name in them. Clones share them.
@@ -62,25 +63,29 @@ impl Index<Name> for Catalogs {
 pub struct WireSizes {
     catalogs: Catalogs,
     interest_bits: u64,
+    nack_bits: u64,
     header_bits: u64,
     /// The size of each catalog's Data packets, if they are all the same.
     data_bits: [Option<u64>; Name::MAX_CATALOGS],
 }
 
 impl WireSizes {
-    pub fn new(catalogs: Catalogs, interest_bits: u64, header_bits: u64) -> Self {
+    pub fn new(catalogs: Catalogs, given: &Packets) -> Self {
+        let (interest_bits, header_bits) = (given.interest_size.0, given.data_header.0);
+        let nack_bits = given.nack_size.unwrap_or(given.interest_size).0;
         let data_bits = std::array::from_fn(|catalog| match catalogs.all().get(catalog)?.pieces {
             Pieces::Whole(Sizes::Constant(bits)) => Some(bits + header_bits),
             _ => None,
         });
-        Self { catalogs, interest_bits, header_bits, data_bits }
+        Self { catalogs, interest_bits, nack_bits, header_bits, data_bits }
     }
 
     #[inline(always)]
     pub fn of(&self, packet: &Packet) -> u64 {
         let bare = match packet.kind {
             Kind::Data(_) => self.of_data(packet.name),
-            Kind::Interest | Kind::Nack(_) => self.interest_bits,
+            Kind::Interest => self.interest_bits,
+            Kind::Nack(_) => self.nack_bits,
         };
         bare + u64::from(packet.label.bits)
     }

@@ -2,6 +2,8 @@
 
 use cachewave_cache::Name;
 use cachewave_node::{Kind, Nonce, Packet, RequestId};
+use cachewave_params::Bits;
+use cachewave_scenario::Packets;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::{Catalog, Pieces, Sizes};
 
@@ -16,7 +18,7 @@ pub fn catalogs() -> Catalogs {
 
 /// Interests of 100 bits, and Data with no header.
 pub fn sizes() -> WireSizes {
-    WireSizes::new(catalogs(), 100, 0)
+    WireSizes::new(catalogs(), &Packets { interest_size: Bits(100), ..Packets::default() })
 }
 
 pub fn ms(milliseconds: u64) -> Time {

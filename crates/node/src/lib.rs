@@ -25,7 +25,7 @@ pub use fib::{FirstStep, LastRoutes, Routes};
 pub use graph::{Edge, Graph, Outages};
 pub use ids::{AppId, LinkId, NodeId, PerNode, PortId, RequestId, WantId};
 pub use link::{Departure, Load, Port, PortStats, QueueLimit};
-pub use packet::{Extra, Key, Kind, Label, Leg, Nonce, Packet, Reason, Source, Trail};
+pub use packet::{Extra, Flags, Key, Kind, Label, Leg, Nonce, Packet, Reason, Source, Trail};
 pub use pit::{Asked, Detached, Entry, EntryId, Joining, Pits, Scope, Sent, Verdict, Waiting};
 pub use prefix::{Prefix, longest_match};
 pub use replicas::{NodeBits, Replicas};

@@ -39,7 +39,14 @@ impl Nonce {
         Self(self.0 & !(APART - 1))
     }
 
-    /// The same, for a request of a program's own, which is counted apart from the users'.
+    /// The nonce of a node's copy number `probe` of an Interest of the same request. Users count their serial numbers
+    /// from the bottom, and these come from the top.
+    #[must_use]
+    pub fn of_probe(self, probe: u32) -> Self {
+        Self(self.0 & !(APART - 1) | (APART - 1 - u64::from(probe) % (APART / 4)))
+    }
+
+    /// This nonce, for a request of a program's own, which is counted apart from the users'.
     #[must_use]
     pub fn apart(self) -> Self {
         Self(self.0 | APART)
@@ -210,6 +217,32 @@ impl Extra {
     }
 }
 
+/// The bits of a packet's header.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Flags(u8);
+
+impl Flags {
+    /// Data has passed a queue that marked it.
+    pub const MARKED: Self = Self(1);
+    /// An Interest has yet to reach the region of its workload's forwarding hint.
+    pub const HINTED: Self = Self(2);
+    /// A strategy has flagged an Interest.
+    pub const FLAGGED: Self = Self(4);
+
+    /// Whether `flag` is set.
+    #[inline(always)]
+    pub fn has(self, flag: Self) -> bool {
+        self.0 & flag.0 != 0
+    }
+
+    /// These, with `flag` set or not.
+    #[inline(always)]
+    #[must_use]
+    pub fn with(self, flag: Self, is_set: bool) -> Self {
+        Self(if is_set { self.0 | flag.0 } else { self.0 & !flag.0 })
+    }
+}
+
 /// An Interest, Data or Nack.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -238,6 +271,8 @@ pub struct Packet {
     pub may_be_carried: bool,
     /// Whether a cache has kept this Data on its way.
     pub stored: bool,
+    /// Its header's bits.
+    pub flags: Flags,
 }
 
 impl Packet {
@@ -257,6 +292,7 @@ impl Packet {
             app: AppId::default(),
             may_be_carried: false,
             stored: false,
+            flags: Flags::default(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! A program's random numbers.
 
-use cachewave_scheduler::{Duration, Stream};
-use rand::{Rng, RngExt};
+use cachewave_scheduler::{Duration, Stream, mix};
+use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Exp1;
 
 /// A stream that depends only on the run's seed, the program's name and the node.
@@ -11,6 +11,11 @@ impl Random {
     #[doc(hidden)]
     pub fn new(stream: Stream) -> Self {
         Self(stream)
+    }
+
+    /// A stream for a strategy: one for each `node`, from [its seed](cachewave_node::strategy::StrategyInfo::seed).
+    pub fn for_node(seed: u64, node: u32) -> Self {
+        Self(Stream::seed_from_u64(mix(seed, node.into())))
     }
 
     /// A number from 0 up to, but not including, 1.

@@ -61,6 +61,11 @@ pub struct Sample {
     pub pit_entries: u64,
     /// Packets in all queues at its end.
     pub queued_packets: u64,
+    /// The payload that reached users in it.
+    pub delivered_bits: f64,
+    /// The mean size of the users' windows at its end, where those are watched.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window: Option<f64>,
 }
 
 /// The listed nodes and their places.

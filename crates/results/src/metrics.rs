@@ -7,7 +7,7 @@ pub struct Metric<'a> {
     pub name: &'a str,
     /// Its name on an axis.
     pub title: &'a str,
-    /// Its unit: `s`, `B`, `share` (from 0 to 1) or nothing.
+    /// Its unit: `s`, `B`, `bps`, `share` (from 0 to 1) or nothing.
     pub unit: &'static str,
     /// What it measures, in one sentence.
     pub meaning: &'static str,
@@ -63,8 +63,12 @@ pub const OVERALL: &[Metric] = metrics! {
     blocked_no_channel "" "Blocked: no channel": "Requests blocked because no channel was idle."
     blocked_no_holder "" "Blocked: no holder": "Requests blocked because nobody in reach held the content, and it has no producer."
     blocked_pit_full "" "Blocked: PIT full": "Requests blocked because a PIT was full."
-    queue_drops "" "Queue drops": "Packets refused by a full link queue."
+    queue_drops "" "Queue drops": "Packets dropped by a link's queue: because it was full, or by RED or CoDel."
     losses "" "Losses": "Packets lost on a link, at random or in a failure."
+    goodput_bps "bps" "Goodput": "The payload that reached users from the warm-up's end until issuing stops, over that time, whenever it was asked for and wherever it came from."
+    round_trip_s "s" "Round trip": "The mean time from the last sending of an Interest to its Data, over the packets of measured requests that did not come over cellular."
+    fairness "" "Fairness": "Jain's index of the consumers' goodputs: 1 if they are equal, and 1/n if one of n has it all."
+    marks "" "Congestion marks": "Packets that a queue marked. Only the marks on Data reach users."
     transfers "" "Transfers": "Radio transfers started, pushes included."
     handoffs "" "Handoffs": "Times that a preempted transfer moved to another channel."
     channel_blocking_probability "share" "Channel blocking probability": "The share of attempts to borrow a channel that found none idle."
@@ -115,6 +119,8 @@ pub const NODE: &[Metric] = metrics! {
     capacity "" "Capacity": "Its cache's capacity in contents of the mean size."
     local_hits "" "Local hits": "Hits in its cache for its own user."
     remote_hits "" "Remote hits": "Hits in its cache for other nodes."
+    goodput_bps "bps" "Goodput": "The payload that reached its own user in the measured time, over that time."
+    round_trip_s "s" "Round trip": "The mean time from the last sending of its own user's Interests to their Data."
 };
 
 /// The metrics of one direction of a link, counted from the warm-up's end.
@@ -123,8 +129,9 @@ pub const LINK: &[Metric] = metrics! {
     bytes "B" "Bytes": "Their size."
     utilisation "share" "Utilisation": "The share of time spent sending, until issuing stops."
     queueing_s "s" "Queueing delay": "The mean wait of a packet in its queue."
-    queue_drops "" "Queue drops": "Packets refused by its full queue."
+    queue_drops "" "Queue drops": "Packets dropped by its queue."
     losses "" "Losses": "Packets lost on it, at random or in a failure."
+    marks "" "Congestion marks": "Packets that its queue marked."
 };
 
 /// The causes that a traced request's latency is split into.
@@ -132,7 +139,7 @@ pub const BREAKDOWN: &[Metric] = metrics! {
     queueing_s "s" "Queueing": "Behind other packets on a link, or other transfers to the same radio."
     serialisation_s "s" "Serialisation": "Sending bits, on links and radios."
     propagation_s "s" "Propagation": "The links' delays."
-    waiting_s "s" "Waiting": "For a contact, for patience or the last lifetime to run out, for the Data of a PIT entry that it joined, or for a program's delay."
+    waiting_s "s" "Waiting": "For a contact, for patience or the last lifetime to run out, for the Data of a PIT entry that it joined, for room in a window, or for a program's delay."
     retry_s "s" "Retries": "From the first try to the last: time-outs, Nacks and the pauses after them."
     cellular_s "s" "Cellular": "Downloading over cellular."
     local_s "s" "Local": "Reading from the own cache."

@@ -10,6 +10,9 @@ pub fn headline(points: &[Point]) -> Vec<&'static Metric<'static>> {
         |name: &str, holds: fn(f64) -> bool| points.iter().any(|point| point.mean(name).is_some_and(holds));
     let is_shown = |name: &&str| match *name {
         "blocking_probability" | "drop_probability" | "cellular_ratio" => any(name, |share| share > 0.0),
+        // Marking is the sign of a scenario about congestion.
+        "goodput_bps" | "round_trip_s" => any("marks", |_| true) && any(name, |_| true),
+        "fairness" => any("marks", |_| true) && any(name, |index| index < 1.0),
         "satisfaction" => any(name, |share| share < 1.0),
         _ => any(name, |_| true),
     };
@@ -18,6 +21,9 @@ pub fn headline(points: &[Point]) -> Vec<&'static Metric<'static>> {
         "latency_s",
         "latency_p99_s",
         "hops",
+        "goodput_bps",
+        "round_trip_s",
+        "fairness",
         "cellular_ratio",
         "blocking_probability",
         "drop_probability",
@@ -37,6 +43,10 @@ fn scale(size: f64, unit: &str) -> (f64, &'static str) {
         ("B", 1e6..) => (1e6, " MB"),
         ("B", 1e3..) => (1e3, " kB"),
         ("B", _) => (1.0, " B"),
+        ("bps", 1e9..) => (1e9, " Gbps"),
+        ("bps", 1e6..) => (1e6, " Mbps"),
+        ("bps", 1e3..) => (1e3, " kbps"),
+        ("bps", _) => (1.0, " bps"),
         _ => (1.0, ""),
     }
 }

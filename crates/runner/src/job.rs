@@ -266,9 +266,9 @@ impl<'a> Job<'a> {
         is_whole.map_err(|error| self.failure((point, replication), &error))
     }
 
-    /// The world of the first run of point 0, for whoever drives it by hand.
-    pub fn first_world(&self) -> Result<World, Error> {
-        self.world(&self.plan(0)?.0, 0, 0)
+    /// The world of the first run of `point`, for whoever looks at it or drives it by hand.
+    pub fn first_world(&self, point: usize) -> Result<World, Error> {
+        self.world(&self.plan(point)?.0, point, 0)
     }
 
     /// The number of the node called `name` in one run, or why there is none.

@@ -16,7 +16,7 @@ pub const MANIFEST: &str = "manifest.json";
 pub const TOOL: &str = "cachewave";
 
 /// The revision of the model's rules. Raise it with any change that alters the figures of some scenario.
-pub const RULES: u64 = 1;
+pub const RULES: u64 = 2;
 
 /// Enough to repeat a run.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::baseline::Axes;
 use crate::keys::{self, Lines, Syntax, is_within};
-use crate::{Baseline, Baselines, Scenario, ScenarioError, Sweep, json, paths, toml_text};
+use crate::{Baseline, Baselines, Scenario, ScenarioError, Sweep, defaults, json, paths, toml_text};
 
 /// The newest scenario format that this release reads.
 pub const FORMAT_VERSION: u64 = 1;
@@ -198,6 +198,7 @@ impl Document {
             keys::set(&mut value, key, setting).map_err(|cause| Problem::new(key, cause))?;
         }
         keys::tidy(&mut value);
+        defaults::fill_in(&mut value);
         Ok(value)
     }
 

@@ -5,6 +5,7 @@
 //! [`Scenario`]. Any later [`Problem`](cachewave_params::Problem) can be traced back to its line.
 
 mod baseline;
+mod defaults;
 mod document;
 mod error;
 mod json;
@@ -16,6 +17,7 @@ mod sweep;
 mod toml_text;
 
 pub use baseline::{Baselines, Misfit};
+pub use defaults::Defaults;
 pub use document::{Document, FORMAT_VERSION, setting_value};
 pub use error::ScenarioError;
 pub use node_set::NodeSet;

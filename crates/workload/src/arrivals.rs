@@ -1,6 +1,6 @@
 //! The arrival processes, as a scenario gives them.
 
-use cachewave_params::{Duration, Rate, part};
+use cachewave_params::{Count, Duration, Rate, part};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +9,7 @@ part! {
     pub enum Arrivals {
         /// A Poisson process.
         Poisson(Pace),
-        /// Evenly spaced from time 0. With `rate` all consumers ask together; with `total_rate` they take turns.
+        /// Evenly spaced from the start. With `rate` all consumers ask together; with `total_rate` they take turns.
         Constant(Pace),
         /// Each user asks again when its last request ends.
         ClosedLoop {
@@ -25,7 +25,24 @@ part! {
         Trace {},
         /// Whenever a taxi in the mobility trace picks up a passenger.
         Pickups {},
+        /// Every consumer makes so many requests at once, at each of some times.
+        Batches {
+            /// Each is a table such as `{ at = "1 s", requests = 10 }`. Times count from the workload's `start`.
+            batches: Vec<Batch>,
+        },
+        /// Each user asks whenever `workload.window` has room, which then spans all its requests.
+        Window {},
     }
+}
+
+/// Requests that each consumer makes together.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Batch {
+    /// When.
+    pub at: Duration,
+    /// How many.
+    pub requests: Count<1, 1_000_000>,
 }
 
 /// How often requests come. Give one of the two.

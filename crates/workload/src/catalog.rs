@@ -189,6 +189,14 @@ impl Catalog {
         self.parts().into_iter().map(mean).sum()
     }
 
+    /// The mean packets of a content.
+    pub fn mean_segments(&self) -> f64 {
+        let Pieces::Chunks(sizes, chunk) = &self.pieces else { return self.segments(0).into() };
+        let sample = sizes.sample(self.contents);
+        let count = sample.len().max(1);
+        sample.map(|bits| bits.div_ceil(*chunk) as f64).sum::<f64>() / count as f64
+    }
+
     /// The size of every content, if they are all the same.
     pub fn constant_bits(&self) -> Option<u64> {
         let constant = |sizes: &Sizes| {

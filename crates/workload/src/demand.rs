@@ -46,7 +46,7 @@ impl Demand {
     ) -> Result<Self, String> {
         let ranks = |curve: Curve| Ranks::new(curve, contents);
         let model = match *popularity {
-            Popularity::Uniform {} => Model::Uniform,
+            Popularity::Uniform {} | Popularity::Sequence {} => Model::Uniform,
             Popularity::Zipf { alpha } | Popularity::ZipfOneRequest { alpha } => {
                 Model::Ranked(ranks(Curve::zipf(alpha.0)))
             }

@@ -6,7 +6,8 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 
-use crate::{Catalog, Demand};
+use crate::sequences::Sequences;
+use crate::{Batch, Catalog, Demand};
 
 /// One request.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,6 +68,34 @@ pub enum Pacing {
     Recorded,
     /// These pick-ups, in order.
     Pickups(Vec<Pickup>),
+    /// Batches in order, each as its time and the requests of all consumers up to its end. Consumers take turns.
+    Batches(Vec<(Duration, u64)>),
+    /// Room in the same user's window.
+    Window,
+}
+
+impl Pacing {
+    /// These `batches` of each of so many `consumers`.
+    pub fn batches(batches: &[Batch], consumers: usize) -> Self {
+        let mut in_order = batches.to_vec();
+        in_order.sort_by_key(|batch| batch.at);
+        let add = |total: &mut u64, batch: Batch| {
+            *total = total.saturating_add(batch.requests.0 * consumers as u64);
+            Some((batch.at, *total))
+        };
+        Self::Batches(in_order.into_iter().scan(0, add).collect())
+    }
+
+    /// Whether each user has a loop of its own, whatever the others do.
+    #[inline]
+    pub fn is_per_user(&self) -> bool {
+        matches!(self, Self::ClosedLoop(_) | Self::Window)
+    }
+
+    /// Whether its times come at a rate, so that a retry can have one of them.
+    pub fn has_slots(&self) -> bool {
+        matches!(self, Self::Poisson(_) | Self::Constant { .. })
+    }
 }
 
 /// Makes the requests of one group. Times, users, catalogs, contents and layers each have their own
@@ -76,7 +105,13 @@ pub struct Generator {
     consumers: Vec<u32>,
     demands: Vec<Demand>,
     script: Option<std::iter::Peekable<Script>>,
+    sequences: Option<Box<Sequences>>,
+    /// The requests so far, and the slots that were [skipped](Self::skip).
     issued: u64,
+    /// The user whose slot is due, once that has been [asked](Self::user_of_slot).
+    slot_user: Option<u32>,
+    start: Time,
+    stop: Time,
     /// The exact time of the last Poisson arrival, as whole nanoseconds and a fraction of one.
     clock: (Time, f64),
     times: Stream,
@@ -100,9 +135,8 @@ impl Generator {
         group: u64,
         streams: &Streams,
     ) -> Self {
-        let closed = matches!(pacing, Pacing::ClosedLoop(_));
         Self {
-            loop_counts: vec![0; if closed { consumers.len() } else { 0 }],
+            loop_counts: vec![0; if pacing.is_per_user() { consumers.len() } else { 0 }],
             loop_key: mix(streams.key("closed loop"), group),
             catalogs_key: mix(streams.key("request catalogs"), group),
             layers_key: mix(streams.key("request layers"), group),
@@ -110,12 +144,44 @@ impl Generator {
             consumers,
             demands,
             script: script.map(Iterator::peekable),
+            sequences: None,
             issued: 0,
+            slot_user: None,
+            start: Time::ZERO,
+            stop: Time::NEVER,
             clock: (Time::ZERO, 0.0),
             times: streams.indexed("request times", group),
             users: streams.indexed("request users", group),
             contents: streams.indexed("request contents", group),
         }
+    }
+
+    /// The same, asking from `start` on and before `stop`.
+    #[must_use]
+    pub fn between(mut self, start: Time, stop: Time) -> Self {
+        if let Pacing::Pickups(pickups) = &mut self.pacing {
+            pickups.retain(|pickup| pickup.time >= start);
+        }
+        Self { start, stop, clock: (start, 0.0), ..self }
+    }
+
+    /// The same, with each user asking for the contents in order.
+    #[must_use]
+    pub fn in_sequence(self) -> Self {
+        let lengths = self.demands.iter().map(Demand::contents).collect();
+        Self { sequences: Some(Box::new(Sequences::new(self.consumers.clone(), lengths))), ..self }
+    }
+
+    /// No request comes before this.
+    #[inline]
+    pub fn start(&self) -> Time {
+        self.start
+    }
+
+    /// Whoever draws must draw nothing from this time on.
+    #[inline]
+    pub fn stop(&self) -> Time {
+        self.stop
     }
 
     /// The script in which each of `consumers` asks for a content at most once.
@@ -160,13 +226,18 @@ impl Generator {
     pub fn is_spent(&mut self) -> bool {
         self.consumers.is_empty()
             || self.script.as_mut().is_some_and(|script| script.peek().is_none())
-            || matches!(&self.pacing, Pacing::Pickups(pickups) if self.issued == pickups.len() as u64)
-            || matches!(self.pacing, Pacing::Poisson(rate) | Pacing::Constant { rate, .. } if rate == 0.0)
+            || self.sequences.as_ref().is_some_and(|sequences| sequences.are_finished())
+            || match &self.pacing {
+                Pacing::Poisson(rate) | Pacing::Constant { rate, .. } => *rate == 0.0,
+                Pacing::Pickups(pickups) => self.issued == pickups.len() as u64,
+                Pacing::Batches(batches) => batches.last().is_none_or(|&(_, total)| self.issued == total),
+                _ => false,
+            }
     }
 
     /// The time of the next request, or `None` if it waits for an earlier one to end. Call it once
-    /// before each [`draw`](Self::draw), and only if the generator is not spent. A row that cannot be
-    /// read is due at time 0, which is to say at once.
+    /// before each [`draw`](Self::draw) or [`skip`](Self::skip). Once the generator is spent, only slots have times. A
+    /// row that cannot be read is due at time 0, which is to say at once.
     #[inline]
     pub fn next_time(&mut self) -> Option<Time> {
         match &self.pacing {
@@ -177,56 +248,89 @@ impl Generator {
                 Some(self.clock.0)
             }
             Pacing::Constant { rate, together } => {
-                Some(Time::from_secs((self.issued / together) as f64 / rate))
+                Some(self.start + Duration::from_secs((self.issued / together) as f64 / rate))
             }
             Pacing::Recorded => {
-                Some(self.script.as_mut()?.peek()?.as_ref().map_or(Time::ZERO, |row| row.time))
+                let row = self.script.as_mut()?.peek()?.as_ref();
+                Some(row.map_or(Time::ZERO, |row| self.start + (row.time - Time::ZERO)))
             }
             Pacing::Pickups(pickups) => Some(pickups[self.issued as usize].time),
-            Pacing::ClosedLoop(_) | Pacing::Sequential | Pacing::Rounds => None,
+            Pacing::Batches(batches) => {
+                Some(self.start + batches[batches.partition_point(|&(_, total)| total <= self.issued)].0)
+            }
+            Pacing::ClosedLoop(_) | Pacing::Sequential | Pacing::Rounds | Pacing::Window => None,
         }
     }
 
-    /// The next request. In a closed loop it is that of consumer number `user`.
+    /// The node whose [slot](Pacing::has_slots) is due. [`draw`](Self::draw) or [`skip`](Self::skip) must follow.
+    pub fn user_of_slot(&mut self) -> u32 {
+        let scripted = self.script.as_mut().and_then(|script| script.peek()?.as_ref().ok()?.node);
+        let node = scripted.unwrap_or_else(|| self.next_user());
+        self.slot_user = Some(node);
+        node
+    }
+
+    /// The slot that is due brings no new request.
+    pub fn skip(&mut self) {
+        self.slot_user = None;
+        self.issued += 1;
+    }
+
+    /// Whose turn it is, where the consumers share one process.
     #[inline]
-    pub fn draw(&mut self, now: Time, user: u32, catalogs: &[Catalog]) -> Result<Ask, String> {
-        let scripted = self.script.as_mut().and_then(Iterator::next).transpose()?;
+    fn next_user(&mut self) -> u32 {
         let turn = || (self.issued % self.consumers.len() as u64) as usize;
-        let (mut ride, mut serial) = (Duration::ZERO, self.issued);
-        let node = match (&self.pacing, scripted.and_then(|row| row.node)) {
-            (_, Some(node)) => node,
-            (Pacing::Pickups(pickups), None) => {
-                ride = pickups[self.issued as usize].ride;
-                pickups[self.issued as usize].node
-            }
-            (Pacing::ClosedLoop(_), None) => {
-                let count = &mut self.loop_counts[user as usize];
-                *count += 1;
-                serial = mix(mix(self.loop_key, user.into()), *count);
-                self.contents = Stream::seed_from_u64(serial);
-                self.consumers[user as usize]
-            }
-            (Pacing::Constant { .. }, None) => self.consumers[turn()],
-            (Pacing::Rounds, None) => {
+        match self.pacing {
+            Pacing::Constant { .. } | Pacing::Batches(_) => self.consumers[turn()],
+            Pacing::Rounds => {
                 let turn = turn();
                 if turn == 0 {
                     self.consumers.shuffle(&mut self.users);
                 }
                 self.consumers[turn]
             }
-            (_, None) => self.consumers[self.users.random_range(0..self.consumers.len() as u32) as usize],
+            _ => self.consumers[self.users.random_range(0..self.consumers.len() as u32) as usize],
+        }
+    }
+
+    /// The next request, unless its user has come to the end of its sequence. Where each has a loop of its own, it is
+    /// that of consumer number `user`.
+    #[inline]
+    pub fn draw(&mut self, now: Time, user: u32, catalogs: &[Catalog]) -> Result<Option<Ask>, String> {
+        let scripted = self.script.as_mut().and_then(Iterator::next).transpose()?;
+        let (mut ride, mut serial) = (Duration::ZERO, self.issued);
+        let node = match (&self.pacing, self.slot_user.take().or(scripted.and_then(|row| row.node))) {
+            (_, Some(node)) => node,
+            (Pacing::Pickups(pickups), None) => {
+                ride = pickups[self.issued as usize].ride;
+                pickups[self.issued as usize].node
+            }
+            (Pacing::ClosedLoop(_) | Pacing::Window, None) => {
+                let count = &mut self.loop_counts[user as usize];
+                *count += 1;
+                serial = mix(mix(self.loop_key, user.into()), *count);
+                self.contents = Stream::seed_from_u64(serial);
+                self.consumers[user as usize]
+            }
+            (_, None) => self.next_user(),
         };
         self.issued += 1;
-        let demand = match &mut self.demands[..] {
-            [only] => only,
-            several => &mut several[(mix(self.catalogs_key, serial) % several.len() as u64) as usize],
+        let place = match self.demands.len() {
+            1 => 0,
+            several => (mix(self.catalogs_key, serial) % several as u64) as usize,
         };
-        let content = scripted.map_or_else(|| demand.draw(node, now, &mut self.contents), |row| row.content);
+        let chosen = match (scripted, &mut self.sequences) {
+            (Some(row), _) => Some((place, row.content)),
+            (None, Some(sequences)) => sequences.next(node, place),
+            (None, None) => Some((place, self.demands[place].draw(node, now, &mut self.contents))),
+        };
+        let Some((place, content)) = chosen else { return Ok(None) };
+        let catalog = self.demands[place].catalog;
         let segments =
-            catalogs[usize::from(demand.catalog)].wanted_segments(content, || mix(self.layers_key, serial));
+            catalogs[usize::from(catalog)].wanted_segments(content, || mix(self.layers_key, serial));
         if segments > Name::MAX_SEGMENTS {
             return Err(format!("a content has {segments} chunks, over the limit of {}", Name::MAX_SEGMENTS));
         }
-        Ok(Ask { node, name: Name::new(demand.catalog, content, 0), segments, ride })
+        Ok(Some(Ask { node, name: Name::new(catalog, content, 0), segments, ride }))
     }
 }

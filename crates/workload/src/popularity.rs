@@ -10,6 +10,8 @@ part! {
     pub enum Popularity {
         /// Every content is as likely as any other.
         Uniform {},
+        /// Each user asks for contents 0, 1, 2 and so on, until `catalog.contents` if that is given.
+        Sequence {},
         /// The content of rank k has weight k^-alpha.
         Zipf {
             /// The exponent; 0 is uniform.

@@ -1,7 +1,11 @@
-//! How many chunks of a content are asked for at once.
+//! How many Interests are under way at once.
 
 use cachewave_params::{Count, Leaf, from_value, leaf, part};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+
+use crate::Congestion;
 
 type Size = Count<1, 1_000_000>;
 
@@ -22,7 +26,39 @@ part! {
             #[serde(default = "largest")]
             max: Size,
         },
+        /// Grows by one Interest with each Data, and falls to one on a time-out.
+        SlowStart {
+            /// The largest window.
+            #[serde(default = "largest")]
+            max: Size,
+        },
+        /// Slow start until the first cut, and then `algorithm`. A congestion mark or a time-out cuts it.
+        Pcon {
+            /// How it grows, and how far it is cut.
+            #[serde(default)]
+            algorithm: Algorithm,
+            /// Whether marks cut it.
+            #[serde(default = "yes")]
+            react_to_marks: bool,
+            /// The largest window.
+            #[serde(default = "largest")]
+            max: Size,
+        },
     }
+}
+
+/// How a PCON window grows, and how far it is cut.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Algorithm {
+    #[default]
+    Aimd,
+    Bic,
+    Cubic,
+}
+
+fn yes() -> bool {
+    true
 }
 
 fn one() -> Size {
@@ -33,7 +69,7 @@ fn largest() -> Size {
     Count(1_000_000)
 }
 
-/// A fixed number of Interests in flight, or AIMD.
+/// A fixed number of Interests in flight, or a rule that adapts it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Window(Control);
 
@@ -56,7 +92,7 @@ impl Leaf for Window {
     }
 
     fn schema() -> Value {
-        json!({ "title": "count or \"aimd\"", "type": ["integer", "string", "object"] })
+        json!({ "title": "count, name or table", "type": ["integer", "string", "object"] })
     }
 }
 
@@ -68,12 +104,38 @@ impl Window {
         Self(Control::Fixed { size: Count(u64::from(size).clamp(1, largest().0)) })
     }
 
-    /// The window of a download that is about to begin.
+    /// The most Interests that it ever allows.
+    pub fn largest(&self) -> f64 {
+        let (Control::Fixed { size: max }
+        | Control::Aimd { max, .. }
+        | Control::SlowStart { max }
+        | Control::Pcon { max, .. }) = self.0;
+        max.0 as f64
+    }
+
+    /// Whether only [`control`](Self::control) can follow its rule.
+    pub fn is_elaborate(&self) -> bool {
+        matches!(self.0, Control::SlowStart { .. } | Control::Pcon { .. })
+    }
+
+    /// The window of a download or a user that is about to begin, whatever its rule.
+    pub fn control(&self) -> Congestion {
+        match self.0 {
+            Control::Fixed { .. } | Control::Aimd { .. } => Congestion::simple(self.open()),
+            Control::SlowStart { max } => Congestion::slow_start(max.0 as f64),
+            Control::Pcon { algorithm, react_to_marks, max } => {
+                Congestion::pcon(algorithm, react_to_marks, max.0 as f64)
+            }
+        }
+    }
+
+    /// The window of a download that is about to begin. An [elaborate](Self::is_elaborate) one stays at 1.
     #[inline]
     pub fn open(&self) -> OpenWindow {
         let (size, least, most) = match self.0 {
             Control::Fixed { size } => (size.0, size.0, size.0),
             Control::Aimd { initial, max } => (initial.min(max).0, 1, max.0),
+            Control::SlowStart { .. } | Control::Pcon { .. } => (1, 1, 1),
         };
         OpenWindow { size: f64::from(size as u32), least: least as u32, most: most as u32, recovered_at: 0 }
     }
@@ -86,7 +148,7 @@ pub struct OpenWindow {
     least: u32,
     most: u32,
     /// Chunks before this one were sent before the last halving, so their loss is old news.
-    recovered_at: u32,
+    recovered_at: u64,
 }
 
 impl OpenWindow {
@@ -105,7 +167,7 @@ impl OpenWindow {
     }
 
     /// Chunk `lost` timed out or was refused, when `next` was the first not yet asked for.
-    pub fn shrink(&mut self, lost: u32, next: u32) {
+    pub fn shrink(&mut self, lost: u64, next: u64) {
         if lost >= self.recovered_at {
             self.size = (self.size / 2.0).max(self.least.into());
             self.recovered_at = next;

@@ -18,6 +18,8 @@ pub enum Unit {
     Bits,
     /// Contents, each of this weight, which its chunks or layers share evenly.
     Contents(u64),
+    /// Data packets.
+    Packets,
 }
 
 /// What it takes to give any capacity in contents.
@@ -27,6 +29,8 @@ pub struct Means {
     pub all_contents: f64,
     /// Their mean size.
     pub bits: f64,
+    /// Their mean number of packets.
+    pub packets: f64,
 }
 
 /// The caches of one `[cache]` table.
@@ -53,6 +57,7 @@ impl Unit {
             _ if capacity == u64::MAX => means.all_contents,
             Unit::Bits => capacity as f64 / means.bits,
             Unit::Contents(weight) => capacity as f64 / weight as f64,
+            Unit::Packets => capacity as f64 / means.packets,
         }
     }
 
@@ -60,7 +65,7 @@ impl Unit {
     #[inline(always)]
     pub fn item(self, name: Name, catalog: &Catalog) -> Item {
         let weight = match self {
-            Unit::Contents(1) => 1,
+            Unit::Contents(1) | Unit::Packets => 1,
             Unit::Contents(weight) => weight / u64::from(catalog.segments(name.content())),
             Unit::Bits => catalog.bits(name),
         };
@@ -103,6 +108,8 @@ impl Caches {
         let all_contents: f64 = catalogs.iter().map(|catalog| catalog.contents as f64).sum();
         let all_bits: f64 =
             catalogs.iter().map(|catalog| catalog.contents as f64 * catalog.mean_bits()).sum();
+        let all_packets: f64 =
+            catalogs.iter().map(|catalog| catalog.contents as f64 * catalog.mean_segments()).sum();
         let mut caches = Self {
             groups: Vec::new(),
             of_node: vec![(0, 0); graph.nodes()],
@@ -111,7 +118,7 @@ impl Caches {
             private: NodeBits::default(),
             lost_to_watermarks: 0,
             low_watermarks: Vec::new(),
-            means: Means { all_contents, bits: all_bits / all_contents },
+            means: Means { all_contents, bits: all_bits / all_contents, packets: all_packets / all_contents },
             seed: selector.streams.key("eviction"),
         };
         let same_size = catalogs[0]
@@ -126,7 +133,7 @@ impl Caches {
                 (caches.betweenness, caches.betweenness_sources) = cachewave_node::betweenness(graph);
             }
             let contents = Unit::Contents(content_weight(catalogs));
-            // Budgets are shared out in whole contents or whole bytes.
+            // Budgets are shared out in whole contents, packets or bytes.
             let (unit, amount) = match (given.capacity, given.budget) {
                 (Some(_), Some(_)) => return refuse(key("budget"), "give either `capacity` or `budget`"),
                 (_, None) if given.share != Share::Even => {
@@ -134,6 +141,7 @@ impl Caches {
                 }
                 (capacity, budget) => match capacity.or(budget).unwrap_or(Capacity::Contents(100)) {
                     Capacity::Contents(count) => (contents, count),
+                    Capacity::Packets(count) => (Unit::Packets, count),
                     Capacity::Size(bits) => (Unit::Bits, bits.0),
                     Capacity::Percent(percent) if same_size => {
                         (contents, (percent / 100.0 * all_contents).round() as u64)
@@ -147,7 +155,11 @@ impl Caches {
                 Share::Degree => graph.edges(NodeId(node)).len() as f64,
                 Share::Betweenness => caches.betweenness[node as usize],
             };
-            let (step, scale) = if let Unit::Contents(weight) = unit { (1, weight) } else { (8, 1) };
+            let (step, scale) = match unit {
+                Unit::Contents(weight) => (1, weight),
+                Unit::Packets => (1, 1),
+                Unit::Bits => (8, 1),
+            };
             let amounts = match given.budget {
                 Some(_) if amount < u64::MAX => apportion(amount / step, nodes.iter().map(weight).collect())
                     .into_iter()

@@ -4,42 +4,32 @@ use std::sync::Arc;
 
 use cachewave_cache::Name;
 use cachewave_formats::requests::Trace;
-use cachewave_node::{Graph, NodeId, Outages, Routes, longest_match};
+use cachewave_node::longest_match;
 use cachewave_params::{Bits, Duration};
-use cachewave_scenario as scenario;
+use cachewave_scenario::{self as scenario, Scenario};
 use cachewave_scheduler::{Streams, mix};
-use cachewave_workload::{Catalog, Pieces, Sizes};
+use cachewave_workload::{Catalog, Pieces, Popularity, Sizes};
 
 use crate::error::{Built, refuse};
 use crate::selection::Selector;
-
-/// One set of producers, which may serve several catalogs: an entry in every node's FIB.
-#[derive(Clone)]
-pub struct Producers {
-    /// The producers and the access points, in order.
-    pub nodes: Vec<NodeId>,
-    /// Whether each node is one of them.
-    pub is_member: Vec<bool>,
-    /// Whether the scenario names any, access points aside.
-    pub any_named: bool,
-    /// The routes to them.
-    pub routes: Routes,
-}
+use crate::workloads::catalogs_of;
 
 /// Catalog number `index`, whose contents come from `trace` if there is one.
 pub fn catalog(
+    scenario: &Scenario,
     index: usize,
-    given: &scenario::Catalog,
     trace: Option<&Arc<Trace>>,
     streams: &Streams,
 ) -> Built<Catalog> {
+    let given = &scenario.catalog.0[index];
     let key = |part: &str| format!("catalog.{index}.{part}");
+    let usual = if is_endless(scenario, index)? { Name::MAX_CONTENTS } else { 1000 };
     let traced = trace.map(|trace| trace.counts.len() as u64);
     let contents = match (given.contents, traced) {
         (Some(contents), Some(traced)) if contents.0 < traced => {
             return refuse(key("contents"), format!("the trace has {traced} contents; leave this out"));
         }
-        (contents, traced) => traced.or(contents.map(|contents| contents.0)).unwrap_or(1000),
+        (contents, traced) => traced.or(contents.map(|contents| contents.0)).unwrap_or(usual),
     };
     let size_key = mix(streams.key("sizes"), index as u64);
     if given.size.as_ref().is_some_and(|size| size.mean() == 0.0) {
@@ -50,7 +40,7 @@ pub fn catalog(
         (None, Some(bytes)) => {
             Sizes::Listed(bytes.iter().map(|&bytes| Bits::from_bytes(bytes).0.max(1)).collect())
         }
-        (None, None) => Sizes::Constant(Bits::from_bytes(1000).0),
+        (None, None) => Sizes::Constant(scenario.defaults.content_size().0),
     };
     let pieces = match (given.chunk, &given.layers[..]) {
         (None, []) => Pieces::Whole(sizes),
@@ -92,13 +82,8 @@ pub fn catalog(
     }
 }
 
-/// The distinct sets of producers, and which of them each catalog's prefix matches.
-pub fn producers(
-    catalogs: &[scenario::Catalog],
-    access_points: &[u32],
-    selector: &Selector<'_>,
-    graph: &Graph,
-) -> Built<(Vec<Producers>, Vec<u8>)> {
+/// The nodes that the scenario names as each catalog's producers.
+pub fn producers(catalogs: &[scenario::Catalog], selector: &Selector<'_>) -> Built<Vec<Vec<u32>>> {
     let mut registered = Vec::new();
     for (index, catalog) in catalogs.iter().enumerate() {
         if catalogs[..index].iter().any(|earlier| earlier.prefix == catalog.prefix) {
@@ -112,26 +97,29 @@ pub fn producers(
         }
     }
     let first_node: Vec<u32> = (0..selector.ordinary.min(1)).collect();
-    let (mut named_sets, mut entries) = (Vec::new(), Vec::new());
-    for catalog in catalogs {
+    let of_catalog = |catalog: &scenario::Catalog| {
         let named = longest_match(&catalog.prefix, registered.iter().map(|(prefix, nodes)| (*prefix, nodes)));
-        let named = named.unwrap_or(&first_node);
-        if !named_sets.contains(&named) {
-            named_sets.push(named);
-        }
-        entries.extend(named_sets.iter().position(|set| *set == named).map(|entry| entry as u8));
-    }
-    let entry = |named: &Vec<u32>| {
-        let mut is_member = vec![false; graph.nodes()];
-        named.iter().chain(access_points).for_each(|&node| is_member[node as usize] = true);
-        let nodes: Vec<NodeId> =
-            (0..graph.nodes() as u32).map(NodeId).filter(|node| is_member[node.index()]).collect();
-        Producers {
-            routes: Routes::toward(graph, &nodes, &Outages::default()),
-            nodes,
-            is_member,
-            any_named: !named.is_empty(),
-        }
+        named.unwrap_or(&first_node).clone()
     };
-    Ok((named_sets.into_iter().map(entry).collect(), entries))
+    Ok(catalogs.iter().map(of_catalog).collect())
+}
+
+/// Whether catalog number `index` has as many contents as there can be, since it is asked for in sequence and gives no
+/// count.
+fn is_endless(scenario: &Scenario, index: usize) -> Built<bool> {
+    let (mut in_sequence, mut otherwise) = (false, false);
+    for (number, workload) in scenario.workload.0.iter().enumerate() {
+        if catalogs_of(scenario, number)?.contains(&(index as u8)) {
+            let is_sequence = workload.popularity == Some(Popularity::Sequence {});
+            in_sequence |= is_sequence;
+            otherwise |= !is_sequence && workload.trace.is_none();
+        }
+    }
+    match (scenario.catalog.0[index].contents, in_sequence) {
+        (None, true) if otherwise => refuse(
+            format!("catalog.{index}"),
+            "one workload asks for a sequence, which has no end by default, and another draws contents; give `contents`",
+        ),
+        (contents, _) => Ok(in_sequence && contents.is_none()),
+    }
 }

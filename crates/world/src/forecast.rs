@@ -3,7 +3,7 @@
 use cachewave_node::Behind;
 use cachewave_scenario::{CountOr, MAX_REQUESTS, Mobility, Patience};
 use cachewave_scheduler::Time;
-use cachewave_workload::Pacing;
+use cachewave_workload::{Pacing, Popularity};
 
 use crate::error::{Built, refuse};
 use crate::{Group, World, size};
@@ -89,37 +89,45 @@ impl World {
     fn load(&self, index: usize, group: &Group) -> Load {
         let demands = group.generator.demands();
         let number = demands[0].catalog;
-        let segments = |number: u8| {
-            let catalog = &self.catalogs[usize::from(number)];
-            let sample = 0..catalog.contents.clamp(1, 1000);
-            sample.clone().map(|content| f64::from(catalog.segments(content))).sum::<f64>()
-                / sample.end as f64
-        };
+        let segments = |number: u8| self.catalogs[usize::from(number)].mean_segments();
         let packets =
             demands.iter().map(|demand| segments(demand.catalog)).sum::<f64>() / demands.len() as f64;
-        let (hops, round_trip_s) = self.mean_path(&group.consumers, number);
-        let floods = ["flood", "multicast"].contains(&self.scenario.forwarding.strategy.kind.as_str());
+        let (hops, round_trip_s, slowest_s) = self.mean_path(&group.consumers, number);
+        let floods = ["flood", "multicast", "nfd-multicast"]
+            .contains(&self.scenario.forwarding.strategy.kind.as_str());
         let crossings = if floods { (self.graph.all_edges().len() as f64).max(hops) } else { hops };
         let rate = match group.generator.pacing() {
             Pacing::Sequential | Pacing::Rounds => 1.0 / (packets * round_trip_s),
             Pacing::ClosedLoop(think) => {
                 group.consumers.len() as f64 / (think.secs() + packets * round_trip_s)
             }
+            Pacing::Window => {
+                let each_s = (round_trip_s / group.given.window.largest()).max(slowest_s);
+                group.consumers.len() as f64 / (packets * each_s)
+            }
             _ => group.rate,
         };
         let listed = match (group.generator.pacing(), &group.given.trace, &self.traces[usize::from(number)]) {
             (Pacing::Pickups(pickups), ..) => Some(pickups.len() as f64),
             (_, Some(_), Some(trace)) => Some(trace.requests as f64),
+            (Pacing::Batches(batches), ..) => batches.last().map(|&(_, total)| total as f64),
+            _ if group.given.popularity == Some(Popularity::Sequence {}) && group.is_scripted => Some(
+                demands.iter().map(|demand| demand.contents() as f64).sum::<f64>()
+                    * group.consumers.len() as f64,
+            ),
             _ => size::one_requests(&self.scenario, index, &group.consumers, &self.catalogs),
         };
-        Load { rate, listed: listed.unwrap_or(f64::INFINITY), events_each: 1.0 + 2.0 * crossings * packets }
+        let until_stop = group.given.stop.map(|stop| rate * (stop.secs() - group.given.start.secs()));
+        let listed = listed.into_iter().chain(until_stop).fold(f64::INFINITY, f64::min);
+        Load { rate, listed, events_each: 1.0 + 2.0 * crossings * packets }
     }
 
-    /// The hops to a producer and the seconds there and back, over a sample of `consumers`.
-    fn mean_path(&self, consumers: &[u32], catalog: u8) -> (f64, f64) {
+    /// The hops to a producer, the seconds there and back, and the longest that a link takes to send a packet, over a
+    /// sample of `consumers`.
+    fn mean_path(&self, consumers: &[u32], catalog: u8) -> (f64, f64, f64) {
         let sample = consumers.iter().step_by(consumers.len().div_ceil(SAMPLE));
         let bits = self.catalogs[usize::from(catalog)].bits(cachewave_cache::Name::new(catalog, 0, 0)) as f64;
-        let (mut count, mut hops, mut seconds) = (0.0, 0.0, 0.0);
+        let (mut count, mut hops, mut seconds, mut slowest_s) = (0.0, 0.0, 0.0, 0.0);
         for &(mut node) in sample {
             if hops > MOST_HOPS {
                 break;
@@ -129,12 +137,15 @@ impl World {
                 if let Behind::Link(port) = edge.face.behind() {
                     let link = &self.layout.links[port.link().index()];
                     seconds += 2.0 * link.delay.secs() + bits / link.rate;
+                    slowest_s = f64::max(slowest_s, bits / link.rate);
                 }
                 (node, hops) = (edge.peer.0, hops + 1.0);
             }
         }
         // Over radios there may be no route to measure. A millisecond stands in.
-        ((hops / count).max(1.0), if seconds > 0.0 { seconds / count } else { 1e-3 })
+        let (round_trip_s, slowest_s) =
+            if seconds > 0.0 { (seconds / count, slowest_s) } else { (1e-3, 1e-3) };
+        ((hops / count).max(1.0), round_trip_s, slowest_s)
     }
 
     /// The events a second that no request causes, and the contacts that are up at one time.

@@ -97,13 +97,13 @@ impl Future {
             if u64::from(number) == warm_count {
                 begin = time;
             }
-            if run.duration.is_some_and(|duration| time >= begin + duration) {
+            if time >= requests.stop() || run.duration.is_some_and(|duration| time >= begin + duration) {
                 break;
             }
             if number % CHECK_EVERY == 0 || number as usize == MOST_REQUESTS {
                 admit(world, f64::from(number) + 1.0, room)?;
             }
-            let ask = requests.draw(time, 0, &world.catalogs)?;
+            let Some(ask) = requests.draw(time, 0, &world.catalogs)? else { continue };
             let catalog = ask.name.catalog();
             let first =
                 firsts.entry((ask.node, catalog)).or_insert_with(|| first_cache(world, ask.node, catalog));
@@ -183,12 +183,18 @@ fn check(world: &World, requests: &Generator, one_at_a_time: bool) -> Result<(),
         "what a radio is asked for depends on who is in reach and on what they hold"
     } else if !world.strategy.is_best_route() || !scenario.failures.is_empty() {
         "what a cache is asked for is known only on fixed routes: best-route, with no failures"
+    } else if !world.has_usual_routes() {
+        "what a cache is asked for is known only on routes to the nearest producer, with no static routes or hints"
     } else if !world.programs.is_empty() {
         "programs may add requests, turn them away and change the caches"
     } else if world.caches.has_private() {
         "what a cache is asked for is known only if all caches answer other nodes; leave `serves` out"
-    } else if world.groups.len() > 1 || matches!(requests.pacing(), Pacing::ClosedLoop(_)) {
+    } else if world.groups.len() > 1 || requests.pacing().is_per_user() {
         "the order of requests is known only for one workload that is no closed loop"
+    } else if world.groups[0].given.retries_take_slots && requests.pacing().has_slots() {
+        "when requests come depends on the retries that take their slots"
+    } else if one_at_a_time && requests.stop() < Time::NEVER {
+        "how many of these requests come before `stop` depends on the caches"
     } else if world.catalogs.iter().any(|catalog| catalog.is_layered()) {
         "whether a later layer is asked for depends on whether the one before arrives"
     } else if one_at_a_time && requests.demands().iter().any(Demand::changes_with_time) {

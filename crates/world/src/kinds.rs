@@ -111,6 +111,7 @@ impl<'a> Census<'a> {
         let capacity = caches.of_node[node as usize].1;
         match (caches.group(node).map(|group| group.unit), sizes[usize::from(catalog)]) {
             (Some(Unit::Contents(weight)), _) => Room::Contents(capacity / weight),
+            (Some(Unit::Packets), _) => Room::Contents(caches.capacity_in_contents(node) as u64),
             (_, Some(bits)) => Room::Contents(capacity / bits),
             (_, None) => Room::Bits(capacity),
         }

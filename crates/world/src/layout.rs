@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use cachewave_formats::topology;
 use cachewave_mobility::Point;
 use cachewave_node::QueueLimit;
-use cachewave_params::{Distance, Duration, Problem};
-use cachewave_scenario::{CountOr, ExplicitLink, Links, NodeName, Position, Queue, Topology};
+use cachewave_node::queue::{CodelParams, Discipline, RedParams};
+use cachewave_params::{BitRate, Bits, Distance, Duration, NonNegative, Probability, Problem};
+use cachewave_scenario::{CountOr, ExplicitLink, Links, NodeName, OrUnlimited, Position, Queue, Topology};
 use cachewave_scheduler::Streams;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -20,12 +21,16 @@ use crate::{Inputs, Names, Plan};
 pub struct Link {
     /// Its ends.
     pub ends: [u32; 2],
-    /// Bits a second, each way.
+    /// Bits a second, each way; perhaps infinite.
     pub rate: f64,
     /// The propagation delay.
     pub delay: Duration,
     /// The queue's limit.
     pub queue: QueueLimit,
+    /// Which of the layout's `disciplines` the queue has.
+    pub discipline: u32,
+    /// Whether the queue marks packets.
+    pub marking: bool,
     /// The chance that a packet is lost.
     pub loss: f64,
     /// The routing cost.
@@ -39,6 +44,8 @@ pub struct Layout {
     pub names: Names,
     /// The links.
     pub links: Vec<Link>,
+    /// That of `[links]`, and then those that links have of their own.
+    pub disciplines: Vec<Discipline>,
     /// Every node's place in metres, or nothing.
     pub points: Vec<Point>,
     /// Where a file would have each node drawn, or nothing.
@@ -62,13 +69,41 @@ fn queue_limit(queue: Queue) -> QueueLimit {
 }
 
 fn plain_link((a, b): (u32, u32), defaults: &Links) -> Link {
-    let Links { rate, delay, queue, loss, .. } = *defaults;
-    Link { ends: [a, b], rate: rate.0, delay, queue: queue_limit(queue), loss: loss.0, cost: 1.0 }
+    let Links { rate, delay, queue, marking, loss, .. } = *defaults;
+    let (rate, queue) = (bits_per_second(rate), queue_limit(queue));
+    Link { ends: [a, b], rate, delay, queue, discipline: 0, marking, loss: loss.0, cost: 1.0 }
+}
+
+fn bits_per_second(rate: OrUnlimited<BitRate>) -> f64 {
+    rate.0.map_or(f64::INFINITY, |rate| rate.0)
+}
+
+fn discipline_of_file(given: topology::Discipline) -> Discipline {
+    match given {
+        topology::Discipline::Red { min_threshold, max_threshold, max_probability, weight, mean_bytes } => {
+            let usual = RedParams::default();
+            Discipline::Red(RedParams {
+                min_threshold: min_threshold.map_or(usual.min_threshold, NonNegative),
+                max_threshold: max_threshold.map_or(usual.max_threshold, NonNegative),
+                max_probability: max_probability.map_or(usual.max_probability, Probability),
+                weight: weight.map_or(usual.weight, Probability),
+                mean_size: mean_bytes.map_or(usual.mean_size, |bytes| Bits((8.0 * bytes) as u64)),
+            })
+        }
+        topology::Discipline::Codel { target_s, interval_s } => {
+            let usual = CodelParams::default();
+            Discipline::Codel(CodelParams {
+                target: target_s.map_or(usual.target, Duration::from_secs),
+                interval: interval_s.map_or(usual.interval, Duration::from_secs),
+            })
+        }
+    }
 }
 
 impl Layout {
     pub(crate) fn build(plan: &Plan, topology: &Topology, inputs: &Inputs, streams: &Streams) -> Built<Self> {
         let defaults = &plan.scenario.links;
+        defaults.discipline.check().or_else(|cause| refuse("links.discipline", cause))?;
         let rng = &mut streams.stream("topology");
         let at_fault = |cause: String| Problem::new("topology", cause);
         let numbered = |(nodes, pairs): (u32, Pairs)| Self {
@@ -92,7 +127,7 @@ impl Layout {
             Ok(Self { points, ..layout })
         };
         let regular = |nodes: u64, pairs: fn(u32) -> Pairs| numbered((nodes as u32, pairs(nodes as u32)));
-        let layout = match topology {
+        let mut layout = match topology {
             Topology::Line { nodes } => regular(nodes.0, generators::line),
             Topology::Ring { nodes } => regular(nodes.0, generators::ring),
             Topology::Star { nodes } => regular(nodes.0, generators::star),
@@ -126,14 +161,15 @@ impl Layout {
             Topology::Explicit { links, nodes, positions, .. } => {
                 Self::explicit(links, nodes, positions, defaults)?
             }
-            Topology::File { path, format, .. } => {
+            Topology::File { path, format, disciplines, .. } => {
                 let path = plan.file("topology.path", path)?;
                 let file = inputs
                     .read(&path, format!("{path:?} {format:?}"), || Ok(topology::read(&path, *format)?))?;
                 inputs.record(&path, &file.notes);
-                Self::of_file(&file, defaults)
+                Self::of_file(&file, defaults, *disciplines)?
             }
         };
+        layout.disciplines.insert(0, defaults.discipline.clone());
         match topology {
             Topology::RandomGeometric { largest_component: true, range: None, .. }
             | Topology::PoissonDisc { largest_component: true, range: None, .. } => refuse(
@@ -153,6 +189,13 @@ impl Layout {
         self.switches.get(node as usize) == Some(&true)
     }
 
+    /// Adds the discipline of one link, and gives its number once that of `[links]` has been put first.
+    fn add_discipline(&mut self, discipline: Discipline) -> Result<u32, &'static str> {
+        discipline.check()?;
+        self.disciplines.push(discipline);
+        Ok(self.disciplines.len() as u32)
+    }
+
     fn explicit(
         links: &[ExplicitLink],
         nodes: &[NodeName],
@@ -162,11 +205,16 @@ impl Layout {
         let mut layout = Self::default();
         nodes.iter().for_each(|name| _ = layout.names.add(&name.0));
         let mut places: FxHashMap<(u32, u32), usize> = FxHashMap::default();
-        for ExplicitLink(given) in links {
+        for (index, ExplicitLink(given)) in links.iter().enumerate() {
             let [a, b] = given.between.each_ref().map(|name| layout.names.add(&name.0));
             let plain = plain_link((a, b), defaults);
+            let discipline = given.discipline.clone().map(|own| layout.add_discipline(own)).transpose();
+            let discipline =
+                discipline.or_else(|cause| refuse(format!("topology.links.{index}.discipline"), cause))?;
             let link = Link {
-                rate: given.rate.map_or(plain.rate, |rate| rate.0),
+                discipline: discipline.unwrap_or(plain.discipline),
+                marking: given.marking.unwrap_or(plain.marking),
+                rate: given.rate.map_or(plain.rate, bits_per_second),
                 delay: given.delay.unwrap_or(plain.delay),
                 queue: given.queue.map_or(plain.queue, queue_limit),
                 loss: given.loss.map_or(plain.loss, |loss| loss.0),
@@ -204,27 +252,40 @@ impl Layout {
         Ok(layout)
     }
 
-    fn of_file(file: &topology::Topology, defaults: &Links) -> Self {
-        let settle = |given: &topology::Link| {
-            let plain = plain_link((given.a, given.b), defaults);
-            let bytes = given.queue_bytes.map(|bytes| QueueLimit::Bits(bytes.saturating_mul(8)));
-            let unrated = f64::from(given.unrated) * plain.rate;
-            Link {
-                rate: given.rate_bps.map_or(unrated.max(plain.rate), |rate| rate + unrated),
-                delay: given.delay_s.map_or(plain.delay, Duration::from_secs),
-                queue: given.queue_packets.map(QueueLimit::Packets).or(bytes).unwrap_or(plain.queue),
-                loss: given.loss.unwrap_or(plain.loss),
-                cost: given.cost.unwrap_or(plain.cost),
-                ..plain
-            }
-        };
-        Self {
+    fn of_file(file: &topology::Topology, defaults: &Links, has_disciplines: bool) -> Built<Self> {
+        let mut layout = Self {
             names: Names::of_file(&file.nodes),
-            links: file.links.iter().map(settle).collect(),
             drawing: file.nodes.iter().map(|node| node.position).collect(),
             switches: file.nodes.iter().map(|node| node.is_switch).collect(),
             ..Self::default()
+        };
+        for given in &file.links {
+            let plain = plain_link((given.a, given.b), defaults);
+            let bytes = given.queue_bytes.map(|bytes| QueueLimit::Bits(bytes.saturating_mul(8)));
+            let unrated = if given.unrated == 0 { 0.0 } else { f64::from(given.unrated) * plain.rate };
+            let own = given.discipline.filter(|_| has_disciplines).map(discipline_of_file);
+            let discipline = own.map(|own| layout.add_discipline(own)).transpose().or_else(|cause| {
+                let [a, b] = plain.ends.map(|node| layout.names.get(node));
+                refuse("topology.path", format!("the queue between `{a}` and `{b}` cannot work: {cause}"))
+            })?;
+            layout.links.push(Link {
+                rate: given.rate_bps.map_or(unrated.max(plain.rate), |rate| rate + unrated),
+                delay: given.delay_s.map_or(plain.delay, Duration::from_secs),
+                queue: given.queue_packets.map(QueueLimit::Packets).or(bytes).unwrap_or(plain.queue),
+                discipline: discipline.unwrap_or(plain.discipline),
+                loss: given.loss.unwrap_or(plain.loss),
+                cost: given.cost.unwrap_or(plain.cost),
+                ..plain
+            });
         }
+        if let unheeded @ 1.. =
+            file.links.iter().filter(|link| link.discipline.is_some() && !has_disciplines).count()
+        {
+            layout.notes.push(format!(
+                "the file's RED and CoDel queues, which have links.discipline unless topology.disciplines = true: {unheeded}"
+            ));
+        }
+        Ok(layout)
     }
 
     fn largest_component(self) -> Self {
@@ -257,6 +318,7 @@ impl Layout {
         Self {
             names: self.names.keep(&numbers),
             links: self.links.iter().filter_map(renumber).collect(),
+            disciplines: self.disciplines,
             points: keep(self.points, &numbers),
             drawing: keep(self.drawing, &numbers),
             switches: keep(self.switches, &numbers),

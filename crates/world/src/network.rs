@@ -9,8 +9,26 @@ use num_integer::gcd;
 use crate::generators::{Pairs, in_range};
 use crate::{Layout, Link, Medium};
 
+/// Between the graph's costs and the scenario's, in which a delay counts in milliseconds.
+#[derive(Clone, Copy)]
+pub struct CostScale {
+    /// How many steps make 1 in the scenario, and how many make 1 in the graph.
+    scenario: f64,
+    graph: f64,
+}
+
+impl CostScale {
+    pub fn in_graph(self, given: f64) -> f64 {
+        given * self.scenario / self.graph
+    }
+
+    pub fn as_given(self, cost: f64) -> f64 {
+        (cost * self.graph * 1e6).round() / 1e6 / self.scenario
+    }
+}
+
 /// The links, and the pairs of fixed radios at `points` that are in range.
-pub fn graph(scenario: &Scenario, layout: &Layout, points: &[Point]) -> Result<Graph, Problem> {
+pub fn graph(scenario: &Scenario, layout: &Layout, points: &[Point]) -> Result<(Graph, CostScale), Problem> {
     let radios = Medium::fixed_range(scenario).map_or(Ok(Pairs::new()), |range| in_range(points, range));
     let mut radios = radios.map_err(|cause| Problem::new("radio.range", cause))?;
     // Ties between routes go to the edge that comes first, so among radios to the nearest.
@@ -34,5 +52,11 @@ pub fn graph(scenario: &Scenario, layout: &Layout, points: &[Point]) -> Result<G
         .iter()
         .map(|&(node, peer)| (NodeId(node), NodeId(peer)))
         .map(|(node, peer)| (node, Edge { peer, face: Face::radio(peer), cost: radio_cost / unit }));
-    Ok(Graph::new(layout.names.count() as usize, wired.chain(wireless)))
+    let steps = match scenario.forwarding.metric {
+        Metric::Cost => scale,
+        Metric::Hops => 1.0,
+        Metric::Delay => 1e6,
+    };
+    let graph = Graph::new(layout.names.count() as usize, wired.chain(wireless));
+    Ok((graph, CostScale { scenario: steps, graph: unit as f64 }))
 }

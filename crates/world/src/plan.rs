@@ -48,6 +48,8 @@ pub struct Plan {
     pub(crate) evictions: Vec<Factory<CacheInfo, Box<dyn Eviction>>>,
     pub(crate) insertions: Vec<Factory<(), Box<dyn Insertion>>>,
     pub(crate) strategy: Factory<StrategyInfo, Box<dyn Strategy>>,
+    /// One for each of `forwarding.choices`.
+    pub(crate) choices: Vec<Factory<StrategyInfo, Box<dyn Strategy>>>,
     pub(crate) programs: Vec<Planned>,
 }
 
@@ -63,6 +65,13 @@ impl Plan {
         }
         let strategy = policies.strategies.resolve(&mut scenario.forwarding.strategy);
         let strategy = strategy.map_err(|problem| problem.under("forwarding.strategy"))?;
+        let mut choices = Vec::new();
+        for (index, choice) in scenario.forwarding.choices.iter_mut().enumerate() {
+            let chosen = policies.strategies.resolve(&mut choice.strategy);
+            choices.push(
+                chosen.map_err(|problem| problem.under(&format!("forwarding.choices.{index}.strategy")))?,
+            );
+        }
         let mut programs = Vec::new();
         for (index, part) in scenario.programs.iter_mut().enumerate() {
             let planned = Planned::new(part, &policies.programs);
@@ -76,6 +85,7 @@ impl Plan {
             evictions,
             insertions,
             strategy,
+            choices,
         })
     }
 

@@ -1,8 +1,9 @@
 //! What is worth saying before a run: it will work, but perhaps not as meant.
 
-use cachewave_node::{Behind, NodeId};
-use cachewave_scenario::{CountOr, Mobility, RateModel};
+use cachewave_node::{Behind, NodeId, RouteKind};
+use cachewave_scenario::{Cache, CountOr, Defaults, Mobility, RateModel};
 use cachewave_scheduler::Duration;
+use cachewave_workload::{Demand, Pacing, Pieces};
 
 use crate::{Connectivity, Group, Unit, World};
 
@@ -26,12 +27,23 @@ impl World {
                 "consumers that are producers too, whose requests take no hops and no time: {count}"
             ));
         }
-        if let count @ 1.. = self.caches.nodes().filter(produces).count() {
+        let has_caches_everywhere = self.scenario.defaults == Defaults::Ndnsim;
+        if let count @ 1.. =
+            self.caches.nodes().filter(|node| !has_caches_everywhere && produces(node)).count()
+        {
             warnings.push(format!("caches at producers, which never look in them: {count}"));
         }
+        let spares_consumers = |cache: &Cache| cache.nodes.is_none() && !cache.at_consumers;
+        if self.scenario.cache.0.iter().any(spares_consumers) && self.caches.nodes().next().is_none() {
+            warnings.push(
+                "no node has a cache, since consumers have none; name workload.consumers or cache.nodes"
+                    .to_owned(),
+            );
+        }
         warnings.extend(self.warning_of_switches());
-        for group in &self.groups {
+        for (index, group) in self.groups.iter().enumerate() {
             warnings.extend(group.note.clone());
+            self.warn_of_habits(index, group, &mut warnings);
             for demand in group.generator.demands() {
                 self.warn_of_paths(group, demand.catalog, &mut warnings);
             }
@@ -85,6 +97,40 @@ impl World {
         warnings
     }
 
+    /// Warns of a workload's keys that do nothing here, or less than they seem to.
+    fn warn_of_habits(&self, index: usize, group: &Group, warnings: &mut Vec<String>) {
+        let given = &group.given;
+        let is_chunked =
+            |demand: &Demand| matches!(self.catalogs[usize::from(demand.catalog)].pieces, Pieces::Chunks(..));
+        let has_window = matches!(group.generator.pacing(), Pacing::Window)
+            || group.generator.demands().iter().any(is_chunked);
+        if given.window.is_elaborate() && !has_window {
+            warnings.push(format!(
+                "workload.{index}.window has nothing to control; set arrivals = \"window\" or catalog.chunk"
+            ));
+        }
+        if given.retries.0.is_none()
+            && given.patience.is_none()
+            && given.cellular
+            && self.scenario.cellular.is_some()
+        {
+            warnings.push(format!("workload.{index} retries without limit, and so turns to cellular only at the end; give it `patience` or `retries`"));
+        }
+        let run = &self.scenario.run;
+        let warmup = match run.warmup {
+            CountOr::Amount(time) => Some(time),
+            CountOr::Count(count) => (count == 0).then_some(Duration::ZERO),
+        };
+        if warmup.zip(run.duration).is_some_and(|(warmup, duration)| {
+            given.start >= warmup + duration && given.start > Duration::ZERO
+        }) {
+            warnings.push(format!(
+                "workload.{index} starts at {}, when the run has stopped issuing",
+                given.start
+            ));
+        }
+    }
+
     fn warning_of_switches(&self) -> Option<String> {
         let by_default = self.scenario.cache.0.iter().any(|cache| cache.nodes.is_none())
             || self.groups.iter().any(|group| group.given.consumers.is_none());
@@ -115,6 +161,21 @@ impl World {
                 group.consumers.len(),
                 catalog.prefix
             ));
+        }
+        let lacks_way = |&&node: &&u32| {
+            let way = std::iter::successors(Some(node), |&node| {
+                self.next_edge(node, number).map(|edge| edge.peer.0)
+            });
+            way.last().is_none_or(|end| !producers.is_member[end as usize])
+        };
+        let has_static_ways =
+            producers.plan.kind == RouteKind::None && group.hint.is_none() && self.strategy.needs_routes();
+        if routed
+            && has_static_ways
+            && cut_off == 0
+            && let count @ 1.. = group.consumers.iter().take(1000).filter(lacks_way).count()
+        {
+            warnings.push(format!("consumers whose best routes lead to no producer of {}: {count}; `cachewave routes` shows them", catalog.prefix));
         }
         let packets = &self.scenario.packets;
         let data = (catalog.largest_packet_bits() + packets.data_header.0) as f64;

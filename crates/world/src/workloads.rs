@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use cachewave_cache::Name;
 use cachewave_formats::requests::{self, Trace};
+use cachewave_node::Prefix;
 use cachewave_params::{Duration, Rate, suggestion};
-use cachewave_scenario::{Mapping, Patience, Run, Scenario, Workload};
+use cachewave_scenario::{Mapping, OnNack, Patience, Run, Scenario, Workload};
 use cachewave_scheduler::{Streams, Time};
 use cachewave_workload::{
     Arrivals, Catalog, Demand, Generator, Pace, Pacing, Pickup, Popularity, Script, Scripted,
@@ -27,10 +29,19 @@ pub struct Group {
     pub generator: Generator,
     /// How many there are a second, as far as that is known beforehand.
     pub rate: f64,
-    /// Whether they come from a list, which ends.
+    /// Whether they come from a list or a sequence that ends.
     pub is_scripted: bool,
+    /// The number of the region that its Interests are sent to.
+    pub hint: Option<u8>,
     /// What is worth saying about its trace's clock.
     pub note: Option<String>,
+}
+
+impl Group {
+    /// Whether its requests come to an end by themselves.
+    pub(crate) fn ends(&self) -> bool {
+        self.is_scripted || self.given.stop.is_some() || matches!(self.generator.pacing(), Pacing::Batches(_))
+    }
 }
 
 /// The numbers of the catalogs that workload `index` asks from.
@@ -95,6 +106,10 @@ fn rate_of(pacing: &Pacing, consumers: usize, trace: Option<&Trace>) -> f64 {
         Pacing::Constant { rate, together } => rate * *together as f64,
         Pacing::ClosedLoop(think) => over(consumers as f64, think.secs()),
         Pacing::Sequential | Pacing::Rounds => 1.0,
+        Pacing::Window => consumers as f64,
+        Pacing::Batches(batches) => {
+            batches.last().map_or(0.0, |(last, total)| over(*total as f64, last.secs()))
+        }
         Pacing::Recorded => {
             trace.map_or(0.0, |trace| over(trace.counts.iter().sum::<u64>() as f64, trace.span_s))
         }
@@ -127,6 +142,13 @@ impl Setting<'_> {
                 key("retry_delay"),
                 "with patience, retries have no limit and so need a delay above zero",
             );
+        }
+        if given.retries.0.is_none() && given.on_nack == OnNack::Retry && given.retry_delay == Duration::ZERO
+        {
+            return refuse(key("retry_delay"), "retries without limit need a delay above zero");
+        }
+        if given.stop.is_some_and(|stop| stop <= given.start) {
+            return refuse(key("stop"), format!("the stop must come after the start at {}", given.start));
         }
         let numbers = catalogs_of(self.scenario, index)?;
         let trace = given.trace.as_ref().and(self.traces[usize::from(numbers[0])].as_ref());
@@ -169,16 +191,44 @@ impl Setting<'_> {
         };
         let pacing = self.pacing(given, &consumers, trace.map(|trace| trace.timed), script.is_some());
         let pacing = pacing.or_else(|cause| refuse(key("arrivals"), cause))?;
+        if given.trace.as_ref().is_some_and(|trace| trace.keep_times) && !matches!(pacing, Pacing::Recorded) {
+            return refuse(key("trace.keep_times"), "only arrivals = \"trace\" go by the times of a trace");
+        }
         if given.patience == Some(Patience::Ride) && !matches!(pacing, Pacing::Pickups(_)) {
             return refuse(key("patience"), "\"ride\" needs arrivals = \"pickups\"");
         }
-        let (is_scripted, rate) =
-            (script.is_some(), rate_of(&pacing, consumers.len(), trace.map(Arc::as_ref)));
+        let in_sequence = popularity == Popularity::Sequence {};
+        let is_counted = |&number: &u8| self.catalogs[usize::from(number)].contents < Name::MAX_CONTENTS;
+        let is_scripted = script.is_some() || in_sequence && numbers.iter().all(is_counted);
+        let rate = rate_of(&pacing, consumers.len(), trace.map(Arc::as_ref));
+        let stop = given.stop.map_or(Time::NEVER, |stop| Time::ZERO + stop);
         let generator =
-            Generator::new(pacing, consumers.clone(), demands, script, index as u64, self.streams);
+            Generator::new(pacing, consumers.clone(), demands, script, index as u64, self.streams)
+                .between(Time::ZERO + given.start, stop);
+        let generator = if in_sequence { generator.in_sequence() } else { generator };
         let is_recorded = matches!(generator.pacing(), Pacing::Recorded);
-        let note = trace.filter(|_| is_recorded).and_then(|trace| self.start_of(trace).1);
-        Ok(Group { given: given.clone(), consumers, generator, rate, is_scripted, note })
+        let note = trace.filter(|_| is_recorded).and_then(|trace| self.start_of(given, trace).1);
+        let hint =
+            given.hint.as_ref().map(|hint| self.region(hint).or_else(|cause| refuse(key("hint"), cause)));
+        Ok(Group {
+            given: given.clone(),
+            consumers,
+            generator,
+            rate,
+            is_scripted,
+            hint: hint.transpose()?,
+            note,
+        })
+    }
+
+    /// The number of the region called `hint`.
+    fn region(&self, hint: &Prefix) -> Result<u8, String> {
+        let regions = &self.scenario.regions;
+        regions.iter().position(|region| region.prefix == *hint).map(|place| place as u8).ok_or_else(|| {
+            let known: Vec<String> = regions.iter().map(|region| region.prefix.to_string()).collect();
+            let near = suggestion(&hint.to_string(), known.iter().map(String::as_str));
+            format!("none of [[regions]] has the prefix {hint}{near}")
+        })
     }
 
     /// The scenario's `[run]`, on the clock of a timed trace that is replayed one request at a time.
@@ -196,6 +246,13 @@ impl Setting<'_> {
                             trace that is replayed one request at a time";
                 group.note = Some(note.to_owned());
                 continue;
+            }
+            if group.given.start > Duration::ZERO || group.given.stop.is_some() {
+                return refuse(
+                    format!("workload.{index}"),
+                    "`start` and `stop` are simulated time, but under a trace that is replayed one request at a time, \
+                     run.warmup and run.duration are the trace's; use one pair only",
+                );
             }
             let (counted, note) =
                 trace_clock::in_requests(run, self.replayed(index, trace, &group.consumers)?)
@@ -243,6 +300,11 @@ impl Setting<'_> {
             }
             Arrivals::ClosedLoop { think } => Pacing::ClosedLoop(*think),
             Arrivals::Rounds {} => Pacing::Rounds,
+            Arrivals::Window {} => Pacing::Window,
+            Arrivals::Batches { batches } if batches.is_empty() => {
+                return Err("the list of batches is empty");
+            }
+            Arrivals::Batches { batches } => Pacing::batches(batches, consumers.len()),
             Arrivals::Pickups {} => Pacing::Pickups(self.pickups(consumers)?),
         })
     }
@@ -267,8 +329,14 @@ impl Setting<'_> {
 
     /// When a trace's first request is due, in seconds of the run, and what to say about that. Beside
     /// a mobility trace whose times it overlaps, it keeps the same clock.
-    fn start_of(&self, trace: &Trace) -> (f64, Option<String>) {
+    fn start_of(&self, given: &Workload, trace: &Trace) -> (f64, Option<String>) {
         let first = trace.start_s;
+        if given.trace.as_ref().is_some_and(|given| given.keep_times) {
+            let early = format!(
+                "the trace's requests before time 0 are issued at the start; its first is at {first} s"
+            );
+            return (first, (first < 0.0).then_some(early));
+        }
         let Some(recording) = self.replay.map(|replay| &replay.recording) else {
             let matters = first != 0.0 && !self.scenario.failures.is_empty();
             return (
@@ -307,7 +375,7 @@ impl Setting<'_> {
             Mapping::ByName => trace.users.iter().map(by_name).collect::<Built<_>>()?,
             _ => order.iter().copied().cycle().take(trace.users.len()).collect(),
         };
-        let start_ns = (self.start_of(trace).0 * 1e9).round() as i64;
+        let start_ns = (self.start_of(&self.scenario.workload.0[index], trace).0 * 1e9).round() as i64;
         Ok(Box::new(trace.rows()?.map(move |row| {
             let row = row.map_err(|error| error.to_string())?;
             let node = nodes.get(row.user as usize).copied();

@@ -14,11 +14,13 @@ use crate::error::{Built, refuse};
 use crate::kinds::Census;
 use crate::medium::{Site, contact_rates};
 use crate::movement::Replay;
+use crate::network::CostScale;
+use crate::routes::Router;
 use crate::selection::Selector;
 use crate::workloads::{Setting, read_traces};
 use crate::{
     Allocation, Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, ProgramTable,
-    access_points, catalogs, failures, network, size,
+    access_points, catalogs, choices, failures, network, size,
 };
 
 /// Nodes that get figures of their own unless the scenario says which.
@@ -36,6 +38,7 @@ pub struct World {
     pub layout: Layout,
     /// The lasting faces.
     pub graph: Graph,
+    pub(crate) cost_scale: CostScale,
     /// The radios, if there are any.
     pub medium: Option<Medium>,
     /// The access points, in order.
@@ -50,6 +53,8 @@ pub struct World {
     pub producers: Vec<Producers>,
     /// Which of those serves each catalog.
     pub fib_entries: Vec<u8>,
+    /// The regions that forwarding hints lead to.
+    pub regions: Vec<Producers>,
     /// The caches.
     pub caches: Caches,
     /// The groups of users.
@@ -93,7 +98,7 @@ impl World {
         size.check(plan.room)?;
         let ordinary = layout.names.count();
         let places = access_points::add(scenario, &mut layout, replay.as_ref(), streams)?;
-        let graph = network::graph(scenario, &layout, &[&layout.points[..], &places].concat())?;
+        let (graph, cost_scale) = network::graph(scenario, &layout, &[&layout.points[..], &places].concat())?;
         let lenient = matches!(scenario.topology, Some(Topology::PoissonDisc { .. }));
         let selector = &Selector { names: &layout.names, graph: Some(&graph), ordinary, lenient, streams };
         let select = |key: &str, set: Option<&NodeSet>| set.map(|set| selector.select(key, set)).transpose();
@@ -119,17 +124,24 @@ impl World {
         }
 
         let traces = read_traces(plan, inputs)?;
-        let tables = scenario.catalog.0.iter().zip(&traces).enumerate();
-        let catalogs =
-            tables.map(|(index, (given, trace))| catalogs::catalog(index, given, trace.as_ref(), streams));
-        let catalogs = catalogs.collect::<Built<Vec<_>>>()?;
-        let (producers, fib_entries) =
-            catalogs::producers(&scenario.catalog.0, &access_points, selector, &graph)?;
+        let catalog = |index: usize| catalogs::catalog(scenario, index, traces[index].as_ref(), streams);
+        let catalogs = (0..traces.len()).map(catalog).collect::<Built<Vec<_>>>()?;
+        let router = Router::new(scenario, selector, &graph, cost_scale)?;
+        let named = catalogs::producers(&scenario.catalog.0, selector)?;
+        let (producers, fib_entries) = router.of_catalogs(&named, &access_points)?;
+        let regions = router.of_regions(selector)?;
         let is_user = |node: u32| producers.iter().all(|entry| !entry.is_member[node as usize]);
 
-        let sets = scenario.cache.0.iter().map(|cache| cache.nodes.as_ref());
         let has_user = |node: u32| is_user(node) && !layout.is_switch(node);
-        let members = divide(selector, ("cache", "nodes"), sets, has_user, true)?;
+        let sets = scenario.workload.0.iter().map(|workload| workload.consumers.as_ref());
+        let consumers = divide(selector, ("workload", "consumers"), sets, has_user, false)?;
+        let spares_consumers =
+            scenario.cache.0.iter().any(|cache| cache.nodes.is_none() && !cache.at_consumers);
+        let is_spared =
+            |node: u32| spares_consumers && consumers.iter().any(|nodes| nodes.binary_search(&node).is_ok());
+        let sets = scenario.cache.0.iter().map(|cache| cache.nodes.as_ref());
+        let members =
+            divide(selector, ("cache", "nodes"), sets, |node| has_user(node) && !is_spared(node), true)?;
         let caches = Caches::build(plan, &members, &catalogs, &graph, selector)?;
         let mut info = StrategyInfo::default();
         (info.caches, info.nodes_move, info.seed) = (
@@ -137,10 +149,8 @@ impl World {
             scenario.mobility.is_some(),
             streams.key("strategy"),
         );
-        let strategy = (plan.strategy)(&info).or_else(|cause| refuse("forwarding.strategy", cause))?;
+        let strategy = choices::strategy(plan, &info, selector)?;
 
-        let sets = scenario.workload.0.iter().map(|workload| workload.consumers.as_ref());
-        let consumers = divide(selector, ("workload", "consumers"), sets, has_user, false)?;
         size.add_scripts(scenario, &consumers, &catalogs);
         size.check(plan.room)?;
         let mut group_of = vec![0; graph.nodes()];
@@ -184,6 +194,7 @@ impl World {
             push_shares: Allocation::default(),
             layout,
             graph,
+            cost_scale,
             medium,
             access_points,
             cellular,
@@ -191,6 +202,7 @@ impl World {
             traces,
             producers,
             fib_entries,
+            regions,
             caches,
             groups,
             group_of,
@@ -224,14 +236,13 @@ impl World {
 
     /// The first edge of the best route from `node` toward those producers.
     pub(crate) fn next_edge(&self, node: u32, catalog: u8) -> Option<&Edge> {
-        let best = self.producers_of(catalog).routes.next_hops(NodeId(node)).first()?;
-        self.graph.edges(NodeId(node)).iter().find(|edge| edge.face == *best)
+        self.producers_of(catalog).routes.best_edge(&self.graph, NodeId(node))
     }
 
     fn check_end(&self) -> Built<()> {
         let run = &self.scenario.run;
         let ends = run.requests.is_some() || run.duration.is_some() || self.trace_end.is_some();
-        if !ends && !self.groups.iter().all(|group| group.is_scripted) {
+        if !ends && !self.groups.iter().all(Group::ends) {
             return refuse("run", "nothing ends this run; give `run.requests` or `run.duration`");
         }
         Ok(())

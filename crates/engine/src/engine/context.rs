@@ -99,9 +99,7 @@ impl<'a, const PLAIN: bool> Context<'_, 'a, PLAIN> {
         for face in faces {
             let (wiring, parcel) = (&mut *self.wiring, Parcel { id, bits, data });
             if let Behind::Link(port) = face.behind() {
-                if !wiring.links.send_parcel(at, port, parcel, &mut wiring.calendar, self.meter) {
-                    wiring.inbox.push(Message::Parcel(id, Progress::Dropped));
-                }
+                wiring.links.send_parcel(port, parcel, &mut wiring.calendar, self.meter);
             } else if let Behind::Radio(peer) = face.behind()
                 && let Some((radio, mut air)) = wiring.on_air(self.meter)
             {

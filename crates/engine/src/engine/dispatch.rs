@@ -43,7 +43,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
         if let Some(due) = self.stop.due() {
             self.network.wiring.calendar.schedule(due, Event::StopIssuing);
+            self.consumers.end_retries_at(due);
         }
+        self.consumers.start(&mut self.network);
         self.failures.start(&mut self.network.wiring.calendar);
         if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
             radio.start(&mut air);
@@ -160,6 +162,8 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         if self.now() > TIME_LIMIT {
             return Err(RunError::TimeLimit);
         }
+        let Network { forwarder, wiring, meter, .. } = &mut self.network;
+        forwarder.account_for_expiries(wiring.calendar.now(), wiring, meter);
         while let Some(time) = self.network.meter.sample_due(self.now()) {
             let backlog = self.backlog(time);
             self.network.meter.sample(backlog);
@@ -170,7 +174,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     fn backlog(&mut self, time: Time) -> Backlog {
         let Network { forwarder, wiring, .. } = &mut self.network;
         let queued = wiring.links.queued(time) + wiring.radio().map_or(0, Radio::queued);
-        Backlog { pit_entries: forwarder.sweep(time) as u64, queued }
+        Backlog { pit_entries: forwarder.sweep(time) as u64, queued, window: self.consumers.mean_window() }
     }
 
     #[inline(never)]
@@ -181,6 +185,10 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 if let Some((node, input)) = self.arrive(arrival) {
                     self.network.forward(node, input);
                 }
+            }
+            Event::Port(free) => {
+                let Network { wiring, meter, .. } = &mut self.network;
+                wiring.links.port_is_free(free, &mut wiring.calendar, meter);
             }
             Event::Ask(asker) => self.ask(asker)?,
             Event::Consumer(event) => self.consumers.handle(event, &mut self.network),
@@ -334,7 +342,18 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         if !PLAIN && let Some(programs) = &mut self.network.programs {
             programs.state.watchdog.start_afresh();
         }
-        let ask = self.arrivals.draw(self.now(), asker).map_err(RunError::Input)?;
+        let is_taken = !PLAIN && self.arrivals.has_slots(asker) && self.offer_slot(asker);
+        let drawn =
+            if is_taken { None } else { self.arrivals.draw(self.now(), asker).map_err(RunError::Input)? };
+        let Some(ask) = drawn else {
+            self.arrivals.passed(
+                asker,
+                self.consumers.has_requests(asker.app),
+                &mut self.network.wiring.calendar,
+            );
+            self.stop_if_dry();
+            return Ok(());
+        };
         let request = self.consumers.issue(asker, &ask, &mut self.network);
         if self.stop.has_enough(self.consumers.issued_by_users()) {
             self.stop_issuing();
@@ -344,6 +363,18 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
         self.consumers.begin(request, &mut self.network);
         Ok(())
+    }
+
+    /// Lets a retry have the slot that is due. True if no new request may have it.
+    #[inline(never)]
+    fn offer_slot(&mut self, asker: Asker) -> bool {
+        let node = self.arrivals.user_of_slot(asker);
+        let is_taken =
+            self.consumers.use_slot(asker.app, node, &mut self.network) || self.arrivals.is_spent(asker);
+        if is_taken {
+            self.arrivals.skip(asker);
+        }
+        is_taken
     }
 
     #[inline]
@@ -365,7 +396,8 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     fn fail_or_recover(&mut self, target: Target, change: Change) {
         let now = self.now();
         for link in self.failures.links(target) {
-            self.network.wiring.links.change(now, link, change);
+            let Network { wiring, meter, .. } = &mut self.network;
+            wiring.links.change(link, change, &mut wiring.calendar, meter);
         }
         if let Target::Link(link) = target {
             for port in link.ports() {
@@ -389,8 +421,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             self.empty_inbox();
         }
         match self.failures.reroute_delay {
-            Duration::ZERO => self.reroute(target, change),
-            delay => self
+            None => {}
+            Some(Duration::ZERO) => self.reroute(target, change),
+            Some(delay) => self
                 .network
                 .wiring
                 .calendar
@@ -421,6 +454,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         meter.begin(now, issued, wiring.links.ports());
         if let Some(due) = self.stop.begin(now, self.consumers.issued_by_users()) {
             wiring.calendar.schedule(due, Event::StopIssuing);
+            self.consumers.end_retries_at(due);
         }
     }
 
@@ -435,6 +469,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         if !self.stop.has_stopped() {
             self.stop.stop(self.consumers.issued_by_users());
             self.network.meter.stop(self.now(), self.consumers.issued(), self.network.wiring.links.ports());
+            self.consumers.end_slots(&mut self.network);
         }
         self.is_over |= self.consumers.are_all_done();
     }

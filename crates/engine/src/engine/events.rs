@@ -7,7 +7,7 @@ use cachewave_scheduler::Time;
 use super::failures::FailureEvent;
 use crate::apps::arrivals::Asker;
 use crate::apps::consumer::{Answer, ConsumerEvent, RequestKey};
-use crate::media::links::{Arrival, Crossing};
+use crate::media::links::{Arrival, Crossing, PortIsFree};
 use crate::media::parcel::{ParcelId, Progress};
 use crate::media::radio::{Notice, RadioEvent, TransferKey};
 use crate::programs::HeldKey;
@@ -19,6 +19,7 @@ pub type Calendar = cachewave_scheduler::Calendar<Event, Timer>;
 #[repr(u8)]
 pub enum Event {
     Link(Arrival),
+    Port(PortIsFree),
     Radio(RadioEvent),
     Ask(Asker),
     Consumer(ConsumerEvent),
@@ -82,7 +83,7 @@ pub enum Message {
     Order(usize),
     /// From a program, for the forwarder.
     RoutesChanged(NodeId),
-    /// For a program, about a parcel that got no further than its port.
+    /// For a program, about a parcel that has nowhere to go.
     Parcel(ParcelId, Progress),
     /// A program has ended the run.
     Fault,
@@ -101,6 +102,7 @@ macro_rules! wrap {
 
 wrap! {
     Arrival => Event::Link,
+    PortIsFree => Event::Port,
     RadioEvent => Event::Radio,
     Asker => Event::Ask,
     FailureEvent => Event::Failure,

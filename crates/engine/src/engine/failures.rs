@@ -19,7 +19,8 @@ pub enum FailureEvent {
 pub struct Failures {
     pub outages: Vec<Outage>,
     pub graph: Rc<Graph>,
-    pub reroute_delay: Duration,
+    /// `None` if routing never learns of them.
+    pub reroute_delay: Option<Duration>,
 }
 
 impl Failures {

@@ -1,7 +1,7 @@
 //! The network as the applications and the radios see it: only through their own traits.
 
 use cachewave_cache::{ContentStore, Name};
-use cachewave_node::{EntryId, Face, Key, NodeId, Nonce, Packet, WantId};
+use cachewave_node::{AppId, EntryId, Face, Key, NodeId, Nonce, Packet, WantId};
 use cachewave_scheduler::Time;
 use smallvec::SmallVec;
 
@@ -81,6 +81,8 @@ impl Wishes for Forwarder {
 }
 
 impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
+    const PLAIN: bool = PLAIN;
+
     #[inline(always)]
     fn now(&self) -> Time {
         self.wiring.calendar.now()
@@ -88,6 +90,10 @@ impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
 
     fn schedule(&mut self, time: Time, event: ConsumerEvent) {
         self.wiring.calendar.schedule(time, Event::Consumer(event));
+    }
+
+    fn call_for_request(&mut self, asker: Asker) {
+        self.wiring.calendar.schedule(self.now(), Event::Ask(asker));
     }
 
     fn set_deadline(&mut self, request: RequestKey, deadline: Option<Time>) {
@@ -133,8 +139,8 @@ impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
         self.forwarder.is_up(node)
     }
 
-    fn holds(&self, node: NodeId, name: Name) -> bool {
-        self.forwarder.stores().holds(node, name, self.now())
+    fn holds(&self, app: AppId, node: NodeId, name: Name) -> bool {
+        self.forwarder.stores().holds_for(app, node, name, self.now())
     }
 
     #[inline(always)]
@@ -160,7 +166,7 @@ impl<const PLAIN: bool> PushHost for Network<'_, PLAIN> {
     }
 
     fn holds(&self, node: NodeId, name: Name) -> bool {
-        Host::holds(self, node, name)
+        self.forwarder.stores().holds(node, name, self.now())
     }
 
     fn in_reach(

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use cachewave_node::{NodeBits, NodeId, PerNode, Replicas};
 use cachewave_scenario::{Push, Scenario, Signalling};
-use cachewave_scheduler::Streams;
+use cachewave_scheduler::{Duration, Streams};
 use cachewave_world::{Caches, Group, Medium, World};
 
 use super::RunError;
@@ -23,7 +23,7 @@ use crate::forwarder::{
     Providers, Routing, Stores, Tastes,
 };
 use crate::measure::{Meter, Subject};
-use crate::media::links::Links;
+use crate::media::links::{Links, is_managed};
 use crate::media::radio::{Channels, Radio};
 use crate::programs::{Held, Programs};
 use crate::sizes::{Catalogs, WireSizes};
@@ -31,14 +31,15 @@ use crate::sizes::{Catalogs, WireSizes};
 /// Best routes on a fixed graph cannot loop, and only a Nack makes them visit a node twice.
 fn is_direct(world: &World) -> bool {
     world.strategy.is_best_route()
+        && world.has_usual_routes()
         && world.medium.is_none()
         && world.outages.is_empty()
         && world.scenario.forwarding.pit_size.is_none()
 }
 
-/// Whether a run has only in-band links that never lose or fail, best routes with no limit on hops or
-/// PIT entries, caches that all serve others, no policy that needs to know where copies are or what is to come, and
-/// nobody who listens.
+/// Whether a run has only in-band links that never lose, mark or fail, best routes with no limit on hops or
+/// PIT entries, caches that all serve others, no policy that needs to know where copies are or what is to come, users
+/// that need no pacing and no stale copies, and nobody who listens.
 pub fn is_plain(world: &World) -> bool {
     is_direct(world)
         && !has_listeners(world)
@@ -47,7 +48,20 @@ pub fn is_plain(world: &World) -> bool {
         && !world.caches.has_private()
         && world.scenario.forwarding.hop_limit.is_none()
         && world.scenario.links.signalling == Signalling::InBand
-        && world.layout.links.iter().all(|link| link.loss == 0.0)
+        && world
+            .layout
+            .links
+            .iter()
+            .all(|link| link.loss == 0.0 && !is_managed(link, &world.layout.disciplines))
+        && habits(world).iter().all(|habits| habits.pacing.is_none())
+        && accepts_stale(world).is_empty()
+}
+
+/// Whether stale copies answer each workload; nothing if that never happens.
+fn accepts_stale(world: &World) -> Vec<bool> {
+    let accepts: Vec<bool> = world.groups.iter().map(|group| !group.given.must_be_fresh).collect();
+    let go_stale = world.catalogs.iter().any(|catalog| catalog.freshness < Duration::FOREVER);
+    if go_stale && accepts.contains(&true) { accepts } else { Vec::new() }
 }
 
 fn has_listeners(world: &World) -> bool {
@@ -70,7 +84,8 @@ pub fn assemble<'a, const PLAIN: bool>(
         false => Demands::General,
     };
     let replicas = needs_replicas(&world).then(Replicas::default);
-    let habits = habits(&world);
+    let (habits, accepts_stale) = (habits(&world), accepts_stale(&world));
+    let keeps_to_routes = world.strategy.is_best_route() && world.has_usual_routes();
     let has_producer =
         (0..world.catalogs.len()).map(|catalog| world.producers_of(catalog as u8).any_named).collect();
     let subject = Subject::of(&world, details);
@@ -84,13 +99,17 @@ pub fn assemble<'a, const PLAIN: bool>(
         .then(|| Programs::new(world.programs, nodes, !world.strategy.only_forwards(), &streams));
     let programs = programs.transpose()?.map(Box::new);
 
-    let sizes =
-        WireSizes::new(catalogs.clone(), scenario.packets.interest_size.0, scenario.packets.data_header.0);
+    let sizes = WireSizes::new(catalogs.clone(), &scenario.packets);
     let pushing =
         scenario.access_points.as_ref().filter(|given| given.push != Push::None {} && world.medium.is_some());
     let mut wiring = Wiring {
         calendar: Calendar::default(),
-        links: Links::new(&layout.links, sizes.clone(), scenario.links.signalling, &streams),
+        links: Links::new(
+            (&layout.links, &layout.disciplines),
+            sizes.clone(),
+            scenario.links.signalling,
+            &streams,
+        ),
         radio: world.medium.map(|medium| Box::new(radio(medium, nodes, &scenario, &streams, sizes))),
         inbox: Vec::new(),
         held: Held::default(),
@@ -107,24 +126,33 @@ pub fn assemble<'a, const PLAIN: bool>(
             .collect(),
         replicas,
         future: world.future,
-        providers: caches.groups.iter().any(|group| group.needs_provider).then(|| {
-            Providers::new(&graph, &world.producers, &world.fib_entries, world.strategy.is_best_route())
-        }),
+        providers: caches
+            .groups
+            .iter()
+            .any(|group| group.needs_provider)
+            .then(|| Providers::new(&graph, &world.producers, &world.fib_entries, keeps_to_routes)),
         provider_hops: None,
         nearby: NodeBits::default(),
     };
     let rules = caches.groups.iter().map(|group| group.given.prefill.clone()).collect();
-    let stores = stores(caches, catalogs.clone(), knowledge, &streams)?;
+    let stores = stores(caches, catalogs.clone(), knowledge, &streams)?.lenient_to(accepts_stale);
     let reach = wiring.radio().map(Radio::reach);
     let routing =
-        Routing::new(Rc::clone(&graph), (world.producers, &world.fib_entries), world.strategy, reach);
+        Routing::new(Rc::clone(&graph), (world.producers, &world.fib_entries), world.strategy, reach)
+            .with_hints(world.regions, world.groups.iter().map(|group| group.hint).collect());
     let mut forwarder = Forwarder::new(routing, stores, limits(&scenario), demands);
     forwarder.prefill(&Prefilling { rules, shares: world.prefill_shares, streams }, &mut wiring);
     if has_programs {
         forwarder.follow_caches(Following::Changes);
     }
 
-    let workloads = world.groups.into_iter().map(|group| Workload::new(group.generator, group.is_scripted));
+    let workloads = world.groups.into_iter().zip(&habits).map(|(group, habits)| {
+        Workload::new(
+            group.generator,
+            group.is_scripted,
+            habits.pacing.is_some_and(|pacing| pacing.has_slots),
+        )
+    });
     let arrivals = Arrivals::new(workloads.collect(), catalogs.clone());
     let cellular =
         scenario.cellular.as_ref().map(|given| Cellular { rate: given.rate.0, nodes: world.cellular });
@@ -148,7 +176,7 @@ pub fn assemble<'a, const PLAIN: bool>(
         failures: Failures {
             outages: world.outages,
             graph,
-            reroute_delay: scenario.forwarding.reroute_delay,
+            reroute_delay: scenario.forwarding.reroute_delay.0,
         },
         is_over: false,
         is_paused: false,
@@ -213,5 +241,8 @@ fn limits(scenario: &Scenario) -> Limits {
 }
 
 fn habits(world: &World) -> Vec<Habits> {
-    world.scenario.workload.0.iter().map(|given| Habits::of(given, world.medium.is_some())).collect()
+    let of = |group: &Group| {
+        Habits::of(&group.given, world.medium.is_some()).paced(&group.given, group.generator.pacing())
+    };
+    world.groups.iter().map(of).collect()
 }

@@ -115,7 +115,7 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
 
     fn visit_under_way(&self, mut visit: impl FnMut(&Packet)) -> usize {
         self.radio().into_iter().flat_map(Radio::signals).chain(self.held.packets()).for_each(&mut visit);
-        let mut events = 0;
+        let mut events = self.links.held().map(&mut visit).count();
         for event in self.calendar.ahead() {
             events += 1;
             if let Event::Link(arrival) = event {

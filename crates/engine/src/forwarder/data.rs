@@ -6,9 +6,9 @@ use cachewave_scheduler::Duration;
 use smallvec::SmallVec;
 
 use super::stores::Passage;
-use super::{Echo, Faces, Forwarder, Turn, Vicinity};
-use crate::Cause;
+use super::{Echo, Faces, Forwarder, Turn, Vicinity, accounts};
 use crate::probe::{Probe, Tally};
+use crate::{Cause, Closing};
 
 /// Who decides whether passing Data is cached.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,7 +57,7 @@ impl Forwarder {
     }
 
     /// Sends `data` to every face that waits on `entry`. The face it came in on may be one of them, if
-    /// its Interest crossed this Data on the way.
+    /// its Interest crossed this Data on the way. NFD's strategies leave that one out.
     #[inline(always)]
     fn outgoing_data<F: Faces>(
         &mut self,
@@ -66,7 +66,14 @@ impl Forwarder {
         data: Packet,
         arrived_on: Face,
     ) {
-        for &Waiting { face, nonce, leg, may_be_carried, .. } in self.pits.detached(entry).waits(turn.now) {
+        if turn.probe.keeps_accounts() {
+            accounts::close(turn, data.name, self.pits.detached(entry), Closing::Satisfied);
+        }
+        for waiting in self.pits.detached(entry).waits(turn.now) {
+            let &Waiting { face, nonce, leg, may_be_carried, .. } = waiting;
+            if !F::PLAIN && waiting.is_taken_over && face == arrived_on {
+                continue;
+            }
             let copy = Packet { nonce, leg, may_be_carried, lifetime: Duration::ZERO, ..data };
             turn.answer(face, F::tidy(copy), Some(arrived_on));
         }
@@ -139,6 +146,9 @@ impl Forwarder {
         hops: u32,
     ) {
         turn.faces.cancel(turn.at, key, turn.probe);
+        if turn.probe.keeps_accounts() && self.pits.detached(entry).is_alive(turn.now) {
+            accounts::close(turn, key.name, self.pits.detached(entry), Closing::Satisfied);
+        }
         for waiting in self.pits.detached(entry).waits(turn.now) {
             turn.answer(waiting.face, Packet { hops, ..waiting.answer(data, key) }, None);
         }
@@ -150,7 +160,7 @@ impl Forwarder {
         let waits = self.pits.get(turn.at, key).into_iter().flat_map(|entry| entry.waits(turn.now));
         let own: SmallVec<[Waiting; 2]> = waits.filter(|waiting| waiting.face.is_app()).copied().collect();
         for waiting in own {
-            self.withdraw(turn, waiting.face, key.name);
+            self.withdraw(turn, waiting.face, key.name, Closing::Satisfied);
             turn.answer(waiting.face, waiting.answer(Kind::Data(Source::Cache), key), None);
         }
     }

@@ -7,7 +7,7 @@ use cachewave_node::{
 
 use super::pending::Which;
 use super::repeats::{Has, NEW, Novelty, Ways};
-use super::{Echo, Faces, Forwarder, Turn};
+use super::{Echo, Faces, Forwarder, Turn, accounts};
 use crate::probe::{Probe, Tally};
 use crate::{Cause, Happening};
 
@@ -91,7 +91,9 @@ impl Forwarder {
             self.has_carried = true;
             let has = if self.routing.first_step(at, interest.name) == FirstStep::Produce {
                 Has::Original
-            } else if self.stores.answers(at, face) && self.stores.holds(at, interest.name, now) {
+            } else if self.stores.answers(at, face)
+                && self.stores.holds_for(interest.app, at, interest.name, now)
+            {
                 Has::Copy
             } else {
                 Has::Nothing
@@ -136,6 +138,9 @@ impl Forwarder {
         {
             return answer_at_once(turn, face, interest.answer(Kind::Nack(Reason::Congestion)));
         }
+        if !F::PLAIN && turn.probe.keeps_accounts() {
+            self.accounts.expect_expiry(expires, at, key);
+        }
         let entry = self.pits.entry(at, key, now);
         if !entry.is_new() {
             return self.join(turn, key, Waiting::new(face, interest, expires));
@@ -145,7 +150,7 @@ impl Forwarder {
             && let FirstStep::Forward(next_hop) = first_step
             && next_hop != face
         {
-            entry.asked.start(Sent { face: next_hop, at: now, expires, nonce: interest.nonce });
+            entry.asked.start(Sent { face: next_hop, at: now, expires, nonce: interest.nonce, times: 1 });
             let trail = interest.trail.plus(self.stores.trail(at));
             return turn.faces.send(at, next_hop, Packet { trail, stored: false, ..*interest }, turn.probe);
         }
@@ -163,12 +168,15 @@ impl Forwarder {
         // Each Interest of an application waits on a face of its own, but its second Interest for a
         // name is a retransmission.
         let is_same_app = waiting.face.is_app() && entry.knows_app(waiting.app);
-        let joining = entry.join(waiting);
+        let (is_taken_over, joining) = (entry.is_taken_over(), entry.join(waiting));
         if joining == Joining::NewFace {
             turn.probe.count(Tally::Joined(waiting.nonce));
             turn.probe.step(at, key.name, waiting.nonce, || Happening::Joined {
                 request: entry.waits(now).next().unwrap_or(&waiting).nonce.request().0,
             });
+        }
+        if is_taken_over && !waiting.may_be_carried {
+            return self.forward_or_refuse(turn, key, waiting.face);
         }
         entry.is_relied_on |= self.repeats.is_some() && self.routing.relays();
         let is_retransmission = is_same_app || joining == Joining::Retransmission;
@@ -203,5 +211,8 @@ pub(super) fn produce(
 /// Sends the `answer` to an Interest that has no PIT record.
 #[inline(never)]
 pub(super) fn answer_at_once<F: Faces>(turn: &mut Turn<'_, F, impl Probe>, face: Face, answer: Packet) {
+    if turn.probe.keeps_accounts() {
+        accounts::answered_at_once(turn, face, &answer);
+    }
     turn.answer(face, F::tidy(answer), None);
 }

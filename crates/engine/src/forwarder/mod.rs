@@ -3,6 +3,7 @@
 //! [`Forwarder::handle`] is the way in. `interest` and `data` are the two pipelines, and `pending`
 //! holds the one rule for when a waiting Interest is sent or refused.
 
+mod accounts;
 mod controls;
 mod data;
 mod echoes;
@@ -19,6 +20,7 @@ mod routing;
 mod social_radii;
 mod stores;
 mod surroundings;
+mod takeover;
 mod tastes;
 #[cfg(test)]
 mod tests;
@@ -33,7 +35,9 @@ use cachewave_program::Removal;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_world::{Change, Target};
 
+use crate::Closing;
 use crate::probe::Probe;
+use accounts::Accounts;
 pub use controls::Controls;
 pub use data::Admission;
 use echoes::Echo;
@@ -109,6 +113,10 @@ pub struct Forwarder {
     echoes: VecDeque<Echo>,
     /// Whether any Interest so far may be carried.
     has_carried: bool,
+    /// Whether the strategy has taken any over, and how many probes it has sent.
+    has_takeovers: bool,
+    probes: u32,
+    accounts: Accounts,
     /// Kept for its memory.
     keys: Vec<(Nonce, Key)>,
 }
@@ -136,6 +144,9 @@ impl Forwarder {
             reviews: Reviews::default(),
             echoes: VecDeque::new(),
             has_carried: false,
+            has_takeovers: false,
+            probes: 0,
+            accounts: Accounts::default(),
             keys: Vec::new(),
         }
     }
@@ -159,7 +170,7 @@ impl Forwarder {
             },
             Input::FaceUp(face) => self.face_up(turn, face),
             Input::FaceDown(face) => self.face_down(turn, face),
-            Input::Withdrawn(face, name) => self.withdraw(turn, face, name),
+            Input::Withdrawn(face, name) => self.withdraw(turn, face, name, Closing::Unsatisfied),
             Input::Pushed { name, requests } => self.incoming_push(turn, name, requests),
             Input::Displaced { victim, by } => _ = self.stores.displace(turn, victim, by, Removal::Displaced),
             Input::Stored(name) => self.answer_from_store(turn, name),

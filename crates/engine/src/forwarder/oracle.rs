@@ -2,7 +2,7 @@
 
 use cachewave_cache::Name;
 use cachewave_node::strategy::Oracle;
-use cachewave_node::{Behind, Face, Graph, NodeBits, NodeId, Nonce, Outages, Search, Source};
+use cachewave_node::{AppId, Behind, Face, Graph, NodeBits, NodeId, Nonce, Outages, Search, Source};
 use cachewave_scheduler::Time;
 use cachewave_world::Producers;
 use rustc_hash::FxHashMap;
@@ -38,6 +38,7 @@ pub struct View<'a, V> {
     pub node: NodeId,
     pub name: Name,
     pub nonce: Nonce,
+    pub app: AppId,
     pub now: Time,
     pub graph: &'a Graph,
     pub outages: &'a Outages,
@@ -100,7 +101,7 @@ impl<V: Vicinity> Oracle for View<'_, V> {
         let &mut Self { node, name, now, outages, producers, .. } = self;
         let stores = &*self.stores;
         let holders = stores.holders(name);
-        let stays_fresh = stores.stays_fresh(name);
+        let stays_fresh = stores.stays_fresh(self.app, name);
         let is_fresh = |other: NodeId| other != node && (stays_fresh || stores.holds(other, name, now));
         let has_copy =
             |other: NodeId| holders.is_some_and(|holders| holders.contains(other)) && is_fresh(other);

@@ -2,13 +2,14 @@
 //!
 //! A wait is alive while something that is pending can answer it. Whenever that may have changed, it is
 //! [reconsidered](Forwarder::forward_or_refuse): sent where the strategy says, and if no answer can come
-//! even so, refused, or shelved if it may be carried.
+//! even so, refused, or shelved if it may be carried. A wait that the strategy has [taken over](super::takeover) is exempt.
 
 use cachewave_cache::Name;
 use cachewave_node::{Face, Key, Kind, Nonce, Packet, Reason, Scope, Sent, Verdict, Waiting};
 use smallvec::SmallVec;
 
-use super::{Echo, FaceKind, Faces, Forwarder, Turn, knots};
+use super::{Echo, FaceKind, Faces, Forwarder, Turn, accounts, knots};
+use crate::Closing;
 use crate::probe::Probe;
 
 /// Which waits of an entry to reconsider.
@@ -58,6 +59,9 @@ impl Forwarder {
         scope: Scope,
     ) {
         let Some(entry) = self.pits.live(turn.at, key, turn.now) else { return };
+        if self.has_takeovers && entry.waits(turn.now).any(|waiting| waiting.is_taken_over) {
+            return self.refused_in_takeover(turn, key, sent, verdict);
+        }
         let until = entry.last_expiry();
         if entry.asked.refuse(sent, verdict, scope, until) {
             self.reconsider(
@@ -122,9 +126,22 @@ impl Forwarder {
         }
     }
 
-    pub(super) fn withdraw(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, face: Face, name: Name) {
+    /// `closing` says whether the application has what it waited for.
+    pub(super) fn withdraw(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        face: Face,
+        name: Name,
+        closing: Closing,
+    ) {
         for key in Key::both(name) {
-            if self.stop_waiting(turn, key, face) {
+            if turn.probe.keeps_accounts()
+                && let Some(waiting) =
+                    self.pits.get(turn.at, key).and_then(|entry| entry.wait(face, turn.now))
+            {
+                accounts::close_wait(turn, name, waiting, closing);
+            }
+            if self.stop_waiting(turn, key, face, closing) {
                 turn.faces.cancel(turn.at, key, turn.probe);
             }
         }
@@ -135,7 +152,9 @@ impl Forwarder {
         let Some(entry) = self.pits.live(at, key, now) else { return };
         let mut faces = SmallVec::<[Face; 8]>::new();
         if !(matches!(which, Which::Stranded) && entry.asked.is_pending_for_all()) {
-            faces.extend(entry.waits(now).map(|waiting| waiting.face));
+            faces.extend(
+                entry.waits(now).filter(|waiting| !waiting.is_taken_over).map(|waiting| waiting.face),
+            );
         }
         if let Which::All = which {
             faces.reverse();
@@ -173,8 +192,11 @@ impl Forwarder {
         };
         let chosen = self.routing.choose(turn, key, (waiting, asked), &mut self.stores);
         let mut interest = waiting.interest(key, now);
-        if !chosen.is_empty() && self.routing.may_cache(turn.at, key) {
+        if (!chosen.is_empty() || waiting.is_taken_over) && self.routing.may_cache(turn.at, key) {
             interest.trail = interest.trail.plus(self.stores.trail(turn.at));
+        }
+        if waiting.is_taken_over {
+            return self.obey_takeover(turn, key, (face, interest), chosen);
         }
         for &next_hop in &chosen {
             // No user retries a carried Interest for its relays, so they repeat what may have been lost.
@@ -185,7 +207,7 @@ impl Forwarder {
             } else {
                 waiting.expires
             };
-            asked.record(Sent { face: next_hop, at: now, expires, nonce: waiting.nonce });
+            asked.record(Sent { face: next_hop, at: now, expires, nonce: waiting.nonce, times: 1 });
             turn.faces.send(turn.at, next_hop, interest, turn.probe);
         }
         self.routing.recycle(chosen);
@@ -204,13 +226,7 @@ impl Forwarder {
                 self.echoes.push_back(Echo::out_of_hops(turn, face, &waiting.answer(Kind::Interest, key)))
             }
             _ if is_kept => turn.answer(face, waiting.answer(Kind::Nack(Reason::NoRoute), key), None),
-            Verdict::Congestion => self.refuse(turn, key, &waiting, Reason::Congestion),
-            Verdict::Declined => self.refuse(turn, key, &waiting, Reason::Declined),
-            Verdict::NoChannel => self.refuse(turn, key, &waiting, Reason::NoChannel),
-            Verdict::Preempted => self.refuse(turn, key, &waiting, Reason::Preempted),
-            // By the time that the refusal is back at its user, every way has been tried.
-            Verdict::Duplicate if !face.is_app() => self.refuse(turn, key, &waiting, Reason::Duplicate),
-            Verdict::Duplicate | Verdict::NoRoute => self.refuse(turn, key, &waiting, Reason::NoRoute),
+            _ => self.refuse(turn, key, &waiting, verdict.reason_for(face)),
         }
     }
 
@@ -234,7 +250,7 @@ impl Forwarder {
         }
     }
 
-    fn refuse(
+    pub(super) fn refuse(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         key: Key,
@@ -243,7 +259,7 @@ impl Forwarder {
     ) {
         // An application's carried Interest stays even so, which keeps the bits received so far.
         if !(waiting.may_be_carried && waiting.face.is_app()) {
-            self.stop_waiting(turn, key, waiting.face);
+            self.stop_waiting(turn, key, waiting.face, Closing::Unsatisfied);
         }
         // A failed transfer that is passed on has come a hop already, which tells it from the neighbour's own.
         let nack = Packet { hops: reason.is_final().into(), ..waiting.answer(Kind::Nack(reason), key) };
@@ -251,8 +267,17 @@ impl Forwarder {
     }
 
     /// Takes `face` off the entry for `key`, and says whether nobody waits on it now.
-    fn stop_waiting(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, key: Key, face: Face) -> bool {
+    fn stop_waiting(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        key: Key,
+        face: Face,
+        closing: Closing,
+    ) -> bool {
         let Some(entry) = self.pits.get_mut(turn.at, key) else { return true };
+        if turn.probe.keeps_accounts() && entry.waits(turn.now).map(|waiting| waiting.face).eq([face]) {
+            accounts::close_deserted(turn, key.name, entry, face, closing);
+        }
         entry.leave(face);
         let is_deserted = !entry.has_lasted_until(turn.now);
         if is_deserted {

@@ -25,10 +25,7 @@ struct ProducerSet {
 impl Providers {
     pub fn new(graph: &Graph, producers: &[Producers], of_catalog: &[u8], keeps_to_routes: bool) -> Self {
         let set = |producers: &Producers| {
-            let next = |node: NodeId| {
-                let best = producers.routes.next_hops(node).first()?;
-                graph.edges(node).iter().find(|edge| edge.face == *best).map(|edge| edge.peer)
-            };
+            let next = |node: NodeId| producers.routes.best_edge(graph, node).map(|edge| edge.peer);
             let nodes = (0..graph.nodes() as u32).filter(|_| keeps_to_routes).map(NodeId);
             ProducerSet { is_member: producers.is_member.clone(), next: nodes.map(next).collect() }
         };

@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use cachewave_cache::Name;
+use cachewave_node::strategy::Orders;
 use cachewave_node::{
-    Asked, Behind, Choice, Face, FirstStep, Graph, Key, LastRoutes, Leg, NodeBits, NodeId, Outages, Packet,
-    PerNode, Routes, Strategy, Waiting,
+    AppId, Asked, Behind, Choice, Face, FirstStep, Flags, Graph, Key, LastRoutes, Leg, NodeBits, NodeId,
+    Outages, Packet, PerNode, Routes, Strategy, Waiting,
 };
 use cachewave_scheduler::Duration;
 use cachewave_world::{Change, Producers, Target};
@@ -34,6 +35,9 @@ pub struct Routing {
     catalogs: usize,
     /// For each set, the nodes that routing leads to, whoever programs have made produce.
     advertised: Vec<Vec<NodeId>>,
+    /// The regions, and the one that each workload's Interests are sent to, if any has a hint.
+    regions: Vec<Producers>,
+    hints: Vec<Option<u8>>,
     edits: Edits,
     strategy: Box<dyn Strategy>,
     /// Whether a new PIT entry can go straight to the first next hop, without asking the strategy.
@@ -47,6 +51,7 @@ pub struct Routing {
     parts: Option<PerNode<NodeId>>,
     paths: Paths,
     chosen: Vec<Face>,
+    pub(super) orders: Orders,
     next_hops: Vec<Face>,
 }
 
@@ -62,6 +67,8 @@ impl Routing {
             advertised: producers.iter().map(|producers| producers.nodes.clone()).collect(),
             producers,
             catalogs: fib_entries.len(),
+            regions: Vec::new(),
+            hints: Vec::new(),
             edits: Edits::default(),
             fib_entries: std::array::from_fn(|catalog| fib_entries.get(catalog).copied().unwrap_or(0)),
             takes_first_hop: strategy.is_best_route() && vicinity.is_none_or(Vicinity::is_routed),
@@ -73,8 +80,15 @@ impl Routing {
             parts: None,
             paths: Paths::default(),
             chosen: Vec::new(),
+            orders: Orders::default(),
             next_hops: Vec::new(),
         }
+    }
+
+    /// The same, with these `regions` and each workload's hint.
+    pub fn with_hints(self, regions: Vec<Producers>, hints: Vec<Option<u8>>) -> Self {
+        let takes_first_hop = self.takes_first_hop && hints.iter().all(Option::is_none);
+        Self { regions, hints, takes_first_hop, ..self }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -154,7 +168,12 @@ impl Routing {
     ) -> Vec<Face> {
         let (now, node) = (turn.now, turn.at);
         let waypoint = if key.leg == Leg::ToWaypoint { self.waypoint(key.name) } else { None };
-        let (producers, outages) = (&self.producers[self.fib_entry(key.name)], &self.outages);
+        let region = if waiting.flags.has(Flags::HINTED) { self.region_ahead(node, waiting) } else { None };
+        let producers = match region {
+            Some(region) => &self.regions[region],
+            None => &self.producers[self.fib_entry(key.name)],
+        };
+        let outages = &self.outages;
         let mut vicinity = turn.faces.vicinity();
         let mut next_hops = producers.routes.next_hops(node);
         if let Some(edited) = self.edits.next_hops.get(&(node, key.name.catalog())) {
@@ -187,6 +206,7 @@ impl Routing {
             node,
             name: key.name,
             nonce: waiting.nonce,
+            app: waiting.app,
             now,
             graph,
             outages,
@@ -196,14 +216,26 @@ impl Routing {
             paths,
         };
         let mut chosen = std::mem::take(&mut self.chosen);
-        let choice =
-            &mut Choice::new((node, key, waypoint), next_hops, (waiting, asked), &mut view, &mut chosen);
+        let decided = (&mut chosen, &mut self.orders);
+        let choice = &mut Choice::new((node, key, waypoint), next_hops, (waiting, asked), &mut view, decided);
         if self.edits.redirects.is_empty() {
             self.strategy.forward(choice);
         } else {
             self.edits.redirects.drain(..).for_each(|face| _ = choice.send(face));
         }
         chosen
+    }
+
+    /// The region that a hinted Interest has yet to reach. If `node` is in it, the hint comes off.
+    #[cold]
+    fn region_ahead(&self, node: NodeId, waiting: &mut Waiting) -> Option<usize> {
+        let region = self.hint(waiting.app).filter(|&region| !self.regions[region].is_member[node.index()]);
+        waiting.flags = waiting.flags.with(Flags::HINTED, region.is_some());
+        region
+    }
+
+    fn hint(&self, app: AppId) -> Option<usize> {
+        self.hints.get(app.index()).copied().flatten().map(usize::from)
     }
 
     /// Keeps the list's memory for the next choice.
@@ -229,8 +261,11 @@ impl Routing {
         for ((producers, nodes), last) in
             self.producers.iter_mut().zip(&self.advertised).zip(&mut self.last_routes)
         {
-            producers.routes =
-                Routes::toward(&self.graph, nodes, &self.outages).or_last(last, &self.graph, &self.outages);
+            let routes = Routes::planned(&self.graph, nodes, &self.outages, &producers.plan);
+            producers.routes = routes.or_last(last, &self.graph, &self.outages);
+        }
+        for region in &mut self.regions {
+            region.routes = Routes::planned(&self.graph, &region.nodes, &self.outages, &region.plan);
         }
         for (&(node, catalog), delay) in &self.edits.serving {
             self.producers[usize::from(self.fib_entries[usize::from(catalog)])]

@@ -32,7 +32,12 @@ fn solve(unit: Unit, capacity: f64, tastes: &Tastes, catalogs: &[Catalog]) -> f6
             let spaces = demands.filter_map(|demand| demand.social_space());
             spaces.flat_map(|space| appetite.consumers.iter().map(move |&node| (space, node)))
         });
-        (if let Unit::Contents(weight) = unit { weight as f64 } else { catalog.mean_bits() }, users.collect())
+        let weight = match unit {
+            Unit::Contents(weight) => weight as f64,
+            Unit::Packets => catalog.mean_segments(),
+            Unit::Bits => catalog.mean_bits(),
+        };
+        (weight, users.collect())
     };
     let asked: Vec<(f64, Vec<(&SocialSpace, u32)>)> = catalogs.iter().enumerate().map(of_catalog).collect();
     let weight_within = |radius: f64| {

@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 
 use cachewave_cache::{ContentStore, Insertion, Item, Lookup, Name, Passing, Slot};
-use cachewave_node::{Entry, Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Replicas, Source, Trail};
+use cachewave_node::{
+    AppId, Entry, Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Replicas, Source, Trail,
+};
 use cachewave_program::Removal;
 use cachewave_program::host::Scale;
 use cachewave_scenario::Refresh;
@@ -97,6 +99,8 @@ pub struct Stores {
     means: Means,
     /// How long each catalog's copies stay fresh.
     freshness: [Duration; Name::MAX_CATALOGS],
+    /// Whether stale copies answer each workload; nothing if they answer none.
+    accepts_stale: Vec<bool>,
     knowledge: Knowledge,
     radii: SocialRadii,
     coins: Stream,
@@ -123,6 +127,7 @@ impl Stores {
             catalogs,
             means,
             freshness,
+            accepts_stale: Vec::new(),
             knowledge,
             radii: SocialRadii::default(),
             coins,
@@ -130,6 +135,12 @@ impl Stores {
             following: Following::Not,
             changes: VecDeque::new(),
         }
+    }
+
+    /// The same caches, whose stale copies answer the workloads that `accepts_stale`. Such copies then stay until they
+    /// are evicted or renewed.
+    pub fn lenient_to(self, accepts_stale: Vec<bool>) -> Self {
+        Self { accepts_stale, ..self }
     }
 
     pub fn catalogs(&self) -> &Catalogs {
@@ -158,6 +169,17 @@ impl Stores {
     /// Whether `node` has a fresh copy of `name`. This is no use of it.
     pub fn holds(&self, node: NodeId, name: Name, now: Time) -> bool {
         self.get(node).is_some_and(|store| store.peek(name, now))
+    }
+
+    /// Whether `node` has a copy of `name` that is fresh enough for `app`. This is no use of it.
+    pub fn holds_for(&self, app: AppId, node: NodeId, name: Name, now: Time) -> bool {
+        let is_lenient = self.accepts_stale(app);
+        self.get(node)
+            .is_some_and(|store| store.find(name).is_some_and(|(_, stale_at)| is_lenient || now < stale_at))
+    }
+
+    fn accepts_stale(&self, app: AppId) -> bool {
+        self.accepts_stale.get(app.index()) == Some(&true)
     }
 
     /// Whether the cache of `node` answers what comes in on `face`.
@@ -190,8 +212,9 @@ impl Stores {
         self.knowledge.replicas.as_ref()?.holders(name)
     }
 
-    pub fn stays_fresh(&self, name: Name) -> bool {
-        self.freshness[usize::from(name.catalog())] == Duration::FOREVER
+    /// Whether every copy of `name` is fresh enough for `app`.
+    pub fn stays_fresh(&self, app: AppId, name: Name) -> bool {
+        self.freshness[usize::from(name.catalog())] == Duration::FOREVER || self.accepts_stale(app)
     }
 
     /// `name` as an item for the cache of `node`.
@@ -215,7 +238,7 @@ impl Stores {
         &mut self,
         turn: &mut Turn<'_, F, impl Probe>,
         face: Face,
-        &Packet { name, nonce, .. }: &Packet,
+        &Packet { name, nonce, app, .. }: &Packet,
         novelty: Novelty,
     ) -> bool {
         let (now, at) = (turn.now, turn.at);
@@ -229,7 +252,15 @@ impl Stores {
         if !F::PLAIN {
             self.knowledge.future.pass(at, nonce.request());
         }
-        let found = store.lookup(name, now);
+        let found = if F::PLAIN || self.accepts_stale.is_empty() {
+            store.lookup(name, now)
+        } else {
+            let is_lenient = self.accepts_stale.get(app.index()) == Some(&true);
+            store
+                .find(name)
+                .filter(|&(_, stale_at)| is_lenient || now < stale_at)
+                .map_or(Lookup::Miss, |(slot, _)| Lookup::Hit(slot))
+        };
         let Lookup::Hit(slot) = found else {
             if novelty.is_new_lookup {
                 if store.hears_misses() {
@@ -460,6 +491,7 @@ impl Stores {
     pub fn scale(&self, node: NodeId) -> Scale {
         match self.policies[usize::from(self.nodes[node].policy)].unit {
             Unit::Bits => Scale { weight_of_one: 8.0, counts_bytes: true },
+            Unit::Packets => Scale { weight_of_one: 1.0, counts_bytes: false },
             Unit::Contents(weight) => Scale { weight_of_one: weight as f64, counts_bytes: false },
         }
     }

@@ -97,7 +97,7 @@ fn stores(graph: Rc<Graph>) -> Stores {
     Stores::new(
         caches,
         vec![policy],
-        (catalogs(), Means { all_contents: 10.0, bits: 1000.0 }),
+        (catalogs(), Means { all_contents: 10.0, bits: 1000.0, packets: 1.0 }),
         knowledge,
         Streams::new(1, 0).stream("coins"),
     )
@@ -112,6 +112,7 @@ impl Bench {
             nodes: vec![NodeId(UP)],
             is_member: vec![false, true, false, false],
             any_named: true,
+            plan: cachewave_node::RoutePlan::default(),
         };
         let strategy = strategy::built_in().resolve(&mut NamedPart::named(strategy)).unwrap();
         let strategy = strategy(&StrategyInfo::default()).unwrap();

@@ -80,6 +80,16 @@ pub struct NodeCounts {
     pub remote_hits: u64,
     pub produced: u64,
     pub own: UserCounts,
+    pub delivered: Deliveries,
+}
+
+/// The packets that have reached one node's users.
+#[derive(Default)]
+pub struct Deliveries {
+    pub bits: f64,
+    /// How many of them answered an Interest, and how long that took in all.
+    pub round_trips: u64,
+    pub round_trip_ns: f64,
 }
 
 impl NodeCounts {

@@ -23,7 +23,7 @@ use cachewave_world::{Names, Trace};
 use crate::observer::Register;
 use crate::probe::{ChannelUse, Ended, Probe, Tally};
 use crate::sizes::Catalogs;
-use crate::{Directory, Happening, Observer, Step};
+use crate::{Account, Directory, Happening, Observer, Step};
 use counts::{Counts, LookupBits, NodeCounts};
 use own::OwnFigures;
 use series::Series;
@@ -39,6 +39,9 @@ const MOST_WARNINGS: usize = 20;
 /// The probe of a real run. If `PLAIN`, it has no observers.
 pub struct Meter<'a, const PLAIN: bool> {
     now: Time,
+    /// An event from this time on must wait for a sample, or for the accounts.
+    next_duty: Time,
+    keeps_accounts: bool,
     window: Window<PLAIN>,
     counts: Counts,
     nodes: PerNode<NodeCounts>,
@@ -100,8 +103,11 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         observers: Vec<&'a mut dyn Observer>,
     ) -> Self {
         let (series, never) = (Series::new(subject.length), RequestId(u64::MAX));
+        let keeps_accounts = observers.iter().any(|observer| observer.keeps_accounts());
         Self {
             now: Time::ZERO,
+            next_duty: if keeps_accounts { Time::ZERO } else { series.next_sample() },
+            keeps_accounts,
             window: Window {
                 first_request: never,
                 first_late_request: never,
@@ -123,13 +129,13 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         }
     }
 
-    /// An event is about to be handled. True if a sample is due first.
+    /// An event is about to be handled. True if a sample or the accounts are due first.
     #[inline(always)]
     pub fn tick(&mut self, now: Time) -> bool {
         if !PLAIN {
             self.now = now;
         }
-        self.series.is_due(now)
+        now >= self.next_duty
     }
 
     /// The time of the next sample, if it is no later than `now`.
@@ -140,6 +146,9 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
     /// Takes that sample.
     pub fn sample(&mut self, backlog: Backlog) {
         self.series.sample(backlog);
+        if !self.keeps_accounts {
+            self.next_duty = self.series.next_sample();
+        }
     }
 
     /// The warm-up is over, after so many requests were `issued`.
@@ -198,6 +207,35 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         }
     }
 
+    /// Goodput goes by when a packet comes, and its round trip by when its request was issued.
+    #[inline(always)]
+    fn delivered(&mut self, node: NodeId, nonce: Nonce, bits: u64, round_trip: Option<Duration>) {
+        if !PLAIN && nonce.is_apart() {
+            return;
+        }
+        self.series.deliver(bits);
+        let counts = &mut self.nodes[node].delivered;
+        if self.window.is_open() {
+            counts.bits += bits as i64 as f64;
+        }
+        if let Some(round_trip) = round_trip.filter(|_| self.window.holds_user(nonce)) {
+            counts.round_trips += 1;
+            counts.round_trip_ns += round_trip.nanos() as i64 as f64;
+        }
+    }
+
+    fn step_of(
+        &self,
+        time: Time,
+        at: Option<NodeId>,
+        (name, nonce): (Name, Option<Nonce>),
+        event: Happening,
+    ) -> Step {
+        let node = at.map_or(u32::MAX, |node| node.0);
+        let measured = nonce.map_or_else(|| self.window.is_open(), |nonce| self.window.holds_user(nonce));
+        Step { time, node, name, measured, event, nonce }
+    }
+
     #[inline(never)]
     fn own_request_ended(&mut self, ended: &Ended) {
         if self.window.holds(ended.nonce) {
@@ -246,10 +284,22 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
     #[cold]
     #[inline(never)]
     fn record(&mut self, at: Option<NodeId>, name: Name, nonce: Option<Nonce>, event: Happening) {
-        let node = at.map_or(u32::MAX, |node| node.0);
-        let measured = nonce.map_or_else(|| self.window.is_open(), |nonce| self.window.holds_user(nonce));
-        let step = Step { time: self.now, node, name, measured, event, nonce };
+        let step = self.step_of(self.now, at, (name, nonce), event);
         for observer in &mut self.observers {
+            observer.step(&step, &Directory(&self.register));
+        }
+    }
+
+    #[inline(always)]
+    fn keeps_accounts(&self) -> bool {
+        !PLAIN && self.keeps_accounts
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn account(&mut self, time: Time, at: NodeId, about: (Name, Option<Nonce>), account: Account) {
+        let step = self.step_of(time, Some(at), about, Happening::Accounted(account));
+        for observer in self.observers.iter_mut().filter(|observer| observer.keeps_accounts()) {
             observer.step(&step, &Directory(&self.register));
         }
     }
@@ -276,6 +326,9 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
             Tally::Produced(node, nonce) => self.nodes[node].produced += u64::from(window.holds(nonce)),
             Tally::Joined(nonce) => counts.aggregated += u64::from(window.holds_user(nonce)),
             Tally::Retry(nonce) => counts.retries += u64::from(window.holds_user(nonce)),
+            Tally::Delivered { node, nonce, bits, round_trip } => {
+                self.delivered(node, nonce, bits, round_trip)
+            }
             Tally::Request(ended) => self.request_ended(ended),
             Tally::TransferStarted(nonce) => counts.transfers += u64::from(window.holds(nonce)),
             Tally::TransferBlocked(nonce) => counts.spectrum.blocked += u64::from(window.holds(nonce)),

@@ -16,6 +16,8 @@ pub const TIME_LIMIT: Time = Time::LIMIT;
 pub struct Backlog {
     pub pit_entries: u64,
     pub queued: u64,
+    /// The mean of the windows that are open, if any is watched.
+    pub window: Option<f64>,
 }
 
 /// The run so far, in equal intervals.
@@ -44,9 +46,9 @@ impl Series {
         self.width
     }
 
-    #[inline(always)]
-    pub fn is_due(&self, now: Time) -> bool {
-        now >= self.next_sample
+    /// The end of the present interval.
+    pub fn next_sample(&self) -> Time {
+        self.next_sample
     }
 
     /// The end of the present interval, if it is no later than `now`.
@@ -83,6 +85,7 @@ impl Series {
             time_s,
             pit_entries,
             queued_packets,
+            window: backlog.window,
             ..std::mem::take(&mut self.current)
         });
     }
@@ -105,12 +108,19 @@ impl Series {
         }
     }
 
+    /// So much payload has reached a user.
+    #[inline(always)]
+    pub fn deliver(&mut self, bits: u64) {
+        self.current.delivered_bits += bits as i64 as f64;
+    }
+
     fn halve(&mut self) {
         let merge = |pair: &[Sample]| Sample {
             requests: pair[0].requests + pair[1].requests,
             hits: pair[0].hits + pair[1].hits,
             served: pair[0].served + pair[1].served,
             total_latency_s: pair[0].total_latency_s + pair[1].total_latency_s,
+            delivered_bits: pair[0].delivered_bits + pair[1].delivered_bits,
             ..pair[1]
         };
         self.samples = self.samples.chunks_exact(2).map(merge).collect();

@@ -15,6 +15,10 @@ pub struct Subject {
     pub(super) ports: Vec<PortId>,
     /// Whether each node has cellular; nothing if there is none.
     pub(super) has_cellular: Vec<bool>,
+    /// Whether each node is a consumer of some workload.
+    pub(super) is_consumer: Vec<bool>,
+    pub(super) has_marking: bool,
+    pub(super) has_unlimited_retries: bool,
     pub(super) has_radios: bool,
     pub(super) has_contacts: bool,
     pub(super) has_hop_limit: bool,
@@ -38,7 +42,19 @@ impl Subject {
         let is_listed = |node: &u32| world.listed.binary_search(node).is_ok();
         let links = (0..).zip(&world.layout.links).filter(|(_, link)| link.ends.iter().all(is_listed));
         let warmup = if let CountOr::Amount(time) = run.warmup { time } else { Duration::ZERO };
+        let mut is_consumer = vec![false; world.graph.nodes()];
+        world
+            .groups
+            .iter()
+            .flat_map(|group| &group.consumers)
+            .for_each(|&node| is_consumer[node as usize] = true);
         Self {
+            is_consumer,
+            has_marking: world.layout.links.iter().any(|link| link.marking),
+            has_unlimited_retries: world
+                .groups
+                .iter()
+                .all(|group| group.given.retries.0.is_none() && group.given.patience.is_none()),
             nodes: world
                 .listed
                 .iter()

@@ -6,7 +6,7 @@ use cachewave_results::own_metrics::is_released;
 use cachewave_results::{Row, Run, RunDetails};
 use cachewave_scheduler::{Duration, Time};
 
-use super::counts::{ProgramCounts, Share, UserCounts};
+use super::counts::{Deliveries, ProgramCounts, Share, UserCounts};
 use super::doubts::doubts;
 use super::{Backlog, Meter, Window};
 use crate::RunError;
@@ -34,6 +34,12 @@ impl UserCounts {
         let served = self.served as f64;
         let seconds = |nanos: f64| ratio(nanos, served).map(|mean| mean / 1e9);
         [ratio(self.hops, served), seconds(self.latency_ns), seconds(self.first_byte_ns)]
+    }
+}
+
+impl Deliveries {
+    fn round_trip_s(&self) -> Option<f64> {
+        ratio(self.round_trip_ns / 1e9, self.round_trips as f64)
     }
 }
 
@@ -159,6 +165,10 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             ("queue_drops", count(ports().map(|stats| stats.queue_drops).sum())),
             ("losses", count(ports().map(|stats| stats.losses).sum())),
         ]);
+        metrics.extend(self.deliveries());
+        if subject.has_marking {
+            metrics.push(("marks", count(ports().map(|stats| stats.marks).sum())));
+        }
         let spectrum = &totals.spectrum;
         if subject.has_radios {
             metrics.push(("transfers", count(totals.transfers)));
@@ -230,6 +240,31 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         metrics
     }
 
+    /// Whether `node` is one of a workload's consumers, or a program has asked for its user.
+    fn is_consumer(&self, node: NodeId) -> bool {
+        self.subject.is_consumer[node.index()]
+            || self.nodes[node].own.requests > 0
+            || self.nodes[node].delivered.bits > 0.0
+    }
+
+    fn deliveries(&self) -> [(&'static str, Option<f64>); 3] {
+        let (mut all, mut squares, mut consumers) = (Deliveries::default(), 0.0, 0.0);
+        for own in
+            self.nodes.ids().filter(|&node| self.is_consumer(node)).map(|node| &self.nodes[node].delivered)
+        {
+            all.bits += own.bits;
+            all.round_trips += own.round_trips;
+            all.round_trip_ns += own.round_trip_ns;
+            squares += own.bits * own.bits;
+            consumers += 1.0;
+        }
+        [
+            ("goodput_bps", ratio(all.bits, self.window.seconds())),
+            ("round_trip_s", all.round_trip_s()),
+            ("fairness", ratio(all.bits * all.bits, consumers * squares).map(|index| index.min(1.0))),
+        ]
+    }
+
     /// In the order of `metrics::NODE`.
     fn node_rows(&self) -> Vec<Row<String>> {
         let row = |&(node, capacity): &(NodeId, f64)| {
@@ -249,6 +284,8 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
                 Some(capacity),
                 count(counts.local_hits),
                 count(counts.remote_hits),
+                ratio(counts.delivered.bits, self.window.seconds()).filter(|_| self.is_consumer(node)),
+                counts.delivered.round_trip_s(),
             ];
             Row(self.register.names.get(node.0).into_owned(), values)
         };
@@ -269,6 +306,7 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
                 ratio(stats.queueing / 1e9, stats.packets as f64),
                 count(stats.queue_drops),
                 count(stats.losses),
+                count(stats.marks).filter(|_| self.subject.has_marking),
             ];
             Row((name(port.opposite()), name(port)), values)
         };

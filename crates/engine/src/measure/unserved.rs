@@ -50,7 +50,9 @@ pub fn warning(requests: &RequestCounts, ports: &[Port], subject: &Subject) -> O
 fn why_timed_out(ports: &[Port], subject: &Subject) -> &'static str {
     let drops: u64 = ports.iter().map(|port| port.stats.queue_drops).sum();
     let losses: u64 = ports.iter().map(|port| port.stats.losses).sum();
-    if drops > losses && subject.replays_times {
+    if subject.has_unlimited_retries {
+        "they were still being retried when their retries ended, since queues overflowed, links lost their packets or nobody answered"
+    } else if drops > losses && subject.replays_times {
         "queues overflowed, as they do when a trace's coarse times put many requests at one instant; set \
          workload.arrivals = \"sequential\", or raise links.queue and links.rate"
     } else if drops > losses {

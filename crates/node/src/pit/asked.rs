@@ -29,6 +29,8 @@ pub struct Sent {
     pub expires: Time,
     /// With which nonce.
     pub nonce: Nonce,
+    /// How often a strategy that has taken the entry over has sent it there.
+    pub times: u32,
 }
 
 /// Why no answer will come from a face. Where faces differ, the greatest is passed on: a duplicate
@@ -62,6 +64,19 @@ impl Verdict {
             Reason::Declined => Self::Declined,
             Reason::NoChannel => Self::NoChannel,
             Reason::Preempted => Self::Preempted,
+        }
+    }
+
+    /// The reason of the Nack that tells `face` of it.
+    pub fn reason_for(self, face: Face) -> Reason {
+        match self {
+            Self::Congestion => Reason::Congestion,
+            Self::Declined => Reason::Declined,
+            Self::NoChannel => Reason::NoChannel,
+            Self::Preempted => Reason::Preempted,
+            // By the time that the refusal is back at its user, every way has been tried.
+            Self::Duplicate if !face.is_app() => Reason::Duplicate,
+            Self::Duplicate | Self::NoRoute | Self::OutOfHops => Reason::NoRoute,
         }
     }
 }
@@ -171,6 +186,19 @@ impl Asked {
     /// The faces from which an answer may come, the latest first.
     pub fn pending(&self) -> impl Iterator<Item = &Sent> {
         self.pending.iter().rev()
+    }
+
+    /// What last went out on each face that has refused it since.
+    pub fn refused(&self) -> impl Iterator<Item = &Sent> {
+        let faces = self.history.iter().flat_map(|history| history.refused.iter());
+        let latest = faces.filter_map(|refusals| refusals.list.last()).map(|refusal| &refusal.sent);
+        latest.filter(|sent| !self.is_pending_on(sent.face))
+    }
+
+    /// What last went out on `face`, whether or not that has been refused.
+    #[inline]
+    pub fn last_on(&self, face: Face) -> Option<&Sent> {
+        self.pending.get(face).or_else(|| Some(&self.refusals(face).last()?.sent))
     }
 
     /// What went out on `face`, if an answer may come from there.

@@ -4,7 +4,7 @@ use cachewave_scheduler::{Duration, Time};
 
 use super::asked::{Asked, Candidate, Mark};
 use super::by_face::{ByFace, Faced};
-use crate::{AppId, Extra, Face, Key, Kind, Label, Leg, Nonce, Packet, Trail};
+use crate::{AppId, Extra, Face, Flags, Key, Kind, Label, Leg, Nonce, Packet, Trail};
 
 /// A face that waits for Data.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +34,10 @@ pub struct Waiting {
     pub may_be_carried: bool,
     /// Whether it stays although nothing is pending for it, as the node that it came from knows.
     pub is_shelved: bool,
+    /// The header's bits of that Interest.
+    pub flags: Flags,
+    /// Whether the strategy has [taken it over](crate::Choice::take_over).
+    pub is_taken_over: bool,
 }
 
 impl Faced for Waiting {
@@ -46,7 +50,7 @@ impl Waiting {
     /// The wait of `interest`, which came in on `face`.
     #[inline]
     pub fn new(face: Face, interest: &Packet, expires: Time) -> Self {
-        let &Packet { nonce, label, hops, trail, lifetime, app, leg, may_be_carried, .. } = interest;
+        let &Packet { nonce, label, hops, trail, lifetime, app, leg, may_be_carried, flags, .. } = interest;
         let (flooded, is_shelved) = (Mark::default(), false);
         Self {
             face,
@@ -61,6 +65,8 @@ impl Waiting {
             may_be_carried,
             flooded,
             is_shelved,
+            flags,
+            is_taken_over: false,
         }
     }
 
@@ -73,7 +79,7 @@ impl Waiting {
     /// Its Interest, to be sent on under `key`. One that goes out late has only what is left of its lifetime.
     #[inline]
     pub fn interest(&self, key: Key, now: Time) -> Packet {
-        let &Self { nonce, expires, label, hops, trail, app, may_be_carried, .. } = self;
+        let &Self { nonce, expires, label, hops, trail, app, may_be_carried, flags, .. } = self;
         let lifetime = if may_be_carried { self.lifetime } else { expires - now };
         let origin = Packet::new(Kind::Interest, key.name, nonce);
         Packet {
@@ -85,6 +91,7 @@ impl Waiting {
             leg: key.leg,
             app,
             may_be_carried,
+            flags,
             ..origin
         }
     }
@@ -166,6 +173,17 @@ impl Entry {
     #[inline(always)]
     pub fn waits(&self, now: Time) -> impl DoubleEndedIterator<Item = &Waiting> {
         self.waits.iter().filter(move |waiting| now < waiting.expires)
+    }
+
+    /// Everyone who has waited on it and has not left, whether or not their waits have run out.
+    pub fn all_waits(&self) -> impl Iterator<Item = &Waiting> {
+        self.waits.iter()
+    }
+
+    /// Whether the strategy has [taken over](crate::Choice::take_over) the Interest that began it.
+    #[inline]
+    pub fn is_taken_over(&self) -> bool {
+        self.waits.iter().next().is_some_and(|first| first.is_taken_over)
     }
 
     /// The wait of `face`, if it runs out at this very instant.

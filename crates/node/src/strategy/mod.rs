@@ -1,17 +1,21 @@
 //! Forwarding strategies: where does an Interest go after a miss?
 
 mod best_route;
+mod choice;
 mod flood;
 mod hash_routing;
 mod multicast;
 mod nearest_replica;
 mod one_hop;
+mod takeover;
 
 use cachewave_cache::Name;
 use cachewave_params::Registry;
 use cachewave_scheduler::{Duration, Time};
 
-use crate::{Asked, Face, Key, NodeId, Reason, Waiting};
+use crate::{Face, NodeId, Reason};
+pub use choice::{Choice, Oracle};
+pub use takeover::{Orders, PassOn, Sending, Takeover};
 
 /// The forwarding strategies, by name.
 pub type Strategies = Registry<StrategyInfo, Box<dyn Strategy>>;
@@ -48,6 +52,7 @@ pub trait Strategy {
     ///
     /// It is asked after a miss, and again for a waiting Interest after a Nack, when a contact begins
     /// or ends, when a neighbour gains the content, and when the Interest that it joined expires. If nothing is sent or pending, the Interest is refused with a Nack.
+    /// A strategy that wants none of that calls [`Choice::take_over`].
     fn forward(&mut self, interest: &mut Choice<'_>);
 
     /// Data has come for an Interest that went out on a face.
@@ -60,10 +65,14 @@ pub trait Strategy {
     /// answered first is not reported.
     fn timed_out(&mut self, _attempt: &Attempt) {}
 
-    /// Whether it leaves those three as they are, so that the simulator need not watch for them.
-    #[doc(hidden)]
+    /// True promises that it has none of those three. The simulator then need not watch for them, and runs faster.
     fn only_forwards(&self) -> bool {
         false
+    }
+
+    /// What becomes of a Nack for an Interest that it has [taken over](Choice::take_over).
+    fn pass_on(&self, _attempt: &Attempt, _reason: Reason) -> PassOn {
+        PassOn::WhenLast
     }
 
     /// Whether nodes pass on other nodes' Interests. If not, they ignore what they cannot answer.
@@ -82,8 +91,8 @@ pub trait Strategy {
         false
     }
 
-    /// Whether it sends only on the FIB's next hops, which moving nodes lack.
-    #[doc(hidden)]
+    /// True promises that it sends only on the FIB's next hops and has no waypoints. A run in which those lead nowhere
+    /// then warns beforehand.
     fn needs_routes(&self) -> bool {
         self.is_best_route()
     }
@@ -116,126 +125,5 @@ impl Attempt {
     #[doc(hidden)]
     pub fn new(node: NodeId, now: Time, name: Name, sent: &crate::Sent) -> Self {
         Self { node: node.0, now, name, face: sent.face, elapsed: now - sent.at }
-    }
-}
-
-/// What a strategy may ask about the network. Only the engine implements it.
-#[doc(hidden)]
-pub trait Oracle {
-    fn now(&self) -> Time;
-    fn neighbour(&self, face: Face) -> Option<NodeId>;
-    fn faces(&mut self, faces: &mut Vec<Face>);
-    fn toward_nearest_copy(&mut self) -> Option<Face>;
-    fn toward(&mut self, node: NodeId) -> Option<Face>;
-}
-
-/// An Interest that has missed the cache, and where it can go.
-pub struct Choice<'a> {
-    /// The node, by its position in the topology.
-    pub node: u32,
-    /// What is asked for.
-    pub name: Name,
-    /// The FIB's next hops toward the nearest producers, best first.
-    pub next_hops: &'a [Face],
-    /// Whether an Interest for this name has gone out from here and may yet be answered.
-    pub is_pending: bool,
-    waypoint: Option<NodeId>,
-    key: Key,
-    waiting: &'a mut Waiting,
-    asked: &'a mut Asked,
-    oracle: &'a mut dyn Oracle,
-    chosen: &'a mut Vec<Face>,
-}
-
-impl<'a> Choice<'a> {
-    #[doc(hidden)]
-    #[inline]
-    pub fn new(
-        (node, key, waypoint): (NodeId, Key, Option<NodeId>),
-        next_hops: &'a [Face],
-        (waiting, asked): (&'a mut Waiting, &'a mut Asked),
-        oracle: &'a mut dyn Oracle,
-        chosen: &'a mut Vec<Face>,
-    ) -> Self {
-        // A node cannot know that an Interest was dropped without a Nack, so neither does its strategy.
-        let is_pending = asked.is_pending_for(waiting.candidate(key)) || asked.is_unheard_of(waiting.nonce);
-        Self {
-            node: node.0,
-            name: key.name,
-            next_hops,
-            is_pending,
-            waypoint,
-            key,
-            waiting,
-            asked,
-            oracle,
-            chosen,
-        }
-    }
-
-    /// The simulated time.
-    pub fn now(&self) -> Time {
-        self.oracle.now()
-    }
-
-    /// The face that the Interest came in on; `None` if it is from the node's own user or program.
-    pub fn incoming(&self) -> Option<Face> {
-        Some(self.waiting.face).filter(|face| !face.is_app())
-    }
-
-    /// The node at the other end of one of this node's faces.
-    pub fn neighbour(&self, face: Face) -> Option<u32> {
-        self.oracle.neighbour(face).map(|node| node.0)
-    }
-
-    /// The [waypoint](Strategy::waypoint) that the Interest has yet to visit, if any.
-    pub fn next_waypoint(&self) -> Option<u32> {
-        self.waypoint.map(|node| node.0)
-    }
-
-    /// Whether `face` is neither the one the Interest came in on nor one already tried.
-    pub fn can_use(&self, face: Face) -> bool {
-        self.asked.can_use(face, self.waiting.candidate(self.key))
-    }
-
-    /// Sends the Interest on `face`, if it [can be used](Self::can_use), and says whether it did.
-    pub fn send(&mut self, face: Face) -> bool {
-        let usable = self.can_use(face) && !self.chosen.contains(&face);
-        if usable {
-            self.chosen.push(face);
-        }
-        usable
-    }
-
-    /// Sends the Interest on the best next hop that can be used, and says whether there was one.
-    pub fn send_on_best_route(&mut self) -> bool {
-        self.next_hops.iter().any(|&face| self.send(face))
-    }
-
-    /// Sends the Interest on every face that can be used.
-    pub fn send_on_every_face(&mut self) {
-        let candidate = self.waiting.candidate(self.key);
-        let chosen_before = if self.chosen.is_empty() { Vec::new() } else { self.chosen.clone() };
-        self.asked.flood(candidate, &mut self.waiting.flooded, |faces| self.oracle.faces(faces), self.chosen);
-        for face in chosen_before {
-            self.send(face);
-        }
-    }
-
-    /// The node's working links and the neighbours in range of its radio.
-    pub fn faces(&mut self) -> Vec<Face> {
-        let mut faces = Vec::new();
-        self.oracle.faces(&mut faces);
-        faces
-    }
-
-    /// The first face on the way to the nearest fresh copy or producer.
-    pub fn toward_nearest_copy(&mut self) -> Option<Face> {
-        self.oracle.toward_nearest_copy()
-    }
-
-    /// The first face on the least-cost path to `node`.
-    pub fn toward(&mut self, node: u32) -> Option<Face> {
-        self.oracle.toward(NodeId(node))
     }
 }

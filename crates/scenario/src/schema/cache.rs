@@ -1,6 +1,6 @@
 //! `[cache]`.
 
-use cachewave_params::{Bits, Leaf, NamedPart, NonNegative, Probability, leaf, part};
+use cachewave_params::{Bits, Count, Leaf, NamedPart, NonNegative, Probability, leaf, part};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -14,7 +14,9 @@ use crate::NodeSet;
 pub struct Cache {
     /// Who has one. By default, every node that is no producer and is in no other `[cache]` table.
     pub nodes: Option<NodeSet>,
-    /// The capacity of each: contents, a size, or a share of the catalog. 0 is no cache; the default is 100.
+    /// False leaves the consumers out of that default.
+    pub at_consumers: bool,
+    /// The capacity of each: contents, packets ("100 packets"), a size, or a share of the catalog. 0 is no cache; the default is 100.
     pub capacity: Option<Capacity>,
     /// A total capacity to share out, in place of `capacity`.
     pub budget: Option<Capacity>,
@@ -39,6 +41,7 @@ impl Default for Cache {
     fn default() -> Self {
         Self {
             nodes: None,
+            at_consumers: true,
             capacity: None,
             budget: None,
             share: Share::Even,
@@ -57,6 +60,8 @@ impl Default for Cache {
 pub enum Capacity {
     /// So many contents, whatever their size.
     Contents(u64),
+    /// So many Data packets, whatever their size.
+    Packets(u64),
     /// So many bits.
     Size(Bits),
     /// Such a percentage of all catalogs together.
@@ -71,6 +76,12 @@ impl Leaf for Capacity {
             let number = number.trim().parse::<f64>().map_or(value.clone(), Value::from);
             return NonNegative::read(&number).map(|percent| Self::Percent(percent.0));
         }
+        if let Some(number) =
+            value.as_str().and_then(|text| text.trim().trim_end_matches('s').strip_suffix("packet"))
+        {
+            let number = number.trim().parse::<f64>().map_or(value.clone(), Value::from);
+            return Count::<0, 1_000_000_000_000>::read(&number).map(|packets| Self::Packets(packets.0));
+        }
         Ok(match OrUnlimited::<CountOr<Bits>>::read(value)?.0 {
             Some(CountOr::Count(contents)) => Self::Contents(contents),
             Some(CountOr::Amount(bits)) => Self::Size(bits),
@@ -81,6 +92,7 @@ impl Leaf for Capacity {
     fn write(&self) -> Value {
         match self {
             Self::Contents(contents) => (*contents).into(),
+            Self::Packets(packets) => format!("{packets} packets").into(),
             Self::Size(bits) => bits.write(),
             Self::Percent(percent) => format!("{percent}%").into(),
             Self::Unlimited => "unlimited".into(),

@@ -15,7 +15,7 @@ use crate::NodeSet;
 pub struct Catalog {
     /// The prefix of their names.
     pub prefix: Prefix,
-    /// How many there are: 1,000 by default, or as many as a request trace has.
+    /// How many there are: 1,000 by default, or as many as a request trace has. A sequence has no end unless this is given.
     pub contents: Option<Count<1, { Name::MAX_CONTENTS }>>,
     /// The size of each, drawn once: 1 kB by default, or what a request trace says.
     pub size: Option<Distribution<Bits>>,

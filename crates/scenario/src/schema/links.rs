@@ -1,5 +1,6 @@
 //! `[links]`, `[packets]` and `[[failures]]`.
 
+use cachewave_node::queue::Discipline;
 use cachewave_params::{BitRate, Bits, Duration, Probability};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -13,12 +14,16 @@ pub type Queue = OrUnlimited<CountOr<Bits>>;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Links {
-    /// The rate in each direction.
-    pub rate: BitRate,
+    /// The rate in each direction. If it is unlimited, packets take no time to send and never queue.
+    pub rate: OrUnlimited<BitRate>,
     /// The propagation delay.
     pub delay: Duration,
     /// Packets, or bytes, that may wait in each direction besides the one being sent.
     pub queue: Queue,
+    /// Which packets a queue drops before it is full.
+    pub discipline: Discipline,
+    /// Whether a queue that has held over 65,536 B for 100 ms puts congestion marks on packets, as NFD does.
+    pub marking: bool,
     /// The chance that a packet is lost.
     pub loss: Probability,
     /// Whether Interests and Nacks queue with Data.
@@ -28,9 +33,11 @@ pub struct Links {
 impl Default for Links {
     fn default() -> Self {
         Self {
-            rate: BitRate(1e9),
+            rate: OrUnlimited(Some(BitRate(1e9))),
             delay: Duration::from_millis(1),
             queue: OrUnlimited(Some(CountOr::Count(100))),
+            discipline: Discipline::DropTail {},
+            marking: false,
             loss: Probability(0.0),
             signalling: Signalling::InBand,
         }
@@ -52,15 +59,17 @@ pub enum Signalling {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Packets {
-    /// The size of an Interest or a Nack on a link.
+    /// The size of an Interest on a link.
     pub interest_size: Bits,
+    /// The size of a Nack; by default, that of an Interest.
+    pub nack_size: Option<Bits>,
     /// What a Data packet adds to its payload.
     pub data_header: Bits,
 }
 
 impl Default for Packets {
     fn default() -> Self {
-        Self { interest_size: Bits::from_bytes(40), data_header: Bits(0) }
+        Self { interest_size: Bits::from_bytes(40), nack_size: None, data_header: Bits(0) }
     }
 }
 

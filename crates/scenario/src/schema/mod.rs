@@ -17,6 +17,8 @@ use cachewave_params::{Count, NamedPart};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::Defaults;
+
 pub use self::{
     cache::*, catalog::*, forwarding::*, links::*, mobility::*, radio::*, run::*, topology::*, values::*,
     workload::*,
@@ -29,6 +31,9 @@ pub struct Scenario {
     /// The version of the scenario format.
     #[serde(default = "count::<1, 1, 1>")]
     pub version: Count<1, 1>,
+    /// Whose defaults hold for the keys that are left out. The manifest shows what they come to.
+    #[serde(default)]
+    pub defaults: Defaults,
     /// How long to run, and how often.
     #[serde(default)]
     pub run: Run,
@@ -56,6 +61,12 @@ pub struct Scenario {
     /// How Interests are forwarded.
     #[serde(default)]
     pub forwarding: Forwarding,
+    /// Static routes, besides those of `forwarding.routes`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub routes: Vec<Route>,
+    /// The regions that forwarding hints lead to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub regions: Vec<Region>,
     /// Gives every node a radio. `[mobility]` implies it.
     #[serde(default)]
     pub radio: Option<Radio>,

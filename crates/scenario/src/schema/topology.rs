@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use cachewave_formats::topology::Format;
+use cachewave_node::queue::Discipline;
 use cachewave_params::{
     BitRate, Count, Distance, Duration, Leaf, NonNegative, Positive, Probability, from_value, leaf, part,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{MAX_NODES, NodeCount, NodeName, Position, Queue};
+use super::{MAX_NODES, NodeCount, NodeName, OrUnlimited, Position, Queue};
 
 part! {
     /// The nodes and their links. Generated nodes are named from 0.
@@ -90,7 +91,7 @@ part! {
         },
         /// Named nodes and the links between them. Nodes are numbered as they first appear.
         Explicit {
-            /// Each is `["a", "b"]` or `{ between = ["a", "b"], rate, delay, queue, loss, cost }`.
+            /// Each is `["a", "b"]` or `{ between = ["a", "b"], rate, delay, queue, discipline, marking, loss, cost }`.
             #[serde(default)]
             links: Vec<ExplicitLink>,
             /// Nodes to number first, with or without links.
@@ -110,6 +111,9 @@ part! {
             /// Its format, where detection gets it wrong.
             #[serde(default)]
             format: Option<Format>,
+            /// Whether the RED and CoDel queues of an ndnSIM file count. If not, they have `links.discipline`.
+            #[serde(default)]
+            disciplines: bool,
             /// Keep only the largest connected part.
             #[serde(default)]
             largest_component: bool,
@@ -128,11 +132,15 @@ pub struct LinkTable {
     /// Its ends.
     pub between: [NodeName; 2],
     /// Its rate.
-    pub rate: Option<BitRate>,
+    pub rate: Option<OrUnlimited<BitRate>>,
     /// Its propagation delay.
     pub delay: Option<Duration>,
     /// Its queue.
     pub queue: Option<Queue>,
+    /// Which packets that drops.
+    pub discipline: Option<Discipline>,
+    /// Whether it marks packets.
+    pub marking: Option<bool>,
     /// Its chance of losing a packet.
     pub loss: Option<Probability>,
     /// Its routing cost.

@@ -11,6 +11,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::OrUnlimited;
 use crate::NodeSet;
 
 /// One group of users.
@@ -25,18 +26,37 @@ pub struct Workload {
     pub popularity: Option<Popularity>,
     /// When. By default, Poisson at 1/s a consumer; for a trace, its own times if it has any, or else sequential.
     pub arrivals: Option<Arrivals>,
+    /// When they begin to ask, from the start of the run, warm-up included.
+    pub start: Duration,
+    /// When they make no more requests; by default, when the run stops issuing.
+    pub stop: Option<Duration>,
     /// A file of requests to replay.
     pub trace: Option<Trace>,
-    /// Chunks asked for at once: a number, "aimd", or `{ kind = "aimd", initial = 1, max = 64 }`.
+    /// Interests under way at once, for the chunks of one content or, with `arrivals = "window"`, for all of a user's
+    /// requests: a number, "aimd", "slow-start" or "pcon". As tables, these are `{ kind = "aimd", initial = 1, max = 64 }`,
+    /// `{ kind = "slow-start", max = 64 }` and `{ kind = "pcon", algorithm = "aimd", react_to_marks = true, max = 64 }`,
+    /// where `algorithm` may be "bic" or "cubic" too.
     pub window: Window,
     /// How long an Interest stays pending.
     pub lifetime: Duration,
-    /// How often an Interest is sent again after a time-out or a Nack. With patience there is no limit.
-    pub retries: Count<0, 1_000_000>,
+    /// When a user takes an Interest to be lost.
+    pub timeout: Timeout,
+    /// How often an Interest is sent again after a time-out or a Nack. With patience there is no limit. Unlimited
+    /// retries end with `stop` or `run.duration`, or else after 100.
+    pub retries: OrUnlimited<Count<0, 1_000_000>>,
+    /// Whether a retry waits for the user's next Poisson or constant arrival, or for room in its window, and goes in
+    /// place of something new. Otherwise it goes at once.
+    pub retries_take_slots: bool,
+    /// What a user does about a Nack.
+    pub on_nack: OnNack,
     /// The wait before the retry that follows a Nack. It doubles each time, up to the lifetime.
     pub retry_delay: Duration,
     /// How long a request waits before it falls back on cellular or times out. "ride" is the taxi's ride.
     pub patience: Option<Patience>,
+    /// False lets stale copies answer.
+    pub must_be_fresh: bool,
+    /// The prefix of a region. Interests follow its routes until they reach one of its nodes.
+    pub hint: Option<Prefix>,
     /// False takes cellular away from these consumers, as for tourists.
     pub cellular: bool,
 }
@@ -48,15 +68,42 @@ impl Default for Workload {
             prefix: None,
             popularity: None,
             arrivals: None,
+            start: Duration::ZERO,
+            stop: None,
             trace: None,
             window: Window::default(),
             lifetime: Duration::from_millis(4000),
-            retries: Count(3),
+            timeout: Timeout::Lifetime,
+            retries: OrUnlimited(Some(Count(3))),
+            retries_take_slots: false,
+            on_nack: OnNack::Retry,
             retry_delay: Duration::from_millis(1000),
             patience: None,
+            must_be_fresh: true,
+            hint: None,
             cellular: true,
         }
     }
+}
+
+/// When a user takes an Interest to be lost.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Timeout {
+    /// When its lifetime ends.
+    Lifetime,
+    /// After a time that it estimates from its round trips, as ndnSIM's consumers do.
+    Rto,
+}
+
+/// What a user does about a Nack.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum OnNack {
+    /// It counts the try as lost, and retries after `retry_delay`.
+    Retry,
+    /// Nothing, until the Interest times out.
+    Wait,
 }
 
 /// A file of requests.
@@ -83,6 +130,9 @@ pub struct Trace {
     /// What 1 means in a column of plain times; seconds by default.
     #[serde(default)]
     pub time_unit: Option<Duration>,
+    /// Whether its times are the run's. Otherwise its first request comes at the start.
+    #[serde(default)]
+    pub keep_times: bool,
 }
 
 /// How a trace's users are given to the consumers.

@@ -3,7 +3,7 @@
 use cachewave_node::{AppId, NodeId};
 use cachewave_params::{Bits, Count};
 use cachewave_program::Reply;
-use cachewave_scenario::Patience;
+use cachewave_scenario::{OrUnlimited, Patience};
 use cachewave_scheduler::Duration;
 use cachewave_workload::{Ask, Window};
 
@@ -57,7 +57,7 @@ impl Consumers {
         let given = cachewave_scenario::Workload {
             window: ask.window.map_or(usual.window.clone(), Window::fixed),
             lifetime: ask.lifetime.unwrap_or(usual.lifetime),
-            retries: ask.retries.map_or(usual.retries, |retries| Count(retries.into())),
+            retries: ask.retries.map_or(usual.retries, |retries| OrUnlimited(Some(Count(retries.into())))),
             patience: ask.patience.map(Patience::Fixed),
             ..usual
         };

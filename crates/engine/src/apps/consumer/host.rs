@@ -22,6 +22,10 @@ pub enum ConsumerEvent {
     Lifetimes(AppId),
     /// An Interest of a program has reached the end of its lifetime.
     Lifetime(Try),
+    /// A paced user, by its number, looks for Interests that have timed out.
+    Check(u32),
+    /// An application has come to its `stop`.
+    Stop(AppId),
     /// The pause after a Nack is over.
     Retry(Try),
     /// A packet has been read from the own cache.
@@ -41,8 +45,13 @@ pub struct Answer {
 
 /// The node that a consumer runs on, and its clock.
 pub trait Host {
+    /// A promise that no user is [paced](super::Pacing).
+    const PLAIN: bool;
+
     fn now(&self) -> Time;
     fn schedule(&mut self, time: Time, event: ConsumerEvent);
+    /// Has the arrivals issue the next request of `asker` now, if it has any left.
+    fn call_for_request(&mut self, asker: Asker);
     /// Sets when a request's patience runs out, or with `None` that it will not.
     fn set_deadline(&mut self, request: RequestKey, deadline: Option<Time>);
     fn probe(&mut self) -> &mut impl Probe;
@@ -62,8 +71,8 @@ pub trait Host {
 
     fn is_up(&self, node: NodeId) -> bool;
 
-    /// Whether the node's cache has a fresh copy.
-    fn holds(&self, node: NodeId, name: Name) -> bool;
+    /// Whether the node's cache has a copy that is fresh enough for `app`.
+    fn holds(&self, app: AppId, node: NodeId, name: Name) -> bool;
 
     /// The payload of `name` that has reached the node so far, of a packet that is not yet whole.
     fn received(&self, node: NodeId, name: Name) -> BitsBySource;

@@ -1,7 +1,10 @@
 //! The users: keeping their requests' Interests going, and ending each request exactly once.
 
 mod errands;
+mod flows;
+mod habits;
 mod host;
+mod paced;
 mod patience;
 mod requests;
 mod retries;
@@ -10,9 +13,8 @@ use std::collections::VecDeque;
 
 use cachewave_cache::Name;
 use cachewave_node::{Kind, NodeId, Nonce, RequestId, WantId};
-use cachewave_scenario::Patience;
-use cachewave_scheduler::{Duration, Time};
-use cachewave_workload::{OpenWindow, Window};
+use cachewave_scheduler::Time;
+use cachewave_workload::OpenWindow;
 use slab::Slab;
 use slotmap::SlotMap;
 use smallvec::SmallVec;
@@ -23,36 +25,13 @@ use crate::probe::BitsBySource;
 use crate::sizes::Catalogs;
 use errands::Errand;
 pub use errands::Order;
+pub use habits::{Habits, Pacing};
 pub use host::{Answer, ConsumerEvent, Host, Try};
+use paced::{Paced, Seat};
 
 slotmap::new_key_type! {
     /// A request under way.
     pub struct RequestKey;
-}
-
-/// How the users of one workload ask.
-pub struct Habits {
-    pub window: Window,
-    pub lifetime: Duration,
-    /// `None` is no limit.
-    pub retries: Option<u32>,
-    pub retry_delay: Duration,
-    pub patience: Option<Patience>,
-    /// Whether their Interests stay pending for their patience, as they do where there are radios.
-    pub may_be_carried: bool,
-}
-
-impl Habits {
-    pub fn of(given: &cachewave_scenario::Workload, has_radios: bool) -> Self {
-        Self {
-            window: given.window.clone(),
-            lifetime: given.lifetime,
-            retries: given.patience.is_none().then_some(given.retries.0 as u32),
-            retry_delay: given.retry_delay,
-            patience: given.patience,
-            may_be_carried: given.patience.is_some() && has_radios,
-        }
-    }
 }
 
 /// The fallback.
@@ -69,6 +48,9 @@ pub struct Consumers {
     requests: SlotMap<RequestKey, Request>,
     wants: Slab<Want>,
     errands: Slab<Errand>,
+    paced: Paced,
+    /// When unlimited retries end, if the run has such a time.
+    retries_end: Time,
     issued: u64,
     /// How many of those are counted apart from the users'.
     apart: u64,
@@ -112,6 +94,8 @@ struct Request {
     /// How many packets it has asked for.
     asked: u32,
     window: OpenWindow,
+    /// `None` unless its user is paced.
+    seat: Option<Seat>,
     wants: SmallVec<[WantId; 4]>,
     deadline: Option<Time>,
     is_out_of_patience: bool,
@@ -136,6 +120,30 @@ impl Request {
     #[inline]
     fn next_segment(&self) -> u32 {
         self.name.segment() + self.asked
+    }
+
+    /// Its seat, of which the compiler knows that a plain run has none.
+    #[inline(always)]
+    fn seat<H: Host>(&self) -> Option<Seat> {
+        if H::PLAIN { None } else { self.seat }
+    }
+
+    /// Adds the want for its next packet. `key` is its own.
+    #[inline(always)]
+    fn add_want(&mut self, key: RequestKey, now: Time, wants: &mut Slab<Want>) -> WantId {
+        let want = wants.insert(Want {
+            request: key,
+            name: self.name.with_segment(self.next_segment()),
+            nonce: self.next_nonce(),
+            tries: 0,
+            first_try: now,
+            last_try: now,
+            place: self.wants.len() as u32,
+            is_settled: false,
+        });
+        self.asked += 1;
+        self.wants.push(WantId(want as u32));
+        WantId(want as u32)
     }
 
     #[inline]
@@ -166,6 +174,7 @@ impl Consumers {
         has_producer: Vec<bool>,
         cellular: Option<Cellular>,
     ) -> Self {
+        let paced = Paced::new(habits.len());
         let app = |habits| App { habits, timeouts: VecDeque::new(), timeout_is_scheduled: false };
         let apps = habits.into_iter().map(app).collect();
         Self {
@@ -173,6 +182,8 @@ impl Consumers {
             requests: SlotMap::with_key(),
             wants: Slab::new(),
             errands: Slab::new(),
+            paced,
+            retries_end: Time::NEVER,
             issued: 0,
             apart: 0,
             late: 0,
@@ -199,6 +210,11 @@ impl Consumers {
         self.requests.len() == self.late
     }
 
+    /// The run stops issuing at `time`, at the latest.
+    pub fn end_retries_at(&mut self, time: Time) {
+        self.retries_end = time;
+    }
+
     /// Numbers a request, and gives its first nonce.
     #[inline]
     pub fn next_request(&mut self) -> Nonce {
@@ -210,7 +226,9 @@ impl Consumers {
         match event {
             ConsumerEvent::Lifetimes(app) => self.check_lifetimes(app, host),
             ConsumerEvent::Lifetime(attempt) => self.time_out_if_open(attempt, host),
-            ConsumerEvent::Retry(last) => self.retry_if_open(last, host),
+            ConsumerEvent::Check(user) => self.check_timeouts(user, host),
+            ConsumerEvent::Stop(app) => self.end_slots_of(app, host),
+            ConsumerEvent::Retry(last) => self.retry_in_turn(last, host),
             ConsumerEvent::ReadLocally(done) => self.read_locally(done, host),
             ConsumerEvent::Downloaded(done, bits) => self.downloaded(done, bits, host),
         }

@@ -77,6 +77,6 @@ impl Consumers {
     pub(super) fn downloaded(&mut self, done: Try, bits: BitsBySource, host: &mut impl Host) {
         let Some(want) = current(&self.wants, done) else { return };
         host.offer(self.requests[want.request].node, want.name, done.nonce);
-        self.deliver(done.want, (Source::Cellular, bits), 1, host.now(), host);
+        self.deliver(done.want, (Source::Cellular, bits), (1, false), host.now(), host);
     }
 }

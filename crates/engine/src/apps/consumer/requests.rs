@@ -1,6 +1,6 @@
 //! A request from its first Interest to its end.
 
-use cachewave_node::{Extra, Kind, Nonce, Packet, Reason, Source, WantId};
+use cachewave_node::{Extra, Flags, Kind, NodeId, Nonce, Packet, Reason, Source, WantId};
 use cachewave_scenario::Patience;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::Ask;
@@ -19,7 +19,17 @@ impl Consumers {
     }
 
     #[inline]
-    pub(super) fn open(&mut self, asker: Asker, nonce: Nonce, ask: &Ask, host: &mut impl Host) -> RequestKey {
+    pub(super) fn open<H: Host>(
+        &mut self,
+        asker: Asker,
+        nonce: Nonce,
+        ask: &Ask,
+        host: &mut H,
+    ) -> RequestKey {
+        let seat = self.habits(asker).pacing.filter(|_| !H::PLAIN).map(|pacing| {
+            let chunks = if self.catalogs[ask.name].is_layered() { 1 } else { ask.segments };
+            self.seat(asker, NodeId(ask.node), pacing, chunks)
+        });
         let (now, habits) = (host.now(), self.habits(asker));
         let deadline = habits.patience.map(|patience| match patience {
             Patience::Fixed(patience) => now + patience,
@@ -27,7 +37,7 @@ impl Consumers {
         });
         let request = Request {
             nonce,
-            node: cachewave_node::NodeId(ask.node),
+            node: NodeId(ask.node),
             name: ask.name,
             asker,
             issued_at: now,
@@ -41,6 +51,7 @@ impl Consumers {
             first_sources: [None; 2],
             asked: 0,
             window: habits.window.open(),
+            seat,
             wants: Default::default(),
             deadline,
             is_out_of_patience: false,
@@ -56,8 +67,11 @@ impl Consumers {
 
     /// Sends a request's first Interests, and starts its patience.
     #[inline]
-    pub fn begin(&mut self, key: RequestKey, host: &mut impl Host) {
-        self.fill_window(key, host);
+    pub fn begin<H: Host>(&mut self, key: RequestKey, host: &mut H) {
+        match self.requests.get(key).and_then(|request| request.seat::<H>()?.flow) {
+            Some(flow) => self.join_flow(flow, key, host),
+            None => self.fill_window(key, host),
+        }
         if let Some(deadline) = self.requests.get(key).and_then(|request| request.deadline)
             && deadline < Time::NEVER
         {
@@ -78,37 +92,38 @@ impl Consumers {
             if !request.is_filling {
                 return;
             }
-            let want = self.wants.insert(Want {
-                request: key,
-                name: request.name.with_segment(request.next_segment()),
-                nonce: request.next_nonce(),
-                tries: 0,
-                first_try: now,
-                last_try: now,
-                place: request.wants.len() as u32,
-                is_settled: false,
-            });
-            request.asked += 1;
-            request.wants.push(WantId(want as u32));
-            self.express(WantId(want as u32), host);
+            let want = request.add_want(key, now, &mut self.wants);
+            self.express(want, host);
         }
+    }
+
+    /// Adds the want for the next packet of a request. Nothing is sent until it is [expressed](Self::express).
+    pub(super) fn add_want(&mut self, key: RequestKey, now: Time) -> WantId {
+        self.requests[key].add_want(key, now, &mut self.wants)
     }
 
     /// Hands the node the Interest of a want's latest try.
     #[inline]
-    pub(super) fn express(&mut self, id: WantId, host: &mut impl Host) {
+    pub(super) fn express<H: Host>(&mut self, id: WantId, host: &mut H) {
         let Want { request: key, name, nonce, tries, .. } = self.wants[id.index()];
         let Request { node, asker, deadline, is_out_of_patience, .. } = self.requests[key];
+        let seat = self.requests[key].seat::<H>();
         // Only the own cache is still asked, and only once, since a program may keep it from answering.
-        if is_out_of_patience && (tries > 0 || !host.holds(node, name)) {
+        if is_out_of_patience && (tries > 0 || !host.holds(asker.app, node, name)) {
             return self.fall_back(id, host);
         }
         host.probe().step(node, name, nonce, || Happening::Expressed { tries });
         let (app, habits) = (asker.app, self.habits(asker));
         let (lifetime, may_be_carried, extra) =
             (habits.lifetime, habits.may_be_carried, Extra::deadline(deadline.unwrap_or(Time::NEVER)));
-        let interest =
-            Packet { lifetime, extra, may_be_carried, app, ..Packet::new(Kind::Interest, name, nonce) };
+        let interest = Packet {
+            lifetime,
+            extra,
+            may_be_carried,
+            app,
+            flags: habits.flags,
+            ..Packet::new(Kind::Interest, name, nonce)
+        };
         match host.express(node, id, interest) {
             Some(answer) => self.answer(&answer, host),
             None if host.received(node, name).total() > 0 => {
@@ -118,7 +133,10 @@ impl Consumers {
         }
         // A carried Interest is offered anew at each contact, and needs no retry unless it can be lost.
         if !may_be_carried || is_out_of_patience || host.may_lose(node) {
-            self.watch_lifetime(asker, Try { want: id, nonce }, host);
+            match seat.filter(|&seat| self.paced.pacing(seat).estimates_timeouts) {
+                Some(seat) => self.watch_round_trip(seat, Try { want: id, nonce }, host),
+                None => self.watch_lifetime(asker, Try { want: id, nonce }, host),
+            }
         }
     }
 
@@ -141,27 +159,33 @@ impl Consumers {
             Source::Cache => BitsBySource { cache: own, producer: other, ..none },
             _ => BitsBySource { producer: own, cache: other, ..none },
         };
-        self.deliver(answer.want, (source, bits), hops, answer.first_bit, host);
+        let is_marked = answer.packet.flags.has(Flags::MARKED);
+        self.deliver(answer.want, (source, bits), (hops, is_marked), answer.first_bit, host);
     }
 
     pub(super) fn read_locally(&mut self, done: Try, host: &mut impl Host) {
         if let Some(want) = current(&self.wants, done) {
             let bits = BitsBySource { local: self.catalogs.bits(want.name), ..BitsBySource::default() };
-            self.deliver(done.want, (Source::Cache, bits), 0, host.now(), host);
+            self.deliver(done.want, (Source::Cache, bits), (0, false), host.now(), host);
         }
     }
 
     /// The packet of a want has reached its user, with its last bits from `source`.
     #[inline]
-    pub(super) fn deliver(
+    pub(super) fn deliver<H: Host>(
         &mut self,
         id: WantId,
         (source, bits): (Source, BitsBySource),
-        hops: u32,
+        (hops, is_marked): (u32, bool),
         first_bit: Time,
-        host: &mut impl Host,
+        host: &mut H,
     ) {
-        let Want { request: key, name, nonce, tries, first_try, last_try, .. } = self.remove_want(id);
+        let want = self.remove_want(id);
+        let Want { request: key, name, nonce, tries, first_try, last_try, .. } = want;
+        let seat = self.requests[key].seat::<H>();
+        if let Some(seat) = seat {
+            self.learn_from_data(seat, (id, &want), (source, hops, is_marked), host);
+        }
         let request = &mut self.requests[key];
         request.bits += bits;
         if let Some(first) = request.first_sources.get_mut((name.segment() - request.name.segment()) as usize)
@@ -175,11 +199,15 @@ impl Consumers {
         if hops > 0 {
             request.window.grow();
         }
+        let round_trip = (source != Source::Cellular).then(|| host.now() - last_try);
+        host.probe().count(Tally::Delivered { node: request.node, nonce, bits: bits.total(), round_trip });
         let delivered =
             || Happening::Delivered { source, hops, bits: bits.total(), tries, first_try, last_try };
         host.probe().step(request.node, name, nonce, delivered);
         if request.delivered == request.segments {
             self.end(key, None, host);
+        } else if let Some(flow) = seat.and_then(|seat| seat.flow) {
+            self.go_on_in_flow(flow, key, host);
         } else if !request.is_filling {
             self.fill_window(key, host);
         }
@@ -199,7 +227,7 @@ impl Consumers {
     /// Gives up a request, after a Nack for `refusal` or else for want of time.
     #[cold]
     pub(super) fn give_up(&mut self, key: RequestKey, refusal: Option<Reason>, host: &mut impl Host) {
-        let Request { node, name, .. } = self.requests[key];
+        let Request { node, name, seat, .. } = self.requests[key];
         let should_have_route = self.has_producer[usize::from(name.catalog())] || !host.is_up(node);
         let outcome = match refusal {
             None => Outcome::TimedOut,
@@ -209,13 +237,16 @@ impl Consumers {
         };
         while let Some(&id) = self.requests[key].wants.last() {
             host.withdraw(node, id, self.remove_want(id).name);
+            if let Some(seat) = seat {
+                self.leave(seat, id);
+            }
         }
         self.end(key, Some((outcome, refusal)), host);
     }
 
     /// The one place where a request ends.
     #[inline]
-    fn end(&mut self, key: RequestKey, failure: Option<(Outcome, Option<Reason>)>, host: &mut impl Host) {
+    fn end<H: Host>(&mut self, key: RequestKey, failure: Option<(Outcome, Option<Reason>)>, host: &mut H) {
         let Some(request) = self.requests.remove(key) else { return };
         if request.deadline.is_some() {
             host.set_deadline(key, None);
@@ -252,6 +283,9 @@ impl Consumers {
         }
         host.probe().step(node, name, request.first_nonce(), || Happening::Ended { outcome, latency });
         host.ended(node, request.asker, issued_at);
+        if let Some(seat) = request.seat::<H>() {
+            self.vacate(seat, host);
+        }
     }
 }
 

@@ -1,12 +1,16 @@
 //! Time-outs, Nacks and retries.
 
 use cachewave_node::{AppId, Reason, WantId};
-use cachewave_scheduler::Duration;
+use cachewave_scheduler::{Duration, Time};
 
+use super::habits::Retries;
 use super::{ConsumerEvent, Consumers, Habits, Host, Try, is_open};
 use crate::Happening;
 use crate::apps::arrivals::Asker;
 use crate::probe::{Probe, Tally};
+
+/// Where unlimited retries have no time to end at, they end after so many, so that the run does.
+const MOST_WITHOUT_END: u32 = 100;
 
 impl Consumers {
     /// Starts the lifetime of the Interest just expressed, unless it has been answered already.
@@ -49,8 +53,9 @@ impl Consumers {
         }
         let want = &self.wants[attempt.want.index()];
         host.probe().step(self.requests[want.request].node, want.name, want.nonce, || Happening::TimedOut);
-        if self.survives_loss(attempt.want, None, host) {
-            self.retry(attempt.want, host);
+        let refusal = self.requests[want.request].seat.and_then(|_| self.paced.note(attempt.want).refusal);
+        if self.survives_loss(attempt.want, refusal, host) {
+            self.retry_in_turn(attempt, host);
         }
     }
 
@@ -59,6 +64,10 @@ impl Consumers {
         let want = &self.wants[id.index()];
         host.probe()
             .step(self.requests[want.request].node, want.name, want.nonce, || Happening::Refused { reason });
+        if self.requests[want.request].seat.is_some_and(|seat| self.paced.pacing(seat).waits_after_nack) {
+            self.paced.note(id).refusal = Some(reason);
+            return;
+        }
         if !self.survives_loss(id, Some(reason), host) {
             return;
         }
@@ -80,23 +89,73 @@ impl Consumers {
         }
     }
 
-    /// Takes note of a lost try. With no retries left, the want goes to cellular or its request ends.
+    /// Retries at once, unless retries wait for their turn.
+    pub(super) fn retry_in_turn(&mut self, last: Try, host: &mut impl Host) {
+        if !is_open(&self.wants, last) {
+            return;
+        }
+        let key = self.wants[last.want.index()].request;
+        if !self.requests[key].seat.is_some_and(|seat| self.line_up(key, seat, last, host)) {
+            self.retry_or_give_up(last.want, host);
+        }
+    }
+
+    /// Retries, unless the time for that has passed since the last try was lost.
+    pub(super) fn retry_or_give_up(&mut self, id: WantId, host: &mut impl Host) {
+        if self.may_retry(id, host) {
+            return self.retry(id, host);
+        }
+        let seat = self.requests[self.wants[id.index()].request].seat;
+        let refusal = seat.and_then(|_| self.paced.note(id).refusal);
+        self.stop_retrying(id, refusal, host);
+    }
+
+    /// Takes note of a lost try, and says whether a retry is left.
     fn survives_loss(&mut self, id: WantId, refusal: Option<Reason>, host: &mut impl Host) -> bool {
         let want = &self.wants[id.index()];
-        let (key, request) = (want.request, &mut self.requests[want.request]);
-        request.window.shrink(want.name.segment(), request.next_segment());
-        if self.habits(self.requests[key].asker).retries.is_none_or(|retries| want.tries < retries) {
-            return true;
+        let request = &mut self.requests[want.request];
+        request.window.shrink(want.name.segment().into(), request.next_segment().into());
+        if let Some(flow) = request.seat.and_then(|seat| seat.flow) {
+            let serial = self.paced.note(id).serial;
+            self.paced.flows[flow.index()].lose(host.now(), serial);
         }
+        let survives = self.may_retry(id, host);
+        if !survives {
+            self.stop_retrying(id, refusal, host);
+        }
+        survives
+    }
+
+    fn may_retry(&self, id: WantId, host: &mut impl Host) -> bool {
+        let want = &self.wants[id.index()];
+        let habits = self.habits(self.requests[want.request].asker);
+        match (habits.retries, habits.stop.min(self.retries_end)) {
+            (Retries::AtMost(retries), _) => want.tries < retries,
+            (Retries::WhilePatient, _) => true,
+            (Retries::Unlimited, Time::NEVER) if want.tries >= MOST_WITHOUT_END => {
+                host.probe().warn(&format!(
+                    "unlimited retries were ended after {MOST_WITHOUT_END}, since no time ends them; give run.duration"
+                ));
+                false
+            }
+            (Retries::Unlimited, end) => host.now() < end,
+        }
+    }
+
+    /// With no retries left, the want goes to cellular or its request ends.
+    fn stop_retrying(&mut self, id: WantId, refusal: Option<Reason>, host: &mut impl Host) {
+        let key = self.wants[id.index()].request;
         if self.cellular_rate(key, host).is_some() {
             self.stop_asking(key, host);
         } else {
             self.give_up(key, refusal, host);
         }
-        false
     }
 
     fn retry(&mut self, id: WantId, host: &mut impl Host) {
+        if let Some(seat) = self.requests[self.wants[id.index()].request].seat {
+            self.step_up(seat, id);
+        }
         let want = &mut self.wants[id.index()];
         want.tries += 1;
         (want.nonce, want.last_try) = (self.requests[want.request].next_nonce(), host.now());
