@@ -186,6 +186,9 @@ fn one_request_gives_the_rows_that_its_link_implies() {
         rates.lines().filter(|line| !line.ends_with("\t0\t0\t0\t0")).collect::<Vec<_>>(),
         [
             "Time\tNode\tFaceId\tFaceDescr\tType\tPackets\tKilobytes\tPacketRaw\tKilobytesRaw",
+            "2\torigin\t256\tappFace://\tOutInterests\t0.4\t0\t1\t0",
+            "2\torigin\t256\tappFace://\tInData\t0.4\t0.4\t1\t1",
+            "2\torigin\t256\tappFace://\tOutSatisfiedInterests\t0.4\t0\t1\t0",
             "2\torigin\t259\tnetdev://[02:00:00:00:00:01]\tInInterests\t0.4\t0.05\t1\t0.125",
             "2\torigin\t259\tnetdev://[02:00:00:00:00:01]\tOutData\t0.4\t0.4\t1\t1",
             "2\torigin\t259\tnetdev://[02:00:00:00:00:01]\tInSatisfiedInterests\t0.4\t0\t1\t0",
@@ -238,13 +241,56 @@ fn unanswered_interests_time_out_at_every_node_they_reached() {
 
 #[test]
 fn a_sample_invents_no_time_outs() {
-    let lossless = ["--set=links.loss=0", "--set=workload.lifetime=1 s"];
+    let lossless = ["--set=links.loss=0", "--set=workload.lifetime=1 s", "--set=forwarding.pit_size=null"];
     let run = Run::new(BUSY, &[&[ALL, "--export-sample=0.5"][..], &lossless].concat());
     let (rates, steps) = (run.table("rate"), run.steps());
-    assert!(count(&steps, &["joined"]) > 0.0 && count(&steps, &["nacked"]) > 0.0);
+    assert!(count(&steps, &["joined"]) > 0.0);
     for kind in ["InTimedOut", "OutTimedOut", "TimedOut"] {
         assert_eq!(total(&rates, "PacketRaw", &[("Type", kind)]), 0.0, "{kind}");
     }
+}
+
+/// As in ndnSIM, an entry that a Nack ends has timed out.
+#[test]
+fn every_pit_entry_ends_once_as_satisfied_or_timed_out() {
+    let no_route = ["--set=forwarding.routes=none", "--set=routes=[{node='user', via='router'}]"];
+    let line = r#"--set=topology.links=[["user", "router"], ["router", "origin"]]"#;
+    let rates = Run::new(QUIET, &[&[ALL, line][..], &no_route].concat()).table("rate");
+    let of = |node, kind| total(&rates, "PacketRaw", &[("Node", node), ("Type", kind)]);
+    for node in ["user", "router"] {
+        assert_eq!(["OutNacks", "TimedOut", "Satisfied"].map(|kind| of(node, kind)), [4.0, 4.0, 0.0]);
+    }
+    assert_eq!(["InNacks", "OutTimedOut"].map(|kind| of("user", kind)), [4.0, 4.0]);
+}
+
+/// Of five Interests at once, one is sent and two wait.
+#[test]
+fn what_a_queue_drops_is_in_the_drop_table_and_counts_as_sent_out() {
+    let burst = [
+        "--set=run.requests=5",
+        "--set=links.queue=2",
+        "--set=catalog={prefix='/video', size='128 B', producers='origin'}",
+        "--set=workload={consumers='user', popularity='sequence', retries=0, lifetime='0.5 s'}",
+        "--set=workload.arrivals={kind='batches', batches=[{at='1.2 s', requests=5}]}",
+    ];
+    let run = Run::new(QUIET, &[&[ALL][..], &burst].concat());
+    assert_eq!(
+        run.text("flows/drop-trace.txt").lines().collect::<Vec<_>>(),
+        [
+            "Time\tNode\tInterface\tType\tPackets\tKilobytes\tPacketsRaw\tKilobytesRaw",
+            "1\torigin\tcombined\tDrop\t0\t0\t0\t0",
+            "1\tuser\tcombined\tDrop\t0\t0\t0\t0",
+            "2\torigin\tcombined\tDrop\t0\t0\t0\t0",
+            "2\tuser\tcombined\tDrop\t1.6\t0.2\t2\t0.25",
+        ]
+    );
+    let rates = run.table("rate");
+    let of =
+        |node, kind| total(&rates, "PacketRaw", &[("Node", node), ("FaceDescr", "netdev"), ("Type", kind)]);
+    assert_eq!(
+        [of("user", "OutInterests"), of("origin", "InInterests"), of("user", "OutTimedOut")],
+        [5.0, 3.0, 2.0]
+    );
 }
 
 #[test]

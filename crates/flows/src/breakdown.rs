@@ -81,6 +81,11 @@ impl<'a> Walk<'a> {
         let step = &self.steps[place];
         match step.event {
             Happening::Expressed { tries: 0, .. } => self.window_opening(place),
+            Happening::Admitted { .. } => {
+                let delivery = self.steps[..place].iter().rposition(is_delivery);
+                self.add(Part::Waiting, step.time - self.steps[delivery.unwrap_or(0)].time);
+                delivery
+            }
             Happening::Expressed { .. } => {
                 let is_first_try = |other: &Step| {
                     other.name == step.name && matches!(other.event, Happening::Expressed { tries: 0, .. })
@@ -102,11 +107,21 @@ impl<'a> Walk<'a> {
             }
             Happening::FellBack { .. } => self.steps[..place]
                 .iter()
-                .rposition(|other| other.time == step.time && (is_setback(other) || is_delivery(other))),
+                .rposition(|other| other.time == step.time && (is_setback(other) || is_delivery(other)))
+                .or_else(|| self.admission(place)),
             Happening::PatienceRanOut => {
                 let asked = self.last_open_try(place)?;
                 let awaited = Awaited { node: step.node, name: self.steps[asked].name, until: step.time };
                 self.add_wait(self.steps[asked].time, awaited, Part::Waiting);
+                Some(asked)
+            }
+            // Its Data may have come since, but too late for the Interest's lifetime.
+            Happening::TimedOut => {
+                let (asked, expressed) = self
+                    .earlier(place)
+                    .find(|(_, other)| matches!(other.event, Happening::Expressed { .. }))?;
+                let awaited = Awaited { node: step.node, name: step.name, until: step.time };
+                self.add_wait(expressed.time, awaited, Part::Waiting);
                 Some(asked)
             }
             // A neighbour that gains the content may offer it without holding the Interest.
@@ -125,7 +140,13 @@ impl<'a> Walk<'a> {
 
     /// A packet is first asked for at the request, or when an earlier one arrives and leaves room for it.
     fn window_opening(&self, place: usize) -> Option<usize> {
-        self.steps[..place].iter().rposition(is_delivery)
+        self.admission(place).or_else(|| self.steps[..place].iter().rposition(is_delivery))
+    }
+
+    /// The step that has just given the packet of `place` room in a window that others may have filled.
+    fn admission(&self, place: usize) -> Option<usize> {
+        let is_admission = |step: &Step| matches!(step.event, Happening::Admitted { .. });
+        self.previous[place].filter(|&before| is_admission(&self.steps[before]))
     }
 
     /// The latest step before `place` in which the user asked for a packet that it still lacks, or was refused it.
@@ -201,6 +222,7 @@ impl<'a> Walk<'a> {
             let has_seen_data = has_passed_data_on || data.is_some();
             match step.event {
                 Happening::Sent { packet: PacketKind::Data, .. }
+                | Happening::Queued { packet: PacketKind::Data, .. }
                 | Happening::Lost { packet: PacketKind::Data, .. }
                 | Happening::Offered { .. } => has_passed_data_on = true,
                 Happening::Hit | Happening::Produced if !has_seen_data => return Some((earlier, step)),
@@ -249,10 +271,26 @@ impl<'a> Walk<'a> {
         let (sent, [first_bit, last_bit, due]) = self
             .sendings(place, kind, from)
             .find_map(|(sent, link)| Some((sent, link.filter(|&[.., due]| due == arrival)?)))?;
+        let sent = self.queued_at(sent, kind, self.steps[place].node).unwrap_or(sent);
         self.add(Part::Queueing, first_bit - self.steps[sent].time);
         self.add(Part::Serialisation, last_bit - first_bit);
         self.add(Part::Propagation, due - last_bit);
         Some(sent)
+    }
+
+    /// Where the packet that was `sent` toward `to` had entered a CoDel queue, if it had to wait in one.
+    fn queued_at(&self, sent: usize, kind: PacketKind, to: u32) -> Option<usize> {
+        let wanted = (kind, self.steps[sent].node, to);
+        let mut same_way = self.earlier(sent).filter(|(_, step)| match step.event {
+            Happening::Queued { packet, to, .. } | Happening::Sent { packet, to, .. } => {
+                (packet, step.node, to) == wanted
+            }
+            _ => false,
+        });
+        same_way
+            .next()
+            .filter(|(_, step)| matches!(step.event, Happening::Queued { .. }))
+            .map(|(queued, _)| queued)
     }
 
     /// Back over a radio. Interests and Nacks take no time. Data is offered, queues, and is then transferred.

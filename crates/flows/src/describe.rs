@@ -29,6 +29,8 @@ fn moving_words(event: Happening) -> (&'static str, String) {
         Happening::Sent { packet, .. }
         | Happening::Received { packet, .. }
         | Happening::Lost { packet, .. }
+        | Happening::Queued { packet, .. }
+        | Happening::Marked { packet, .. }
         | Happening::Delayed { packet, .. } => packet_words(packet),
         _ => ("message", "Message".to_owned()),
     }
@@ -41,6 +43,7 @@ fn reason_words(reason: Reason) -> String {
 fn cause_words(cause: Cause) -> (&'static str, &'static str) {
     match cause {
         Cause::QueueFull => ("lost", "the queue was full"),
+        Cause::EarlyDrop => ("lost", "the queue dropped it to ease congestion"),
         Cause::RandomLoss => ("lost", "the link lost it"),
         Cause::Failure => ("lost", "the link had failed"),
         Cause::OutOfReach => ("lost", "the neighbour was out of reach"),
@@ -116,8 +119,17 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
             out.packet = Some(kind.to_owned());
             ("delayed", format!("{words}: a program holds it for {}", seconds((until - step.time).secs())))
         }
+        Happening::Queued { to, .. } | Happening::Marked { to, .. } => {
+            let ((kind, words), peer) = (moving_words(step.event), names.node(to));
+            (out.packet, out.peer) = (Some(kind.to_owned()), Some(peer.clone()));
+            match step.event {
+                Happening::Queued { .. } => ("queued", format!("{words} waits for the link to {peer}")),
+                _ => ("marked", format!("{words} gets a congestion mark in the queue to {peer}")),
+            }
+        }
+        Happening::Admitted { window, .. } => ("admitted", format!("the window of {window:.2} has room")),
         Happening::Noted { note, .. } => ("noted", note.as_str().to_owned()),
-        Happening::Hit => ("cache_hit", "the cache has a fresh copy".to_owned()),
+        Happening::Hit => ("cache_hit", "the cache has a copy".to_owned()),
         Happening::Miss => ("cache_miss", "not in the cache".to_owned()),
         Happening::Produced => ("produced", "answered at the source".to_owned()),
         Happening::Joined { request, .. } => {
@@ -130,7 +142,7 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
             ("evicted", format!("evicts {}", names.name(victim)))
         }
         Happening::Refused { reason, .. } => ("nacked", format!("refused: {}", reason_words(reason))),
-        Happening::TimedOut => ("timed_out", "the Interest's lifetime is over".to_owned()),
+        Happening::TimedOut => ("timed_out", "the Interest has timed out".to_owned()),
         Happening::PatienceRanOut => ("patience_ran_out", "the user will wait no longer".to_owned()),
         Happening::FellBack { bits, .. } => {
             out.bits = Some(bits);

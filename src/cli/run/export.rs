@@ -41,7 +41,7 @@ pub struct Export {
     /// Only this share of the requests, each whole, such as 0.01 or 1%
     #[arg(long, value_name = "SHARE", requires = "export", value_parser = share)]
     export_sample: Option<f64>,
-    /// The averaging period of ndnSIM's CS and rate tables [default: 1 s]
+    /// The averaging period of ndnSIM's CS, rate and drop tables [default: 1 s]
     #[arg(long, value_name = "TIME", requires = "export", value_parser = duration)]
     export_period: Option<Duration>,
 }

@@ -16,7 +16,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
-use cachewave_engine::{Directory, Observer, Step};
+use cachewave_engine::{Directory, Happening, Observer, Step};
 use cachewave_scheduler::Duration;
 
 pub use filter::Filter;
@@ -30,7 +30,7 @@ pub enum Format {
     Chrome,
     /// NDN packets in Ethernet frames.
     Pcap,
-    /// The tables of ndnSIM's three tracers.
+    /// The tables of ndnSIM's four tracers.
     NdnSim,
 }
 
@@ -83,6 +83,11 @@ trait Writer {
 
     /// Writes what it has held back, and flushes. `is_cut` if the run went on beyond the filter's end.
     fn finish(&mut self, is_cut: bool) -> io::Result<()>;
+
+    /// Whether it sees the steps that only tables need.
+    fn keeps_accounts(&self) -> bool {
+        false
+    }
 }
 
 /// Writes the steps of a replay into the files of some formats.
@@ -121,6 +126,7 @@ impl Exporter {
                     all.add(folder.join("app-delays-trace.txt"), ndnsim::Delays::new)?;
                     all.add(folder.join("cs-trace.txt"), |out| ndnsim::Lookups::new(out, periods))?;
                     all.add(folder.join("rate-trace.txt"), |out| ndnsim::Rates::new(out, periods))?;
+                    all.add(folder.join("drop-trace.txt"), |out| ndnsim::Drops::new(out, periods))?;
                 }
             }
         }
@@ -162,12 +168,18 @@ impl Observer for Exporter {
         let seen =
             Seen { step, names, filter: &self.filter, is_of_chosen_flow: self.filter.has_flow(step, names) };
         self.has_matched |= seen.is_chosen();
-        self.failure = self.files.iter_mut().find_map(|(path, writer)| {
-            writer.step(&seen).err().map(|error| Failure { path: path.clone(), error })
-        });
+        let is_account = matches!(step.event, Happening::Accounted(_));
+        self.failure =
+            self.files.iter_mut().filter(|(_, writer)| !is_account || writer.keeps_accounts()).find_map(
+                |(path, writer)| writer.step(&seen).err().map(|error| Failure { path: path.clone(), error }),
+            );
     }
 
     fn has_seen_enough(&self) -> bool {
         self.is_past_end || self.failure.is_some()
+    }
+
+    fn keeps_accounts(&self) -> bool {
+        self.files.iter().any(|(_, writer)| writer.keeps_accounts())
     }
 }

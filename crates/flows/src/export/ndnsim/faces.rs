@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 
 use cachewave_channel::Ending;
-use cachewave_engine::{Happening, PacketKind, Step};
+use cachewave_engine::{Happening, PacketKind, Side, Step};
 
 use crate::export::addresses::address_text;
 
 /// What a group of rows is about.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Face {
-    /// The node's user.
+    /// The node's user, or the node as a producer.
     App,
     /// Its radio, whichever neighbour is at the other end.
     Radio,
@@ -18,6 +18,16 @@ pub enum Face {
     Link(u32),
     /// The node as a whole.
     All,
+}
+
+impl From<Side> for Face {
+    fn from(side: Side) -> Self {
+        match side {
+            Side::App => Self::App,
+            Side::Radio => Self::Radio,
+            Side::Link(peer) => Self::Link(peer),
+        }
+    }
 }
 
 impl Face {
