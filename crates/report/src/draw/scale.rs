@@ -83,6 +83,9 @@ fn multiple(size: f64, unit: &'static str, is_log: bool) -> (f64, &'static str) 
         ("B", 1e9..) => (1e9, "GB"),
         ("B", 1e6..) => (1e6, "MB"),
         ("B", 1e3..) => (1e3, "kB"),
+        ("bps", 1e9..) => (1e9, "Gbps"),
+        ("bps", 1e6..) => (1e6, "Mbps"),
+        ("bps", 1e3..) => (1e3, "kbps"),
         ("share", _) => (1.0, ""),
         _ => (1.0, unit),
     }

@@ -7,37 +7,51 @@ use super::point::Subject;
 use crate::draw::{Axis, Chart, Look, Series, channels};
 use crate::gallery::Gallery;
 
-/// A plot's file name, title, unit and caption, and its value in a sample. 0 / 0 leaves a gap.
-type Measure = (&'static str, &'static str, &'static str, &'static str, fn(&Sample) -> f64);
+/// A plot's file name, title, unit and caption, and its value in a sample of so many seconds. 0 / 0 leaves a gap.
+type Measure = (&'static str, &'static str, &'static str, &'static str, fn(&Sample, f64) -> f64);
 
-const MEASURES: [Measure; 4] = [
+const MEASURES: [Measure; 6] = [
     (
         "hit-ratio",
         "Hit ratio",
         "share",
         "Of the requests issued in each interval, drawn at its end.",
-        |sample| sample.hits as f64 / sample.requests as f64,
+        |sample, _| sample.hits as f64 / sample.requests as f64,
     ),
     (
         "latency",
         "Mean latency",
         "s",
         "Of the requests served in each interval, drawn at its end.",
-        |sample| sample.total_latency_s / sample.served as f64,
+        |sample, _| sample.total_latency_s / sample.served as f64,
+    ),
+    (
+        "goodput",
+        "Goodput",
+        "bps",
+        "The payload that reached all users in each interval, drawn at its end.",
+        |sample, seconds| sample.delivered_bits / seconds,
+    ),
+    (
+        "window",
+        "Window",
+        "",
+        "The mean of the users' windows at the end of each interval, in Interests; peaks in between are not seen.",
+        |sample, _| sample.window.unwrap_or(f64::NAN),
     ),
     (
         "pit",
         "PIT entries",
         "",
         "In all nodes at the end of each interval; peaks in between are not seen.",
-        |sample| sample.pit_entries as f64,
+        |sample, _| sample.pit_entries as f64,
     ),
     (
         "queues",
         "Queued packets",
         "",
         "In all queues at the end of each interval; peaks in between are not seen.",
-        |sample| sample.queued_packets as f64,
+        |sample, _| sample.queued_packets as f64,
     ),
 ];
 
@@ -62,8 +76,11 @@ pub fn series(run: &RunDetails, subject: &Subject, gallery: &mut Gallery) -> Mar
     };
     let mut figures = Vec::new();
     for (file, title, unit, caption, value) in MEASURES {
-        let points: Vec<_> = samples.iter().map(|sample| (sample.time_s, value(sample), None)).collect();
-        if points.iter().any(|point| point.1 > 0.0) {
+        let starts = std::iter::once(0.0).chain(samples.iter().map(|sample| sample.time_s));
+        let spot =
+            |(sample, start): (&Sample, f64)| (sample.time_s, value(sample, sample.time_s - start), None);
+        let points: Vec<_> = samples.iter().zip(starts).map(spot).collect();
+        if points.iter().any(|point| point.1 > 0.0 && point.1.is_finite()) {
             let chart = Chart {
                 x: Axis { from_zero: true, is_tight: true, ..Axis::new("Simulated time", "s") },
                 y: Axis { from_zero: true, is_whole: unit.is_empty(), ..Axis::new(title, unit) },
