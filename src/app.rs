@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::observe::Observer;
 use crate::policy::{CacheInfo, Eviction, Insertion, Strategy, StrategyInfo};
 use crate::program::{Controller, Program};
-use crate::{Error, Results, Scenario, programs, released};
+use crate::{Error, Results, Scenario, programs, released, strategies};
 
 /// The parameters of a part that has none.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -36,6 +36,7 @@ impl Default for App {
     fn default() -> Self {
         let mut parts = Parts::default();
         programs::add_built_in(&mut parts.policies.programs);
+        strategies::add_built_in(&mut parts.policies.strategies);
         Self { parts }
     }
 }

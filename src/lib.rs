@@ -24,6 +24,7 @@ mod programs;
 mod reference;
 mod released;
 mod scenario;
+mod strategies;
 mod study;
 
 pub use app::{App, NoParams};
@@ -37,7 +38,7 @@ pub mod policy {
     pub use cachewave_cache::{
         CacheInfo, Eviction, Insertion, Item, Name, Passing, Radius, Slot, Surroundings,
     };
-    pub use cachewave_node::strategy::{Attempt, StrategyInfo};
+    pub use cachewave_node::strategy::{Attempt, PassOn, Sending, StrategyInfo, Takeover};
     pub use cachewave_node::{Choice, Face, Strategy};
 }
 

@@ -9,6 +9,7 @@ use crate::common::*;
 #[allow(dead_code, reason = "they are only compiled, or used on the bench")]
 #[path = "../../src/programs"]
 mod outside {
+    pub mod black_hole;
     pub mod popular_sharing;
     pub mod prefetch;
     pub mod traffic;
