@@ -6,6 +6,7 @@ mod model;
 mod new;
 mod new_program;
 mod report;
+mod routes;
 mod run;
 mod study;
 mod submit;
@@ -48,6 +49,8 @@ enum Command {
     Run(Box<run::Run>),
     /// Check a scenario and its input files, count its runs and estimate their cost
     Check(run::Check),
+    /// Print every node's next hops, as they are before anything fails
+    Routes(routes::Routes),
     /// List the bundled scenarios, the studies and every named part
     List,
     /// Write a commented scenario to start from, or a crate with a program of your own
@@ -96,6 +99,7 @@ pub fn main(parts: &Parts) -> ExitCode {
     let done = match cli.command {
         Command::Run(run) => run.execute(parts, quiet),
         Command::Check(check) => run::check(&check, parts),
+        Command::Routes(routes) => routes.execute(parts),
         Command::List => catalogue::list(parts),
         Command::New(new) => new.execute(),
         Command::Inspect(inspect) => inspect.execute(),
