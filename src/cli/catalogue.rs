@@ -22,10 +22,9 @@ pub fn list(parts: &Parts) -> Result<(), Error> {
         )
     };
     let first_line = |text: &'static str| text.lines().next().unwrap_or_default().trim_start_matches("# ");
-    let mut text = section(
-        "Scenarios (cachewave run NAME)",
-        bundled::ALL.iter().map(|&(name, text)| [name, first_line(text)]).collect(),
-    );
+    let row = |&(name, text): &(&'static str, &'static str)| [name, first_line(text)];
+    let mut text = section("Scenarios (cachewave run NAME)", bundled::own().map(row).collect());
+    text += &section("ndnSIM's examples (cachewave run NAME)", bundled::NDNSIM.iter().map(row).collect());
     let studies = study::all()?;
     text += &section(
         "Studies (cachewave study NAME)",

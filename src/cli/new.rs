@@ -15,7 +15,7 @@ pub struct New {
     /// The file to write; .toml is added if it lacks it. With --program, the folder to make
     name: PathBuf,
     /// Start from this bundled scenario
-    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(bundled::ALL.iter().map(|(name, _)| name)))]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(bundled::names()))]
     from: Option<String>,
     /// Write a Rust crate with a working program, its scenario and its tests
     #[arg(long, conflicts_with = "from")]

@@ -18,8 +18,9 @@ fn a_new_scenario_is_valid_and_never_overwrites() {
 fn list_names_every_bundled_scenario_and_each_is_valid_without_a_warning() {
     let desk = Desk::new();
     let list = desk.ok("list");
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios"))
-        .unwrap()
+    for file in ["scenarios", "scenarios/ndnsim"]
+        .iter()
+        .flat_map(|folder| std::fs::read_dir(format!("{}/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap())
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.is_file())
     {
@@ -121,4 +122,13 @@ fn the_schema_and_the_completions_know_the_parts_and_the_commands() {
             .contains(&json!("lru-star"))
     );
     assert!(desk.ok("completions bash").contains("--shard"));
+}
+
+#[test]
+fn a_later_bundled_name_yields_to_a_file_of_that_name() {
+    let desk = Desk::new();
+    for (name, runs) in [("diamond", "1 run "), ("ndn-lfid", "1 run "), ("failover", "5 runs ")] {
+        desk.write(&format!("{name}.toml"), "run.requests = 1\ntopology = { kind = 'line', nodes = 2 }");
+        assert!(desk.ok(&format!("check {name}")).contains(runs), "{name}");
+    }
 }
