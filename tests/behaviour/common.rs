@@ -250,3 +250,14 @@ pub const ON_ANY_MEDIUM: &str = "
     workload.lifetime = '0.8 s'
     workload.retry_delay = '0.2 s'
 ";
+
+/// The times of the steps that `matches` accepts, in whole milliseconds.
+pub fn times_ms(steps: &[Step], matches: impl Fn(&Step) -> bool) -> Vec<u64> {
+    steps.iter().filter(|step| matches(step)).map(|step| (step.time.secs() * 1e3).round() as u64).collect()
+}
+
+/// A figure must be within such a `share` of a peer's.
+#[track_caller]
+pub fn assert_within(found: f64, expected: f64, share: f64) {
+    assert_near(found, expected, share * expected);
+}

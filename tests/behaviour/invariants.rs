@@ -72,7 +72,7 @@ fn check_channels(steps: &[Step]) {
 /// The most that any cache was seen to hold at once, in contents. A copy counts from when it is stored or
 /// hit until it is evicted, goes stale or its node fails.
 fn peak_load(steps: &[Step], mix: &Mix) -> f64 {
-    let freshness = if mix.freshness.is_empty() { f64::INFINITY } else { 1.0 };
+    let freshness = if ["", STALE].contains(&mix.freshness) { f64::INFINITY } else { 1.0 };
     let mut pieces = HashMap::new();
     let mut held: HashMap<u32, HashMap<Name, f64>> = HashMap::new();
     let mut peak = 0f64;

@@ -15,6 +15,9 @@ pub struct Params {
     tick: Duration,
     /// Whether it also turns packets away or aside, so that requests may fail.
     harms: bool,
+    /// Whether stale copies may answer.
+    #[serde(default)]
+    stale: bool,
 }
 
 /// It also checks what it hears against what it reads, and panics where they disagree. It leaves its node's number out
@@ -130,7 +133,8 @@ impl Program for Meddler {
 
     fn hit(&mut self, node: &mut Node, _: &Interest, data: &mut Data) {
         assert_eq!(
-            node.copy(data.name()).map(|copy| copy.used_at <= node.now() && copy.is_fresh),
+            node.copy(data.name())
+                .map(|copy| copy.used_at <= node.now() && (copy.is_fresh || self.params.stale)),
             Some(true)
         );
         self.on_data(node, data);

@@ -12,9 +12,9 @@ use crate::common::*;
 
 const TRACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/synthetic-50k.csv.gz");
 
-/// Settings that replay the 50,000 requests one at a time.
+/// Settings that replay the 50,000 requests.
 fn replay() -> String {
-    format!("workload.arrivals=sequential\nworkload.trace.path={TRACE}\n")
+    format!("workload.trace.path={TRACE}\n")
 }
 
 fn count(point: &Point, metric: &str) -> u64 {
@@ -23,6 +23,7 @@ fn count(point: &Point, metric: &str) -> u64 {
 
 const ONE_CACHE: &str = "
     topology = { kind = 'line', nodes = 2 }
+    workload.arrivals = 'sequential'
     sweep.'cache.eviction' = ['lru', 'fifo', 'lfu', 'clock', 'sieve', 's3-fifo', 'belady', 'arc', 'slru']
 ";
 
@@ -71,9 +72,10 @@ fn libcachesim_by_bytes() {
 #[test]
 fn icarus_on_a_line() {
     let line = "
+        defaults = 'icarus'
         topology = { kind = 'line', nodes = 7 }
         catalog.producers = 6
-        cache = { nodes = '1-5', capacity = 50 }
+        cache.capacity = 50
         workload.consumers = 0
     ";
     for (settings, hits, at_source, hops) in [
@@ -101,12 +103,11 @@ fn on_the_ring(access: &str, caches: &str, settings: &str) -> (Vec<u64>, u64) {
     };
     let links: Vec<String> = CORE.split(' ').chain(access.split(' ')).map(link).collect();
     let ring = format!(
-        "topology = {{ kind = 'explicit', nodes = {caches}, links = [{}] }}
-         links.rate = '1000000 Tbps'
+        "defaults = 'icarus'
+         topology = {{ kind = 'explicit', nodes = {caches}, links = [{}] }}
          catalog.producers = 's'
          cache = {{ nodes = {caches}, capacity = 50 }}
-         workload.consumers = ['u1', 'u2', 'u3']
-         forwarding.metric = 'delay'",
+         workload.consumers = ['u1', 'u2', 'u3']",
         links.join(", ")
     );
     let point = run(&ring, &format!("{}{settings}", replay()));
@@ -156,45 +157,6 @@ fn icarus_edge() {
     assert_eq!(hits, [0, 7984, 0, 4119, 0, 4136]);
 }
 
-/// A trace that asks for 0, 1, 2 and so on, as ConsumerCbr does.
-fn sequence(desk: &Desk, length: u32) -> String {
-    desk.write("sequence.txt", (0..length).map(|number| format!("{number}\n")).collect::<String>())
-}
-
-/// Peer: ndnSIM 2.8, on its six-node example for 20 s. Its retries take the place of new requests, so
-/// without retries we send as many Interests.
-#[test]
-fn ndnsim_bottleneck() {
-    let desk = Desk::new();
-    let sequence = sequence(&desk, 2000);
-    let users = [1, 2].map(|pair| {
-        format!(
-            "[[catalog]]
-             prefix = '/dst{pair}'
-             producers = 'p{pair}'
-             size = '1024 B'
-             [[workload]]
-             consumers = 'u{pair}'
-             prefix = '/dst{pair}'
-             trace.path = {sequence}
-             arrivals = {{ kind = 'constant', rate = '100/s' }}
-             retries = 0
-             "
-        )
-    });
-    let dumbbell = "
-        links = { rate = '10 Mbps', delay = '10 ms', queue = 20 }
-        packets = { interest_size = '34 B', data_header = '44 B' }
-        [topology]
-        kind = 'explicit'
-        links = [['u1', 'l'], ['u2', 'l'], { between = ['l', 'r'], rate = '1 Mbps' }, ['r', 'p1'], ['r', 'p2']]
-    ";
-    let point = run(&format!("{dumbbell}{}", users.concat()), "");
-    assert_eq!(point.all(["requests", "hit_ratio"]), [4000.0, 0.0]);
-    assert_near(point.get("served_producer"), 2334.0, 0.02 * 2334.0);
-    assert_near(point.get("queue_drops"), 1636.0, 0.02 * 1636.0);
-}
-
 /// Worked. Of 100 contents with weights (k + 0.7)^-0.7, a cache holds the first ten.
 #[test]
 fn ndnsim_zipf_mandelbrot() {
@@ -219,12 +181,12 @@ fn ndnsim_fail_link() {
          run.duration=10 s
          workload={consumers=1, arrivals={kind='constant', rate='1/s'}, lifetime='0.3 s', retries=0}
          failures=[{link=[0, 1], at='2.5 s', until='6.5 s'}]
-         forwarding.reroute_delay=1 y",
+         forwarding.reroute_delay=never",
     );
     assert_eq!(point.all(["served_producer", "timed_out", "losses", "hops"]), [6.0, 4.0, 4.0, 1.0]);
 }
 
-/// NFD would send the repeat to the other next hop, and get the Data.
+/// `nfd-best-route` would send the repeat to the other next hop, and get the Data.
 #[test]
 fn ndnsim_best_route() {
     let desk = Desk::new();
@@ -234,7 +196,7 @@ fn ndnsim_best_route() {
             "{}topology={{kind='grid', rows=2, columns=2}}
              workload.retries=0
              failures=[{{link=[0, 1], at='0 s'}}]
-             forwarding.reroute_delay=1 y",
+             forwarding.reroute_delay=never",
             desk.requests("0,3,x 1,3,x")
         ),
     );

@@ -21,6 +21,16 @@ pub const SHARING: &str = "{kind='popular-sharing', threshold=3}";
 pub const HARMLESS: &str = "{kind='meddler', tick='0.001300007 s', harms=false}";
 pub const HARMFUL: &str = "{kind='meddler', tick='0.001300007 s', harms=true}";
 
+pub const NFD: [&str; 5] = ["nfd-best-route", "nfd-multicast", "random", "asf", "self-learning"];
+pub const RTO: &str = "workload.timeout=rto";
+pub const SLOTS: &str = "workload.retries_take_slots=true";
+pub const AS_NDNSIM: &str = "workload.timeout=rto\nworkload.retries_take_slots=true\nworkload.on_nack=wait";
+pub const STALE: &str = "catalog.freshness='1 s'\nworkload.must_be_fresh=false";
+const RED: &str = "links.discipline={kind='red', min_threshold=1, max_threshold=4, weight=0.3}";
+const CODEL: &str = "links.discipline={kind='codel', target='0.002 s', interval='0.01 s'}";
+/// Packets so large that a few of them are marked.
+pub const MARKS: &str = "links.marking=true\npackets.data_header=20 kB";
+
 /// Every time and rate is stated and quoted, so that a test can scale them all.
 pub const BASE: &str = "
     run.requests = 120
@@ -98,6 +108,14 @@ pub struct Mix {
     /// The nodes whose caches answer others, if not all do.
     pub serving: Option<&'static [usize]>,
     pub push: &'static str,
+    /// How users time out and retry.
+    pub pacing: &'static str,
+    /// The kind of routes, if not the usual.
+    pub routes: &'static str,
+    /// A strategy for three of the nodes.
+    pub choice: &'static str,
+    /// Whether Interests go by way of a region.
+    pub is_hinted: bool,
     /// A program for the first [`NODES`] nodes.
     pub program: &'static str,
     /// The name and number of each node.
@@ -174,6 +192,10 @@ impl Mix {
                 &mut Streams::new(seed, 0).stream("programs"),
                 &["", "", "", "", TRAFFIC, HARMLESS, HARMFUL, SHARING, "{kind='prefetch', ahead=2}"],
             ),
+            pacing: "",
+            routes: "",
+            choice: "",
+            is_hinted: false,
             names: (0..NODES).collect(),
             has_strangers: false,
         };
@@ -195,12 +217,53 @@ impl Mix {
             },
             ..mix
         };
+        let mix = if mix.rng("like ndnSIM").random() { mix.like_ndnsim() } else { mix };
         // One request at a time may take no time, and so never see the end of a timed warm-up.
-        if mix.arrivals == "sequential" && !mix.warmup.is_empty() {
+        if ["sequential", "window"].contains(&mix.arrivals) && !mix.warmup.is_empty() {
             Self { warmup: "run.warmup=30", ..mix }
         } else {
             mix
         }
+    }
+
+    /// The same, with some of its parts exchanged for those that ndnSIM has.
+    fn like_ndnsim(self) -> Self {
+        let rng = &mut self.rng("ndnSIM's parts");
+        let mut or =
+            |own: &'static str, others: &[&'static str]| if rng.random() { pick(rng, others) } else { own };
+        let strategy = or(self.strategy, &NFD);
+        let can_be_mixed = !["hash-routing", "one-hop"].contains(&strategy);
+        // A short one would end within the warm-up.
+        let may_be_sequence = self.contents > 2 && !self.popularity.contains("social");
+        let batches = "{kind='batches', batches=[{at='0 s', requests=4}, {at='1.5 s', requests=20}]}";
+        let windows = [
+            "catalog.chunk=700 B\nworkload.window=slow-start",
+            "catalog.chunk=1 kB\nworkload.window={kind='pcon', algorithm='bic'}",
+            "workload.window={kind='pcon', max=6}",
+        ];
+        Self {
+            strategy,
+            arrivals: or(self.arrivals, &["window", batches]),
+            pieces: or(self.pieces, &windows),
+            popularity: if may_be_sequence { or(self.popularity, &["sequence"]) } else { self.popularity },
+            freshness: or(self.freshness, &[STALE]),
+            fault: or(self.fault, &[RED, CODEL, MARKS]),
+            pacing: or("", &[RTO, SLOTS, AS_NDNSIM, "workload.on_nack=wait"]),
+            routes: or("", &["each-producer", "all", "loop-free", "default"]),
+            choice: if can_be_mixed { or("", &["best-route", "flood", "nfd-best-route", "asf"]) } else { "" },
+            is_hinted: rng.random_ratio(1, 5),
+            ..self
+        }
+    }
+
+    /// Whether any node has one of these `strategies`.
+    pub fn has_any(&self, strategies: &[&str]) -> bool {
+        strategies.contains(&self.strategy) || strategies.contains(&self.choice)
+    }
+
+    /// The same, with one strategy for all and routes to the nearest producer.
+    pub fn usually_routed(self) -> Self {
+        Self { routes: "", choice: "", is_hinted: false, ..self }
     }
 
     pub fn rng(&self, purpose: &str) -> Stream {
@@ -258,17 +321,40 @@ impl Mix {
             self.fault,
             self.limit,
             self.warmup,
+            self.pacing,
+            &self.routing(),
             &format!("failures=[{}]", failures.join(", ")),
             &self.programs(),
         ];
         lines.join("\n")
     }
 
+    fn routing(&self) -> String {
+        let Self { routes, choice, .. } = *self;
+        let lines = [
+            (!routes.is_empty(), format!("forwarding.routes={routes}")),
+            (
+                !choice.is_empty(),
+                format!("forwarding.choices=[{{nodes={}, strategy='{choice}'}}]", self.list([2, 3, 6])),
+            ),
+            (
+                self.is_hinted,
+                format!("regions=[{{prefix='/r', nodes={}}}]\nworkload.hint=/r", self.list([0, 4])),
+            ),
+        ];
+        lines.into_iter().filter(|line| line.0).map(|line| line.1 + "\n").collect()
+    }
+
     fn programs(&self) -> String {
         if self.program.is_empty() || self.program.contains("prefetch") && !self.pieces.contains("chunk") {
             return String::new();
         }
-        format!("programs=[{}]\nprograms.nodes={}", self.program, self.list(0..NODES))
+        let stale = if self.program.contains("meddler") && self.freshness == STALE {
+            "programs.stale=true"
+        } else {
+            ""
+        };
+        format!("programs=[{}]\nprograms.nodes={}\n{stale}", self.program, self.list(0..NODES))
     }
 
     /// A random tree and a few more pairs, each with a number of its own between 1 and 9.

@@ -94,6 +94,34 @@ fn every_shared_scenario_is_valid_and_those_bundled_mean_the_same() {
 
 #[test]
 #[ignore = "needs the public data"]
+fn the_gallery_has_the_networks_of_ndnsims_own_files() {
+    for (name, file) in [
+        ("grid-topo-plugin", "grid-3x3"),
+        ("grid-topo-plugin-loss", "grid-3x3-loss"),
+        ("grid-topo-plugin-red-queues", "grid-3x3-red-queues"),
+        ("congestion-topo-plugin", "6-node"),
+        ("congestion-alt-topo-plugin", "11-node-two-bottlenecks"),
+        ("load-balancer", "load-balancer"),
+        ("lfid", "abilene"),
+        ("tree-tracers", "tree"),
+        ("tree-with-l2tracer", "tree-25-node"),
+    ] {
+        let (name, path) =
+            (format!("ndn-{name}"), shared(&format!("data/topologies/ndnsim-official/topo-{file}.txt")));
+        // Enough to fill the queues.
+        let load = "run.duration=2 s\nworkload.arrivals={kind='constant', rate='1500/s'}";
+        let figures =
+            |settings: &str| run(&name, settings).all(["packets", "queue_drops", "losses", "retries"]);
+        assert_eq!(
+            figures(load),
+            figures(&format!("{load}\ntopology={{kind='file', path='{path}'}}")),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
 fn the_folder_has_the_files_that_contributors_are_told_to_copy_into_it() {
     let ours = |path: &str| format!("{}/tests/data/{path}", env!("CARGO_MANIFEST_DIR"));
     let read = |path: String| std::fs::read_to_string(path).unwrap();

@@ -47,12 +47,15 @@ fn healthy(mix: Mix) -> Option<Mix> {
     let patience =
         if must_wait || mix.patience.contains("patience") { "workload.patience='5000 s'" } else { "" };
     let program = if mix.program == HARMFUL { HARMLESS } else { mix.program };
-    (is_in_reach && !mix.producers.is_empty()).then_some(Mix {
+    // In NFD, the Nack for a duplicate refuses all who wait, those who had joined it too.
+    (is_in_reach && !mix.producers.is_empty() && mix.strategy != "nfd-multicast").then_some(Mix {
         fault: "",
         limit: "",
         patience,
         program,
-        ..mix
+        // An estimated time-out may come too soon.
+        pacing: if mix.pacing.contains("rto") { SLOTS } else { mix.pacing },
+        ..mix.usually_routed()
     })
 }
 
@@ -138,7 +141,7 @@ fn strangers_change_nothing() {
             assert_same(
                 &figures(&alone, mix),
                 &figures(&beside, mix),
-                &["nodes", "events", "contacts", "contact_duration_s"],
+                &["nodes", "events", "contacts", "contact_duration_s", "marks"],
             );
         },
     );
@@ -188,11 +191,16 @@ fn two_of_each_table(mix: &Mix, desk: &Desk, order: [usize; 2]) -> String {
 #[test]
 fn names_and_the_order_of_tables_change_nothing() {
     let has_no_draws = |mix: &Mix| {
-        (matches!(mix.medium, Links | Radios) || mix.medium == Everyone && mix.strategy != "flood")
+        (matches!(mix.medium, Links | Radios) || mix.medium == Everyone && !mix.has_any(&["flood", "self-learning"]))
+            // Equal routes are ranked by the order of links or nodes.
+            && mix.routes != "default"
+            && (mix.medium == Links || mix.routes != "loop-free")
             && mix.strategy != "hash-routing"
             // Every radio hop costs the same, so the routes to two copies are often equal.
             && (mix.medium, mix.strategy) != (Radios, "nearest-replica")
             && mix.eviction != "random"
+            && !mix.has_any(&["random", "asf"])
+            && !mix.fault.contains("red")
             && !["random-one", "prob-cache"].contains(&mix.insertion)
             && !mix.insertion.contains("social")
             && !mix.fault.contains("loss")
@@ -260,8 +268,13 @@ fn at_half_speed(text: &str) -> String {
 
 #[test]
 fn scale_half_the_speed_doubles_the_times_and_keeps_the_counts() {
+    let has_fixed_times = |mix: &Mix| {
+        mix.has_any(&["nfd-best-route", "nfd-multicast", "asf"])
+            || mix.pacing.contains("rto")
+            || mix.fault == MARKS
+    };
     for_mixes(
-        |mix| Some(mix).filter(|mix| !matches!(mix.medium, Convoy | Trace)),
+        |mix| Some(mix).filter(|mix| !matches!(mix.medium, Convoy | Trace) && !has_fixed_times(mix)),
         |mix, desk| {
             let settings = mix.settings(desk);
             let fast = figures(&run(BASE, &settings), mix);
@@ -308,7 +321,7 @@ fn bounds_no_policy_beats_belady_on_one_cache() {
             fault: "",
             limit: "",
             warmup: "",
-            ..mix
+            ..mix.usually_routed()
         })
     };
     for_mixes(wired, |mix, desk| {
@@ -401,7 +414,7 @@ fn privacy_a_cache_that_serves_nobody_is_never_a_source_for_others() {
 
 #[test]
 fn pairs_open_loop_requests_are_the_same_whatever_else_changes() {
-    let is_open_loop = |mix: &Mix| mix.arrivals.contains("rate");
+    let is_open_loop = |mix: &Mix| mix.arrivals.contains("rate") && !mix.pacing.contains("slots");
     for_mixes(
         |mix| Some(mix).filter(is_open_loop),
         |mix, desk| {
@@ -415,7 +428,9 @@ fn pairs_open_loop_requests_are_the_same_whatever_else_changes() {
                 watch(BASE, &settings).1.into_iter().filter_map(request).unzip::<_, _, Vec<_>, Vec<_>>()
             };
             let &Mix { seed, contents, pieces, popularity, arrivals, warmup, .. } = mix;
-            let other = Mix { seed, contents, pieces, popularity, arrivals, warmup, ..Mix::draw(!seed) };
+            let pacing = if mix.pacing.is_empty() { RTO } else { "" };
+            let other =
+                Mix { seed, contents, pieces, popularity, arrivals, warmup, pacing, ..Mix::draw(!seed) };
             // These two go with one kind of popularity.
             let other = Mix {
                 push: mix.push,
