@@ -6,9 +6,10 @@ use crate::process::{Cost, run};
 
 type Case = fn() -> Vec<Finding>;
 
-pub const ALL: [(&str, Case); 13] = [
+pub const ALL: [(&str, Case); 14] = [
     ("ten-hops", ten_hops),
     ("grid", grid),
+    ("bottleneck", bottleneck),
     ("general", general),
     ("five-caches", five_caches),
     ("spectrum", spectrum),
@@ -104,6 +105,16 @@ fn ten_hops() -> Vec<Finding> {
 fn grid() -> Vec<Finding> {
     let (cost, heap) = beside_heap(1000, 2, || run("grid", &[], &[]));
     vec![pace("grid (1,000 pending)", "packets", cost.total("packets") / cost.cpu_s, heap, Some(4.0))]
+}
+
+fn bottleneck() -> Vec<Finding> {
+    let short = run("bottleneck", &[], &[]);
+    let (long, heap) = beside_heap(16, 3, || run("bottleneck", &["run.duration=600 s"], &[]));
+    let rate = long.total("packets") / long.cpu_s;
+    vec![
+        pace("bottleneck for 600 s, all six points", "packets", rate, heap, Some(5.0)),
+        growth("  memory, from 60 s", (short.peak_mib, long.peak_mib), "MiB", 1.1),
+    ]
 }
 
 /// Runs that are not plain. They have no target, and stand beside the headline figure.
