@@ -25,6 +25,10 @@ impl Strategy for NfdBestRoute {
         }
     }
 
+    fn takes_over_on_first_hop(&self) -> bool {
+        true
+    }
+
     fn only_forwards(&self) -> bool {
         true
     }

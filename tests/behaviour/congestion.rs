@@ -113,6 +113,23 @@ fn the_windows_work_for_the_chunks_of_one_download() {
     }
 }
 
+/// With one content, a single Data answers the whole window, and widens it by 1. So five round trips bring 1 + 2 + … + 5.
+#[test]
+fn only_data_from_the_network_widens_a_window_and_only_once() {
+    let requests = |more: &str| {
+        let scenario = "run.duration = '0.09 s'
+            topology = { kind = 'line', nodes = 2 }
+            links = { rate = 'unlimited', delay = '10 ms' }
+            catalog.contents = 1
+            cache.capacity = 0
+            workload = { arrivals = 'window', window = 'slow-start' }";
+        run(scenario, more).get("requests")
+    };
+    assert_eq!(requests(""), 15.0);
+    assert_eq!(requests("links.loss=1\ncellular.rate=800 kbps\nworkload.patience=10 ms"), 5.0);
+    assert_eq!(requests("cache={capacity=1, prefill='most-popular'}\ncatalog.local_latency=20 ms"), 5.0);
+}
+
 /// Interests take 10 ms each to send, and their Data no time to speak of.
 const SLOW_UPLINK: &str = "
     topology = { kind = 'line', nodes = 2 }

@@ -164,3 +164,38 @@ fn the_manifest_shows_what_the_defaults_come_to_and_given_keys_stand() {
     }
     desk.refused("check s.toml --set defaults=ndnsin", &["ndnsin", "ndnsim"]);
 }
+
+#[test]
+fn a_count_of_contents_does_not_cut_the_duration_short() {
+    for end in ["workload.stop=2 s", "catalog.contents=20", "workload.stop=2 s\ncatalog.contents=1000"] {
+        let point = run(PAIR, &format!("run.duration=10 s\n{end}"));
+        assert_eq!(point.all(["measured_s", "goodput_bps"]), [10.0, 20.0 * 8192.0 / 10.0], "{end}");
+    }
+}
+
+/// A window of 10 fetches 25 packets in three round trips.
+#[test]
+fn the_goodput_of_a_download_runs_to_its_last_data() {
+    for packets in ["catalog.contents=25", "catalog={contents=1, size='25 KiB', chunk='1 KiB'}"] {
+        let point = run(PAIR, &format!("workload={{arrivals='window', window=10}}\n{packets}"));
+        assert_near(point.get("goodput_bps"), 25.0 * 8192.0 / 0.06, 1e-6);
+    }
+}
+
+#[test]
+fn keys_that_will_not_do_what_they_seem_to_get_a_warning() {
+    let desk = Desk::new();
+    desk.write("s.toml", format!("{PAIR}\nrun.duration = '1 s'"));
+    for (setting, words) in [
+        ("workload={arrivals='window', popularity='zipf'}", "names that repeat"),
+        ("workload={arrivals='window', window='pcon'}", "give it a `max`"),
+        ("workload.window=pcon", "nothing to control"),
+        ("workload.start=1s", "starts at 1 s"),
+        ("workload.arrivals={kind='batches', batches=[{at='2 s', requests=1}]}", "has a batch at 2 s"),
+        ("forwarding.routes=none", "lead to no producer"),
+    ] {
+        let said = desk.cachewave(&format!("check s.toml --set \"{setting}\"")).err;
+        assert!(said.contains(words), "{setting}: {said}");
+    }
+    assert_eq!(desk.cachewave("check s.toml").err, "");
+}

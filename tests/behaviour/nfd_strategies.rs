@@ -1,8 +1,11 @@
 //! NFD's strategies, against ndnSIM 2.8 (*peer*) and cases worked by hand from NFD 0.7's rules.
 
+use cachewave::NoParams;
 use cachewave::observe::{Happening, PacketKind, Step};
+use cachewave::policy::{Choice, Strategy};
 
 use crate::common::*;
+use crate::mixes::{BASE, Mix, for_mixes};
 
 /// Here they can reach nothing but the public interface.
 #[allow(dead_code, reason = "they are only compiled")]
@@ -14,6 +17,37 @@ mod outside {
     pub mod nfd_multicast;
     pub mod random;
     pub mod self_learning;
+}
+
+/// `nfd-best-route` without the promise that spares asking it.
+struct AlwaysAsked;
+
+impl Strategy for AlwaysAsked {
+    fn forward(&mut self, interest: &mut Choice<'_>) {
+        outside::nfd_best_route::NfdBestRoute {}.forward(interest);
+    }
+
+    fn only_forwards(&self) -> bool {
+        true
+    }
+
+    fn needs_routes(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn the_short_cut_for_best_route_changes_no_figure() {
+    for_mixes(
+        |mix| Some(Mix { choice: "", ..mix }).filter(|mix| mix.seed % 4 == 0 || !mix.medium.moves()),
+        |mix, desk| {
+            let app = app().strategy("always-asked", |_: &NoParams, _| AlwaysAsked);
+            let of = |strategy| {
+                app.run(&scenario(BASE, &Mix { strategy, ..mix.clone() }.settings(desk))).unwrap().points
+            };
+            assert_eq!(of("nfd-best-route"), of("always-asked"));
+        },
+    );
 }
 
 /// Peer.

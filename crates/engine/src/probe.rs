@@ -98,6 +98,7 @@ pub enum Tally<'a> {
     Retry(Nonce),
     /// A packet's payload has reached its user, so long after its last Interest unless it came over cellular.
     Delivered {
+        now: Time,
         node: NodeId,
         nonce: Nonce,
         bits: u64,

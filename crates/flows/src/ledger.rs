@@ -24,6 +24,7 @@ pub struct Account {
 
 impl Ledger {
     /// Files `step`, if its request was one to `follow`, and gives the request when it ends.
+    #[inline]
     pub fn record(&mut self, step: &Step, follow: impl FnOnce(u64) -> bool) -> Option<Account> {
         let request = step.request()?;
         if matches!(step.event, Happening::Requested { .. }) && follow(request) {
@@ -38,7 +39,11 @@ impl Ledger {
 impl Account {
     /// Whether its first Interest went no further than the PIT of its own node.
     pub fn joined_another(&self) -> bool {
-        self.steps.iter().take(4).any(|step| matches!(step.event, Happening::Joined { .. }))
+        self.steps
+            .iter()
+            .filter(|step| !matches!(step.event, Happening::Admitted { .. }))
+            .take(4)
+            .any(|step| matches!(step.event, Happening::Joined { .. }))
     }
 
     /// The request as users see it, with at most `most_steps` from its start and its end.

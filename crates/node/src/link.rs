@@ -75,8 +75,8 @@ pub struct Port {
     pub outages: u16,
     /// Counts failures, wrapping. A packet sent in an earlier epoch was lost with the link.
     pub epoch: u16,
-    /// Whether its queue marks packets, or drops them before it is full.
-    pub is_managed: bool,
+    /// From so many waiting bits on, its queue may mark packets, or drop them before it is full.
+    pub managed_from: u64,
     /// The chance that a packet is lost.
     pub loss: f64,
     /// What it has done since the warm-up.
@@ -104,7 +104,7 @@ impl Port {
             to,
             outages: 0,
             epoch: 0,
-            is_managed: false,
+            managed_from: u64::MAX,
             loss,
             stats: PortStats::default(),
             nanos_per_bit: 1e9 / bits_per_second,
@@ -157,6 +157,12 @@ impl Port {
     /// How many packets wait at `now`.
     pub fn queue_length(&self, now: Time) -> usize {
         self.waiting.len() - self.waiting.partition_point(|&(start, _)| start <= now)
+    }
+
+    /// Whether as much waited as `managed_from` says, when a packet last came to the queue.
+    #[inline(always)]
+    pub fn is_managed(&self) -> bool {
+        self.waiting_bits >= self.managed_from
     }
 
     /// The queue's limit.

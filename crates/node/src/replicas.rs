@@ -23,7 +23,7 @@ impl NodeBits {
     }
 
     /// Adds `node`. False if it was there.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, node: NodeId) -> bool {
         match self.find(node) {
             (Ok(place), bit) if self.0[place].1 & bit != 0 => return false,

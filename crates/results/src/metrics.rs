@@ -65,7 +65,7 @@ pub const OVERALL: &[Metric] = metrics! {
     blocked_pit_full "" "Blocked: PIT full": "Requests blocked because a PIT was full."
     queue_drops "" "Queue drops": "Packets dropped by a link's queue: because it was full, or by RED or CoDel."
     losses "" "Losses": "Packets lost on a link, at random or in a failure."
-    goodput_bps "bps" "Goodput": "The payload that reached users from the warm-up's end until issuing stops, over that time, whenever it was asked for and wherever it came from."
+    goodput_bps "bps" "Goodput": "The payload that reached users from the warm-up's end until issuing stops, over that time, whenever it was asked for and wherever it came from. If issuing stops because the requests run out, it is until the last Data."
     round_trip_s "s" "Round trip": "The mean time from the last sending of an Interest to its Data, over the packets of measured requests that did not come over cellular."
     fairness "" "Fairness": "Jain's index of the consumers' goodputs: 1 if they are equal, and 1/n if one of n has it all."
     marks "" "Congestion marks": "Packets that a queue marked. Only the marks on Data reach users."

@@ -112,7 +112,7 @@ pub struct Catalog {
 
 impl Catalog {
     /// How many packets `content` has.
-    #[inline]
+    #[inline(always)]
     pub fn segments(&self, content: u64) -> u32 {
         match &self.pieces {
             Pieces::Whole(_) => 1,

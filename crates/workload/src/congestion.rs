@@ -45,10 +45,11 @@ struct Pcon {
 #[derive(Clone, Copy, Debug)]
 enum Growth {
     Aimd,
-    /// The size before the last cut, and its time.
+    /// The size before the last cut, its time, and how long the curve takes back up to that size.
     Cubic {
         peak: f64,
         cut_at: Time,
+        back_at_peak_s: f64,
     },
     /// It halves its distance to `peak` in each round trip.
     BicSearch {
@@ -74,7 +75,7 @@ impl Congestion {
         let growth = match algorithm {
             Algorithm::Aimd => Growth::Aimd,
             Algorithm::Bic => Growth::BicSearch { peak: f64::INFINITY },
-            Algorithm::Cubic => Growth::Cubic { peak: 0.0, cut_at: Time::ZERO },
+            Algorithm::Cubic => Growth::Cubic { peak: 0.0, cut_at: Time::ZERO, back_at_peak_s: 0.0 },
         };
         let (size, threshold) = (1.0, f64::INFINITY);
         Self(Rule::Pcon(Pcon {
@@ -97,12 +98,11 @@ impl Congestion {
         }
     }
 
-    /// Packet number `serial` has come over so many `hops`, when `next` is the first not yet asked for.
+    /// Packet number `serial` has come over the network, when `next` is the first not yet asked for.
     #[inline]
-    pub fn receive(&mut self, now: Time, (serial, next): (u64, u64), hops: u32, is_marked: bool) {
+    pub fn receive(&mut self, now: Time, (serial, next): (u64, u64), is_marked: bool) {
         match &mut self.0 {
-            Rule::Simple(window) if hops > 0 => window.grow(),
-            Rule::Simple(_) => {}
+            Rule::Simple(window) => window.grow(),
             Rule::SlowStart { size, most } => *size = (*size + 1.0).min(*most),
             Rule::Pcon(pcon) => {
                 pcon.highest_received = pcon.highest_received.max(serial);
@@ -133,8 +133,7 @@ impl Pcon {
             Growth::BicSearch { peak } if is_high => ((peak - self.size) / 2.0).min(BIC_MOST_GROWTH),
             Growth::BicProbe { step, .. } if is_high => step,
             _ if self.size < self.threshold => self.size,
-            Growth::Cubic { peak, cut_at } => {
-                let back_at_peak_s = (peak * (1.0 - KEPT) / CUBIC_SCALE).cbrt();
+            Growth::Cubic { peak, cut_at, back_at_peak_s } => {
                 let aim = CUBIC_SCALE * ((now - cut_at).secs() - back_at_peak_s).powi(3) + peak;
                 (aim - self.size).max(0.0)
             }
@@ -162,7 +161,10 @@ impl Pcon {
         self.size = (before * if let Growth::Aimd = self.growth { 0.5 } else { KEPT }).max(1.0);
         let is_high = before >= BIC_LOW_WINDOW;
         (self.growth, self.threshold) = match self.growth {
-            Growth::Cubic { .. } => (Growth::Cubic { peak: before, cut_at: now }, self.size),
+            Growth::Cubic { .. } => {
+                let back_at_peak_s = (before * (1.0 - KEPT) / CUBIC_SCALE).cbrt();
+                (Growth::Cubic { peak: before, cut_at: now, back_at_peak_s }, self.size)
+            }
             Growth::BicSearch { peak } if is_high && before >= peak => {
                 (Growth::BicSearch { peak: before }, self.threshold)
             }
@@ -182,7 +184,7 @@ mod tests {
     /// A window that has grown to 10 with packets 0 to 8, of which the tenth then comes marked.
     fn cut_at_ten(algorithm: Algorithm) -> Congestion {
         let mut window = Congestion::pcon(algorithm, true, 1e6);
-        (0..10).for_each(|serial| window.receive(Time::ZERO, (serial, 19), 1, serial == 9));
+        (0..10).for_each(|serial| window.receive(Time::ZERO, (serial, 19), serial == 9));
         window
     }
 
@@ -191,9 +193,9 @@ mod tests {
     fn aimd_halves_once_until_the_recovery_point_is_passed() {
         let mut window = cut_at_ten(Algorithm::Aimd);
         window.lose(Time::ZERO, (10, 19));
-        window.receive(Time::ZERO, (24, 30), 1, true);
+        window.receive(Time::ZERO, (24, 30), true);
         assert_eq!(window.size(), 5.0);
-        window.receive(Time::ZERO, (25, 30), 1, false);
+        window.receive(Time::ZERO, (25, 30), false);
         assert_eq!(window.size(), 5.2);
         window.lose(Time::ZERO, (20, 30));
         assert_eq!(window.size(), 2.6);
@@ -204,7 +206,7 @@ mod tests {
     fn cubic_aims_at_its_curve() {
         let mut window = cut_at_ten(Algorithm::Cubic);
         assert_eq!(window.size(), 8.0);
-        window.receive(Time::from_secs(5f64.cbrt() + 1.0), (10, 19), 1, false);
+        window.receive(Time::from_secs(5f64.cbrt() + 1.0), (10, 19), false);
         assert!((window.size() - (8.0 + 2.4 / 8.0)).abs() < 1e-9);
     }
 
@@ -213,7 +215,7 @@ mod tests {
         let mut window = Congestion::pcon(Algorithm::Bic, true, 1e6);
         let step = |window: &mut Congestion| {
             let before = window.size();
-            window.receive(Time::ZERO, (1, 2), 1, false);
+            window.receive(Time::ZERO, (1, 2), false);
             (window.size() - before) * before
         };
         (1..14).for_each(|size| assert_eq!(step(&mut window), f64::from(size)));

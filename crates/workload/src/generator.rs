@@ -277,7 +277,7 @@ impl Generator {
     }
 
     /// Whose turn it is, where the consumers share one process.
-    #[inline]
+    #[inline(never)]
     fn next_user(&mut self) -> u32 {
         let turn = || (self.issued % self.consumers.len() as u64) as usize;
         match self.pacing {
@@ -309,9 +309,12 @@ impl Generator {
                 let count = &mut self.loop_counts[user as usize];
                 *count += 1;
                 serial = mix(mix(self.loop_key, user.into()), *count);
-                self.contents = Stream::seed_from_u64(serial);
+                if self.sequences.is_none() {
+                    self.contents = Stream::seed_from_u64(serial);
+                }
                 self.consumers[user as usize]
             }
+            (_, None) if self.consumers.len() == 1 => self.consumers[0],
             (_, None) => self.next_user(),
         };
         self.issued += 1;

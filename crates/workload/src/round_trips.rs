@@ -13,20 +13,28 @@ pub struct RoundTrips {
     smoothed_s: Option<f64>,
     deviation_s: f64,
     multiplier: f64,
+    /// What follows from those three.
+    timeout: Duration,
 }
 
 impl Default for RoundTrips {
     fn default() -> Self {
-        Self { smoothed_s: None, deviation_s: 0.0, multiplier: 1.0 }
+        Self::new(None, 0.0, 1.0)
     }
 }
 
 impl RoundTrips {
+    #[inline]
+    fn new(smoothed_s: Option<f64>, deviation_s: f64, multiplier: f64) -> Self {
+        let expected = smoothed_s.unwrap_or(1.0) + 4.0 * deviation_s;
+        let timeout = Duration::from_secs((multiplier * expected.max(SHORTEST_S)).min(LONGEST_S));
+        Self { smoothed_s, deviation_s, multiplier, timeout }
+    }
+
     /// How long an Interest may go unanswered.
     #[inline]
     pub fn timeout(&self) -> Duration {
-        let expected = self.smoothed_s.unwrap_or(1.0) + 4.0 * self.deviation_s;
-        Duration::from_secs((self.multiplier * expected.max(SHORTEST_S)).min(LONGEST_S))
+        self.timeout
     }
 
     /// Data has come for an Interest that was sent only once.
@@ -40,12 +48,12 @@ impl RoundTrips {
                 self.deviation_s + ((sample - before).abs() - self.deviation_s) / 4.0,
             ),
         };
-        *self = Self { smoothed_s: Some(smoothed), deviation_s: deviation, multiplier: 1.0 };
+        *self = Self::new(Some(smoothed), deviation, 1.0);
     }
 
     /// An Interest has timed out.
     pub fn back_off(&mut self) {
-        self.multiplier = (2.0 * self.multiplier).min(MOST_DOUBLED);
+        *self = Self::new(self.smoothed_s, self.deviation_s, (2.0 * self.multiplier).min(MOST_DOUBLED));
     }
 }
 

@@ -123,6 +123,10 @@ impl Strategy for Chosen {
         self.all(|strategy| strategy.only_forwards())
     }
 
+    fn takes_over_on_first_hop(&self) -> bool {
+        self.all(|strategy| strategy.takes_over_on_first_hop())
+    }
+
     fn relays(&self) -> bool {
         self.all(|strategy| strategy.relays())
     }

@@ -188,6 +188,15 @@ impl World {
             && self.groups.iter().all(|group| group.hint.is_none())
     }
 
+    /// The same, also of those routes of other kinds that are some of the usual ones.
+    pub fn has_routes_that_lead_nearer(&self) -> bool {
+        let lead_nearer = |Producers { plan, nodes, .. }: &Producers| {
+            plan.is_usual()
+                || plan.kind == RouteKind::EachProducer && nodes.len() == 1 && plan.statics.is_empty()
+        };
+        self.producers.iter().all(lead_nearer) && self.groups.iter().all(|group| group.hint.is_none())
+    }
+
     /// Every node's next hops before anything fails: by prefix, then by node, and best first.
     pub fn fib(&self) -> Vec<FibRow> {
         let catalogs = self

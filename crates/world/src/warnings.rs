@@ -3,7 +3,7 @@
 use cachewave_node::{Behind, NodeId, RouteKind};
 use cachewave_scenario::{Cache, CountOr, Defaults, Mobility, RateModel};
 use cachewave_scheduler::Duration;
-use cachewave_workload::{Demand, Pacing, Pieces};
+use cachewave_workload::{Demand, Pacing, Pieces, Popularity};
 
 use crate::{Connectivity, Group, Unit, World};
 
@@ -109,6 +109,22 @@ impl World {
                 "workload.{index}.window has nothing to control; set arrivals = \"window\" or catalog.chunk"
             ));
         }
+        if matches!(group.generator.pacing(), Pacing::Window) {
+            if given.popularity != Some(Popularity::Sequence {}) && given.trace.is_none() {
+                warnings.push(format!(
+                    "workload.{index} fills its window with names that repeat, and its goodput counts those that it has or \
+                     awaits already; to load the network, set popularity = \"sequence\""
+                ));
+            }
+            let has_no_rates =
+                self.medium.is_none() && self.layout.links.iter().all(|link| link.rate.is_infinite());
+            if has_no_rates && given.window.largest() > 10_000.0 {
+                warnings.push(format!(
+                    "no link has a rate to hold back workload.{index}.window, so it may grow to {}; give it a `max`",
+                    given.window.largest()
+                ));
+            }
+        }
         if given.retries.0.is_none()
             && given.patience.is_none()
             && given.cellular
@@ -121,13 +137,15 @@ impl World {
             CountOr::Amount(time) => Some(time),
             CountOr::Count(count) => (count == 0).then_some(Duration::ZERO),
         };
-        if warmup.zip(run.duration).is_some_and(|(warmup, duration)| {
-            given.start >= warmup + duration && given.start > Duration::ZERO
-        }) {
-            warnings.push(format!(
-                "workload.{index} starts at {}, when the run has stopped issuing",
-                given.start
-            ));
+        let (what, last) = match group.generator.pacing() {
+            Pacing::Batches(batches) => {
+                ("has a batch", given.start + batches.last().map_or(Duration::ZERO, |last| last.0))
+            }
+            _ => ("starts", given.start),
+        };
+        let end = warmup.zip(run.duration).map(|(warmup, duration)| warmup + duration);
+        if last > Duration::ZERO && end.into_iter().chain(given.stop).any(|end| last >= end) {
+            warnings.push(format!("workload.{index} {what} at {last}, when issuing has stopped"));
         }
     }
 
@@ -168,8 +186,12 @@ impl World {
             });
             way.last().is_none_or(|end| !producers.is_member[end as usize])
         };
-        let has_static_ways =
-            producers.plan.kind == RouteKind::None && group.hint.is_none() && self.strategy.needs_routes();
+        let is_static = match producers.plan.kind {
+            RouteKind::None => true,
+            RouteKind::Default => false,
+            _ => !producers.plan.statics.is_empty(),
+        };
+        let has_static_ways = is_static && group.hint.is_none() && self.strategy.needs_routes();
         if routed
             && has_static_ways
             && cut_off == 0

@@ -38,6 +38,11 @@ pub struct Group {
 }
 
 impl Group {
+    /// Whether its requests come from a list, whose end is the run's whatever its duration.
+    pub fn replays_list(&self) -> bool {
+        self.is_scripted && self.given.popularity != Some(Popularity::Sequence {})
+    }
+
     /// Whether its requests come to an end by themselves.
     pub(crate) fn ends(&self) -> bool {
         self.is_scripted || self.given.stop.is_some() || matches!(self.generator.pacing(), Pacing::Batches(_))

@@ -85,11 +85,6 @@ impl Arrivals {
         self.askers == 0
     }
 
-    /// Whether all requests come from lists.
-    pub fn is_scripted(&self) -> bool {
-        self.workloads.iter().all(|workload| workload.is_scripted)
-    }
-
     /// Whether a retry may have the slot of `asker`.
     #[inline]
     pub fn has_slots(&self, asker: Asker) -> bool {

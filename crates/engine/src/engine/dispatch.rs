@@ -461,6 +461,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     #[inline]
     fn stop_if_dry(&mut self) {
         if self.arrivals.is_dry() && self.stop.stops_when_dry() {
+            self.network.meter.await_late_data(self.now());
             self.stop_issuing();
         }
     }

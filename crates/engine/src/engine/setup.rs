@@ -23,15 +23,15 @@ use crate::forwarder::{
     Providers, Routing, Stores, Tastes,
 };
 use crate::measure::{Meter, Subject};
-use crate::media::links::{Links, is_managed};
+use crate::media::links::{Links, managed_from};
 use crate::media::radio::{Channels, Radio};
 use crate::programs::{Held, Programs};
 use crate::sizes::{Catalogs, WireSizes};
 
 /// Best routes on a fixed graph cannot loop, and only a Nack makes them visit a node twice.
 fn is_direct(world: &World) -> bool {
-    world.strategy.is_best_route()
-        && world.has_usual_routes()
+    (world.strategy.is_best_route() || world.strategy.takes_over_on_first_hop())
+        && world.has_routes_that_lead_nearer()
         && world.medium.is_none()
         && world.outages.is_empty()
         && world.scenario.forwarding.pit_size.is_none()
@@ -42,6 +42,7 @@ fn is_direct(world: &World) -> bool {
 /// that need no pacing and no stale copies, and nobody who listens.
 pub fn is_plain(world: &World) -> bool {
     is_direct(world)
+        && world.strategy.is_best_route()
         && !has_listeners(world)
         && !needs_replicas(world)
         && !world.caches.groups.iter().any(|group| group.needs_future || group.needs_provider)
@@ -52,7 +53,7 @@ pub fn is_plain(world: &World) -> bool {
             .layout
             .links
             .iter()
-            .all(|link| link.loss == 0.0 && !is_managed(link, &world.layout.disciplines))
+            .all(|link| link.loss == 0.0 && managed_from(link, &world.layout.disciplines).is_none())
         && habits(world).iter().all(|habits| habits.pacing.is_none())
         && accepts_stale(world).is_empty()
 }
@@ -90,6 +91,7 @@ pub fn assemble<'a, const PLAIN: bool>(
         (0..world.catalogs.len()).map(|catalog| world.producers_of(catalog as u8).any_named).collect();
     let subject = Subject::of(&world, details);
     let (has_listeners, has_programs) = (has_listeners(&world), !world.programs.is_empty());
+    let replays_lists = world.groups.iter().all(Group::replays_list);
     let has_users = world.groups.iter().any(|group| !group.consumers.is_empty());
     let World { scenario, streams, layout, caches, .. } = world;
     let (nodes, graph, catalogs) =
@@ -165,11 +167,7 @@ pub fn assemble<'a, const PLAIN: bool>(
     let meter = Meter::new(subject, layout.names, world.traces, catalogs.clone(), observers);
     let mut dispatcher = Dispatcher {
         network: Network { forwarder, wiring, meter, programs },
-        stop: StopRule::new(
-            &scenario.run,
-            world.trace_end,
-            arrivals.is_scripted() && (has_users || !has_programs),
-        ),
+        stop: StopRule::new(&scenario.run, world.trace_end, replays_lists && (has_users || !has_programs)),
         arrivals,
         consumers: Consumers::new(habits, catalogs, has_producer, cellular),
         pushers,

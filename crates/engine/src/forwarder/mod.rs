@@ -113,7 +113,7 @@ pub struct Forwarder {
     echoes: VecDeque<Echo>,
     /// Whether any Interest so far may be carried.
     has_carried: bool,
-    /// Whether the strategy has taken any over, and how many probes it has sent.
+    /// Whether the strategy may have taken any over, and how many probes it has sent.
     has_takeovers: bool,
     probes: u32,
     accounts: Accounts,
@@ -136,6 +136,7 @@ impl Forwarder {
         let nodes = routing.graph().nodes();
         Self {
             pits: Pits::new(if demands == Demands::Plain { 0 } else { nodes }),
+            has_takeovers: routing.takes_over(),
             stores,
             routing,
             repeats: (demands == Demands::General).then(Repeats::default),
@@ -144,7 +145,6 @@ impl Forwarder {
             reviews: Reviews::default(),
             echoes: VecDeque::new(),
             has_carried: false,
-            has_takeovers: false,
             probes: 0,
             accounts: Accounts::default(),
             keys: Vec::new(),

@@ -267,6 +267,7 @@ impl Forwarder {
     }
 
     /// Takes `face` off the entry for `key`, and says whether nobody waits on it now.
+    #[inline(always)]
     fn stop_waiting(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,

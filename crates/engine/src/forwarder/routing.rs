@@ -42,6 +42,8 @@ pub struct Routing {
     strategy: Box<dyn Strategy>,
     /// Whether a new PIT entry can go straight to the first next hop, without asking the strategy.
     takes_first_hop: bool,
+    /// Whether the strategy has then taken it over.
+    takes_over: bool,
     relays: bool,
     may_have_waypoints: bool,
     outages: Outages,
@@ -71,7 +73,9 @@ impl Routing {
             hints: Vec::new(),
             edits: Edits::default(),
             fib_entries: std::array::from_fn(|catalog| fib_entries.get(catalog).copied().unwrap_or(0)),
-            takes_first_hop: strategy.is_best_route() && vicinity.is_none_or(Vicinity::is_routed),
+            takes_first_hop: (strategy.is_best_route() || strategy.takes_over_on_first_hop())
+                && vicinity.is_none_or(Vicinity::is_routed),
+            takes_over: strategy.takes_over_on_first_hop(),
             relays: strategy.relays(),
             may_have_waypoints: !strategy.needs_routes(),
             strategy,
@@ -101,6 +105,10 @@ impl Routing {
 
     pub fn takes_first_hop(&self) -> bool {
         self.takes_first_hop
+    }
+
+    pub fn takes_over(&self) -> bool {
+        self.takes_over
     }
 
     pub fn relays(&self) -> bool {

@@ -6,14 +6,15 @@ use cachewave_results::Sample;
 /// A change in the hit ratio that is worth a warning, if chance cannot explain it.
 const NOTABLE_DRIFT: f64 = 0.02;
 
-/// Warnings about the `samples` that lie between the warm-up's end and the end of issuing.
-pub fn doubts(samples: &[Sample]) -> Vec<String> {
+/// Warnings about the `samples` that lie between the warm-up's end and the end of issuing. If the `load_adapts`, a queue
+/// that grows is no sign of overload.
+pub fn doubts(samples: &[Sample], load_adapts: bool) -> Vec<String> {
     let third = samples.len() / 3;
     if third < 4 {
         return Vec::new();
     }
     let thirds = [&samples[..third], &samples[third..2 * third], &samples[samples.len() - third..]];
-    [drift(thirds[0], thirds[2]), growth(thirds)].into_iter().flatten().collect()
+    [drift(thirds[0], thirds[2]), growth(thirds).filter(|_| !load_adapts)].into_iter().flatten().collect()
 }
 
 fn drift(early: &[Sample], late: &[Sample]) -> Option<String> {

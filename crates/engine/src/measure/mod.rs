@@ -62,6 +62,8 @@ struct Window<const PLAIN: bool> {
     first_late_request: RequestId,
     began: Time,
     stopped: Time,
+    /// When the latest Data came, if that which comes after the stop counts too.
+    last_data: Option<Time>,
 }
 
 impl<const PLAIN: bool> Window<PLAIN> {
@@ -92,6 +94,11 @@ impl<const PLAIN: bool> Window<PLAIN> {
     fn seconds(&self) -> f64 {
         (self.stopped - self.began).secs()
     }
+
+    /// The time over which deliveries are counted.
+    fn goodput_seconds(&self) -> f64 {
+        (self.last_data.unwrap_or(self.stopped) - self.began).secs()
+    }
 }
 
 impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
@@ -113,6 +120,7 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
                 first_late_request: never,
                 began: Time::NEVER,
                 stopped: Time::NEVER,
+                last_data: None,
             },
             counts: Counts {
                 lookup_bits: (!catalogs.have_one_packet_size()).then(LookupBits::default),
@@ -165,6 +173,13 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         }
     }
 
+    /// Issuing is about to stop because the requests have run out. Goodput is then of all their Data.
+    pub fn await_late_data(&mut self, now: Time) {
+        if self.window.is_open() {
+            self.window.last_data = Some(now);
+        }
+    }
+
     /// Whether what happens now is counted, for the request of `nonce` or for none.
     #[inline]
     pub fn is_measuring(&self, nonce: Option<Nonce>) -> bool {
@@ -209,7 +224,7 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
 
     /// Goodput goes by when a packet comes, and its round trip by when its request was issued.
     #[inline(always)]
-    fn delivered(&mut self, node: NodeId, nonce: Nonce, bits: u64, round_trip: Option<Duration>) {
+    fn delivered(&mut self, now: Time, node: NodeId, nonce: Nonce, bits: u64, round_trip: Option<Duration>) {
         if !PLAIN && nonce.is_apart() {
             return;
         }
@@ -217,6 +232,9 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         let counts = &mut self.nodes[node].delivered;
         if self.window.is_open() {
             counts.bits += bits as i64 as f64;
+        } else if let Some(last_data) = &mut self.window.last_data {
+            counts.bits += bits as i64 as f64;
+            *last_data = now;
         }
         if let Some(round_trip) = round_trip.filter(|_| self.window.holds_user(nonce)) {
             counts.round_trips += 1;
@@ -326,8 +344,8 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
             Tally::Produced(node, nonce) => self.nodes[node].produced += u64::from(window.holds(nonce)),
             Tally::Joined(nonce) => counts.aggregated += u64::from(window.holds_user(nonce)),
             Tally::Retry(nonce) => counts.retries += u64::from(window.holds_user(nonce)),
-            Tally::Delivered { node, nonce, bits, round_trip } => {
-                self.delivered(node, nonce, bits, round_trip)
+            Tally::Delivered { now, node, nonce, bits, round_trip } => {
+                self.delivered(now, node, nonce, bits, round_trip)
             }
             Tally::Request(ended) => self.request_ended(ended),
             Tally::TransferStarted(nonce) => counts.transfers += u64::from(window.holds(nonce)),

@@ -18,6 +18,9 @@ pub struct Subject {
     /// Whether each node is a consumer of some workload.
     pub(super) is_consumer: Vec<bool>,
     pub(super) has_marking: bool,
+    /// Whether every user asks only when its window has room.
+    pub(super) has_only_windows: bool,
+    pub(super) has_usual_routes: bool,
     pub(super) has_unlimited_retries: bool,
     pub(super) has_radios: bool,
     pub(super) has_contacts: bool,
@@ -50,6 +53,9 @@ impl Subject {
             .for_each(|&node| is_consumer[node as usize] = true);
         Self {
             is_consumer,
+            has_only_windows: world.programs.is_empty()
+                && world.groups.iter().all(|group| matches!(group.generator.pacing(), Pacing::Window)),
+            has_usual_routes: world.has_routes_that_lead_nearer(),
             has_marking: world.layout.links.iter().any(|link| link.marking),
             has_unlimited_retries: world
                 .groups

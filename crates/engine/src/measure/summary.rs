@@ -58,7 +58,7 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             self.overall(ports, events).into_iter().filter_map(defined).collect();
         let mut notes = self.add_own_metrics(&mut metrics)?;
         let Window { began, stopped, .. } = self.window;
-        let mut warnings = doubts(self.series.between(began, stopped));
+        let mut warnings = doubts(self.series.between(began, stopped), self.subject.has_only_windows);
         warnings.extend(super::unserved::warning(&self.counts.requests, ports, &self.subject));
         warnings.append(&mut self.warnings);
         warnings.append(&mut notes);
@@ -259,7 +259,7 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             consumers += 1.0;
         }
         [
-            ("goodput_bps", ratio(all.bits, self.window.seconds())),
+            ("goodput_bps", ratio(all.bits, self.window.goodput_seconds())),
             ("round_trip_s", all.round_trip_s()),
             ("fairness", ratio(all.bits * all.bits, consumers * squares).map(|index| index.min(1.0))),
         ]
@@ -284,7 +284,8 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
                 Some(capacity),
                 count(counts.local_hits),
                 count(counts.remote_hits),
-                ratio(counts.delivered.bits, self.window.seconds()).filter(|_| self.is_consumer(node)),
+                ratio(counts.delivered.bits, self.window.goodput_seconds())
+                    .filter(|_| self.is_consumer(node)),
                 counts.delivered.round_trip_s(),
             ];
             Row(self.register.names.get(node.0).into_owned(), values)

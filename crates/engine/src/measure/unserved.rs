@@ -14,11 +14,7 @@ pub fn warning(requests: &RequestCounts, ports: &[Port], subject: &Subject) -> O
     let count = |outcome: Outcome| requests.outcomes[outcome as usize];
     let failures = [
         (count(Outcome::TimedOut), why_timed_out(ports, subject)),
-        (
-            count(Outcome::Unreachable),
-            "most found no way to a producer; look at catalog.producers, the failures and the radios' range, or give \
-             them workload.patience",
-        ),
+        (count(Outcome::Unreachable), why_unreachable(subject)),
         (
             requests.blocked_no_holder,
             "most found nobody in reach who holds the content; name catalog.producers, or give them workload.patience \
@@ -45,6 +41,15 @@ pub fn warning(requests: &RequestCounts, ports: &[Port], subject: &Subject) -> O
     };
     (share >= NOTABLE_SHARE)
         .then(|| format!("{:.0}% of the requests went unserved: {cause}{or_else}", 100.0 * share))
+}
+
+fn why_unreachable(subject: &Subject) -> &'static str {
+    if subject.has_usual_routes {
+        "most found no way to a producer; look at catalog.producers, the failures and the radios' range, or give them \
+         workload.patience"
+    } else {
+        "most found no way to a producer; look at the failures, at any hint, and at what `cachewave routes` prints"
+    }
 }
 
 fn why_timed_out(ports: &[Port], subject: &Subject) -> &'static str {

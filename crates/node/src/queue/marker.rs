@@ -16,6 +16,9 @@ pub struct Marker {
 }
 
 impl Marker {
+    /// It need not hear of a packet if fewer bits than this have waited since the one before came.
+    pub const HEEDS_FROM: u64 = THRESHOLD_BITS + 1;
+
     /// Whether to mark a packet that finds so many bits waiting.
     #[inline]
     pub fn marks(&mut self, now: Time, waiting_bits: u64) -> bool {

@@ -75,6 +75,12 @@ pub trait Strategy {
         PassOn::WhenLast
     }
 
+    /// True promises that it takes every Interest over and sends it on at most one of the next hops: on the first, if
+    /// nobody else waits for its name. The simulator then does that itself without asking, and runs faster.
+    fn takes_over_on_first_hop(&self) -> bool {
+        false
+    }
+
     /// Whether nodes pass on other nodes' Interests. If not, they ignore what they cannot answer.
     fn relays(&self) -> bool {
         true

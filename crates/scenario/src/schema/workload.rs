@@ -33,9 +33,9 @@ pub struct Workload {
     /// A file of requests to replay.
     pub trace: Option<Trace>,
     /// Interests under way at once, for the chunks of one content or, with `arrivals = "window"`, for all of a user's
-    /// requests: a number, "aimd", "slow-start" or "pcon". As tables, these are `{ kind = "aimd", initial = 1, max = 64 }`,
-    /// `{ kind = "slow-start", max = 64 }` and `{ kind = "pcon", algorithm = "aimd", react_to_marks = true, max = 64 }`,
-    /// where `algorithm` may be "bic" or "cubic" too.
+    /// requests: a number, "aimd", "slow-start" or "pcon". As tables with their defaults, these are `{ kind = "aimd", initial = 1 }`,
+    /// `{ kind = "slow-start" }` and `{ kind = "pcon", algorithm = "aimd", react_to_marks = true }`, where `algorithm` may be
+    /// "bic" or "cubic" too. Each may have a `max`, which is a million by default.
     pub window: Window,
     /// How long an Interest stays pending.
     pub lifetime: Duration,

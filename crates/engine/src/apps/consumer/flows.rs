@@ -33,6 +33,7 @@ pub struct Flow {
     pub under_way: u32,
     /// The serial number of the next packet to be asked for.
     next: u64,
+    last_data: Option<(Time, Name)>,
     /// What has room first, and then the requests with packets that they have yet to ask for.
     retries: Queue,
     unasked: VecDeque<RequestKey>,
@@ -46,17 +47,30 @@ pub struct Flow {
 
 impl Flow {
     pub fn new(window: Congestion, asker: Option<Asker>) -> Self {
-        let (retries, unasked) = Default::default();
-        Self { window, under_way: 0, next: 0, retries, unasked, asker, is_calling: false, is_pumping: false }
+        let (last_data, retries, unasked) = Default::default();
+        Self {
+            window,
+            under_way: 0,
+            next: 0,
+            last_data,
+            retries,
+            unasked,
+            asker,
+            is_calling: false,
+            is_pumping: false,
+        }
     }
 
     pub fn size(&self) -> f64 {
         self.window.size()
     }
 
+    /// Data has come over the network. It counts once, however many of the flow's requests it answers.
     #[inline]
-    pub fn receive(&mut self, now: Time, serial: u64, hops: u32, is_marked: bool) {
-        self.window.receive(now, (serial, self.next), hops, is_marked);
+    pub fn receive(&mut self, now: Time, (name, serial): (Name, u64), is_marked: bool) {
+        if self.last_data.replace((now, name)) != Some((now, name)) {
+            self.window.receive(now, (serial, self.next), is_marked);
+        }
     }
 
     pub fn lose(&mut self, now: Time, serial: u64) {

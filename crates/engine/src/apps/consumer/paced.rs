@@ -77,9 +77,12 @@ impl Queue {
 
     #[inline]
     pub(super) fn take(&mut self, wants: &Slab<Want>) -> Option<WantId> {
-        std::iter::from_fn(|| self.0.pop_first())
-            .find(|&(_, lost)| is_open(wants, lost))
-            .map(|(_, lost)| lost.want)
+        while !self.0.is_empty() {
+            if let Some((_, lost)) = self.0.pop_first().filter(|&(_, lost)| is_open(wants, lost)) {
+                return Some(lost.want);
+            }
+        }
+        None
     }
 }
 
@@ -161,8 +164,9 @@ impl Consumers {
         host: &mut impl Host,
     ) {
         let (now, note) = (host.now(), self.leave(seat, id));
-        if let Some(flow) = seat.flow {
-            self.paced.flows[flow.index()].receive(now, note.serial, hops, is_marked);
+        // The own cache and cellular say nothing of how much the network can take.
+        if let Some(flow) = seat.flow.filter(|_| hops > 0 && source != Source::Cellular) {
+            self.paced.flows[flow.index()].receive(now, (want.name, note.serial), is_marked);
         }
         let user = &mut self.paced.users[seat.user as usize];
         // Nobody knows which try of several the Data answers.

@@ -199,8 +199,15 @@ impl Consumers {
         if hops > 0 {
             request.window.grow();
         }
-        let round_trip = (source != Source::Cellular).then(|| host.now() - last_try);
-        host.probe().count(Tally::Delivered { node: request.node, nonce, bits: bits.total(), round_trip });
+        let now = host.now();
+        let round_trip = (source != Source::Cellular).then(|| now - last_try);
+        host.probe().count(Tally::Delivered {
+            now,
+            node: request.node,
+            nonce,
+            bits: bits.total(),
+            round_trip,
+        });
         let delivered =
             || Happening::Delivered { source, hops, bits: bits.total(), tries, first_try, last_try };
         host.probe().step(request.node, name, nonce, delivered);

@@ -155,9 +155,9 @@ impl<const PLAIN: bool> Links<PLAIN> {
 
     /// The link has failed, and what waits in front of port `id` is lost.
     pub(super) fn lose_held(&mut self, id: PortId, clock: &mut impl LinkClock, probe: &mut impl Probe) {
-        if let Some(Manager { dropper: Dropper::Codel(codel, is_sending), .. }) =
-            self.managers.get_mut(id.index())
-        {
+        let Some(manager) = self.managers.get_mut(id.index()) else { return };
+        manager.marker = manager.marker.map(|_| Marker::default());
+        if let Dropper::Codel(codel, is_sending) = &mut manager.dropper {
             *is_sending = false;
             for cargo in codel.clear() {
                 self.lose(id, cargo, Cause::Failure, clock, probe);

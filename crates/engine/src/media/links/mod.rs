@@ -3,7 +3,7 @@
 mod managed;
 mod parcels;
 
-use cachewave_node::queue::Discipline;
+use cachewave_node::queue::{Discipline, Marker};
 use cachewave_node::{Departure, Kind, LinkId, NodeId, Packet, Port, PortId, PortStats};
 use cachewave_scenario::Signalling;
 use cachewave_scheduler::{Duration, Stream, Streams, Time};
@@ -48,7 +48,7 @@ enum Cargo {
 /// The links. If `PLAIN`, they are in-band, have drop-tail queues that do not mark, and never lose a packet or fail.
 pub struct Links<const PLAIN: bool> {
     ports: Vec<Port>,
-    /// One for each port, or nothing if no port [is managed](Port::is_managed).
+    /// One for each port, or nothing if no port is ever [managed](Port::is_managed).
     managers: Vec<Manager>,
     sizes: WireSizes,
     signalling: Signalling,
@@ -60,9 +60,12 @@ pub struct Links<const PLAIN: bool> {
     is_listed_as_busy: Vec<bool>,
 }
 
-/// Whether the queues of `link` do more than drop what does not fit.
-pub fn is_managed(link: &Link, disciplines: &[Discipline]) -> bool {
-    link.marking || disciplines[link.discipline as usize] != Discipline::DropTail {}
+/// From how many waiting bits on the queues of `link` do more than drop what does not fit, if they ever do.
+pub fn managed_from(link: &Link, disciplines: &[Discipline]) -> Option<u64> {
+    match disciplines[link.discipline as usize] {
+        Discipline::DropTail {} => link.marking.then_some(Marker::HEEDS_FROM),
+        _ => Some(0),
+    }
 }
 
 impl<const PLAIN: bool> Links<PLAIN> {
@@ -77,11 +80,11 @@ impl<const PLAIN: bool> Links<PLAIN> {
             for to in [link.ends[1], link.ends[0]] {
                 let port =
                     ports.push_mut(Port::new(NodeId(to), link.rate, link.delay, link.queue, link.loss));
-                port.is_managed = is_managed(link, disciplines);
+                port.managed_from = managed_from(link, disciplines).unwrap_or(u64::MAX);
             }
         }
         let mut managers = Vec::new();
-        if ports.iter().any(|port| port.is_managed) {
+        if ports.iter().any(|port| port.managed_from < u64::MAX) {
             let both_ways = links.iter().flat_map(|link| [link; 2]);
             managers.extend(both_ways.map(|link| Manager::new(link, &disciplines[link.discipline as usize])));
         }
@@ -135,7 +138,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
         let is_signal = !matches!(packet.kind, Kind::Data(_));
         let departure = if !PLAIN && is_signal && self.signalling == Signalling::OutOfBand {
             port.send_out_of_band(now, bits)
-        } else if !PLAIN && port.is_managed {
+        } else if !PLAIN && port.is_managed() {
             return self.send_managed(id, (Cargo::Packet(packet), bits), clock, probe);
         } else if let Some(departure) = port.send(now, bits) {
             departure

@@ -45,7 +45,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
         let (cargo, port) = ((Cargo::Parcel(parcel), parcel.bits), &mut self.ports[id.index()]);
         if port.outages > 0 {
             self.lose(id, cargo, Cause::Failure, clock, probe);
-        } else if port.is_managed {
+        } else if port.is_managed() {
             self.send_managed(id, cargo, clock, probe);
         } else {
             self.transmit(id, cargo, clock, probe);
