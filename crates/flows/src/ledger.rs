@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use crate::breakdown::breakdown;
 use crate::describe;
 
+/// Room for a request over a few hops.
+const USUAL_STEPS: usize = 16;
+
 /// Keeps each request's steps until it ends, so its memory follows the requests under way.
 #[derive(Default)]
 pub struct Ledger(FxHashMap<u64, Vec<Step>>);
@@ -28,7 +31,7 @@ impl Ledger {
     pub fn record(&mut self, step: &Step, follow: impl FnOnce(u64) -> bool) -> Option<Account> {
         let request = step.request()?;
         if matches!(step.event, Happening::Requested { .. }) && follow(request) {
-            self.0.insert(request, Vec::new());
+            self.0.insert(request, Vec::with_capacity(USUAL_STEPS));
         }
         self.0.get_mut(&request)?.push(*step);
         let Happening::Ended { outcome, latency, .. } = step.event else { return None };

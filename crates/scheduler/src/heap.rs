@@ -3,6 +3,8 @@
 //! The standard library's does the same. This one is here because replacing the least key, which
 //! happens once for nearly every packet, inlines to half the instructions.
 
+use std::cell::Cell;
+
 /// The least key first.
 #[derive(Default)]
 pub struct Heap(Vec<u128>);
@@ -33,22 +35,21 @@ impl Heap {
     /// Takes out the least key, of which there must be one, and puts in `key`.
     #[inline(always)]
     pub fn replace_least(&mut self, key: u128) {
-        let keys = &mut self.0[..];
-        let mut hole = 0;
-        loop {
-            let left = 2 * hole + 1;
-            let child = match keys.get(left..) {
-                Some([first, second, ..]) => left + usize::from(second < first),
-                Some([_]) => left,
-                _ => break,
-            };
-            if key < keys[child] {
-                break;
+        // As cells, the hole can be held by reference, and needs no index to be checked.
+        let keys = Cell::from_mut(&mut self.0[..]).as_slice_of_cells();
+        let (mut hole, mut left) = (&keys[0], 1);
+        while let Some(pair) = keys.get(left..left + 2) {
+            let is_right = usize::from(pair[1].get() < pair[0].get());
+            if key < pair[is_right].get() {
+                return hole.set(key);
             }
-            keys[hole] = keys[child];
-            hole = child;
+            hole.set(pair[is_right].get());
+            (hole, left) = (&pair[is_right], 2 * (left + is_right) + 1);
         }
-        keys[hole] = key;
+        match keys.get(left) {
+            Some(only) if only.get() < key => hole.set(only.replace(key)),
+            _ => hole.set(key),
+        }
     }
 
     /// The keys, in no particular order.

@@ -50,6 +50,7 @@ impl Forwarder {
     }
 
     /// No answer will come for what was `sent`.
+    #[inline(always)]
     pub(super) fn refused(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,

@@ -95,7 +95,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
         if !is_busy {
             return self.send_next(id, clock, probe);
         }
-        self.list_as_busy(id);
+        self.busy_queues.add(id);
         if let Cargo::Packet(Packet { name, nonce, kind, .. }) = cargo {
             let queued = || Happening::Queued { packet: kind.into(), to: self.peer(id).0 };
             probe.step(self.peer(id.opposite()), name, nonce, queued);
@@ -167,7 +167,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
 
     /// The packets that wait in front of ports. They have no arrival on the calendar yet.
     pub fn held(&self) -> impl Iterator<Item = &Packet> {
-        let queues = self.busy_queues.iter().filter_map(|id| self.managers.get(id.index())?.codel());
+        let queues = self.busy_queues.list.iter().filter_map(|id| self.managers.get(id.index())?.codel());
         queues
             .flat_map(Codel::items)
             .filter_map(|(cargo, _)| if let Cargo::Packet(packet) = cargo { Some(packet) } else { None })

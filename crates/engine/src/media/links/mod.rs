@@ -55,9 +55,23 @@ pub struct Links<const PLAIN: bool> {
     losses: Stream,
     parcel_losses: Stream,
     early_drops: Stream,
-    /// The queues that may hold something, so that counting need not visit the idle ones.
-    busy_queues: Vec<PortId>,
-    is_listed_as_busy: Vec<bool>,
+    busy_queues: BusyQueues,
+}
+
+/// The queues that may hold something, so that counting need not visit the idle ones.
+#[derive(Default)]
+struct BusyQueues {
+    list: Vec<PortId>,
+    is_listed: Vec<bool>,
+}
+
+impl BusyQueues {
+    #[inline(always)]
+    fn add(&mut self, id: PortId) {
+        if !std::mem::replace(&mut self.is_listed[id.index()], true) {
+            self.list.push(id);
+        }
+    }
 }
 
 /// From how many waiting bits on the queues of `link` do more than drop what does not fit, if they ever do.
@@ -89,7 +103,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
             managers.extend(both_ways.map(|link| Manager::new(link, &disciplines[link.discipline as usize])));
         }
         Self {
-            is_listed_as_busy: vec![false; ports.len()],
+            busy_queues: BusyQueues { list: Vec::new(), is_listed: vec![false; ports.len()] },
             ports,
             managers,
             sizes,
@@ -97,7 +111,6 @@ impl<const PLAIN: bool> Links<PLAIN> {
             losses: streams.stream("losses"),
             parcel_losses: streams.stream("losses of messages"),
             early_drops: streams.stream("early drops"),
-            busy_queues: Vec::new(),
         }
     }
 
@@ -161,10 +174,10 @@ impl<const PLAIN: bool> Links<PLAIN> {
         probe: &mut impl Probe,
     ) {
         let now = clock.time();
-        if departure.start > now {
-            self.list_as_busy(id);
-        }
         let port = &mut self.ports[id.index()];
+        if departure.start > now {
+            self.busy_queues.add(id);
+        }
         probe.sent(
             now,
             [at, port.to],
@@ -178,13 +191,6 @@ impl<const PLAIN: bool> Links<PLAIN> {
         }
         packet.hops += 1;
         clock.schedule(departure.arrival, Arrival { port: id, epoch: port.epoch, packet });
-    }
-
-    #[inline(always)]
-    fn list_as_busy(&mut self, id: PortId) {
-        if !std::mem::replace(&mut self.is_listed_as_busy[id.index()], true) {
-            self.busy_queues.push(id);
-        }
     }
 
     /// Counts what port `id` was handed and will never send.
@@ -273,10 +279,10 @@ impl<const PLAIN: bool> Links<PLAIN> {
     /// How many packets wait in all queues.
     pub fn queued(&mut self, now: Time) -> u64 {
         let (mut queued, mut busy_queues) = (0, std::mem::take(&mut self.busy_queues));
-        busy_queues.retain(|&id| {
+        busy_queues.list.retain(|&id| {
             let length = self.queue_length(id, now);
             queued += length as u64;
-            self.is_listed_as_busy[id.index()] = length > 0;
+            busy_queues.is_listed[id.index()] = length > 0;
             length > 0
         });
         self.busy_queues = busy_queues;

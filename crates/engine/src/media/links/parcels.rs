@@ -62,7 +62,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
         probe: &mut impl Probe,
     ) {
         if departure.start > clock.time() {
-            self.list_as_busy(id);
+            self.busy_queues.add(id);
         }
         let times = [departure.start, departure.end, departure.arrival];
         parcel.note_sent([self.peer(id.opposite()), self.peer(id)], Some(times), probe);
