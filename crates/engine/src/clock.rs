@@ -8,6 +8,12 @@ use cachewave_scheduler::{Calendar, Time};
 pub trait Clock<E> {
     fn now(&self) -> Time;
     fn schedule(&mut self, time: Time, event: E);
+
+    /// As [`Calendar::schedule_with`].
+    #[inline(always)]
+    fn schedule_with(&mut self, time: Time, make: impl FnOnce() -> E) {
+        self.schedule(time, make());
+    }
 }
 
 /// Sets timers of type `T`, which can be moved and cancelled.
@@ -25,6 +31,11 @@ impl<E, Event: From<E> + Default, Timer: Hash + Eq> Clock<E> for Calendar<Event,
     #[inline(always)]
     fn schedule(&mut self, time: Time, event: E) {
         Calendar::schedule(self, time, event.into());
+    }
+
+    #[inline(always)]
+    fn schedule_with(&mut self, time: Time, make: impl FnOnce() -> E) {
+        Calendar::schedule_with(self, time, || make().into());
     }
 }
 

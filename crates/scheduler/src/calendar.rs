@@ -80,9 +80,17 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
     /// Schedules `event` for `time`, which must not be in the past.
     #[inline(always)]
     pub fn schedule(&mut self, time: Time, event: E) {
+        self.schedule_with(time, || event);
+    }
+
+    /// The same for a large event, which `make` writes straight into its place. Copying one that was just changed stalls
+    /// the processor.
+    #[inline(always)]
+    pub fn schedule_with(&mut self, time: Time, make: impl FnOnce() -> E) {
         // The payload goes first, so that its fields do not take up registers while the heap is sifted.
         let place = self.spent.unwrap_or_else(|| self.free_place());
-        self.payloads[place as usize] = event;
+        let payload = &mut self.payloads[place as usize];
+        *payload = make();
         let order = self.order(time) | Order::from(place);
         match self.spent.take() {
             Some(_) => self.events.replace_least(order),

@@ -145,18 +145,18 @@ impl Forwarder {
         if !entry.is_new() {
             return self.join(turn, key, Waiting::new(face, interest, expires));
         }
-        entry.start(Waiting::new(face, interest, expires));
         if (F::PLAIN || self.routing.takes_first_hop() && !interest.may_be_carried)
             && let FirstStep::Forward(next_hop) = first_step
             && next_hop != face
         {
-            if !F::PLAIN && self.routing.takes_over() {
-                entry.take_over(face);
-            }
+            let mut waiting = Waiting::new(face, interest, expires);
+            waiting.is_taken_over = !F::PLAIN && self.routing.takes_over();
+            entry.start(waiting);
             entry.asked.start(Sent { face: next_hop, at: now, expires, nonce: interest.nonce, times: 1 });
             let trail = interest.trail.plus(self.stores.trail(at));
             return turn.faces.send(at, next_hop, Packet { trail, stored: false, ..*interest }, turn.probe);
         }
+        entry.start(Waiting::new(face, interest, expires));
         self.forward_or_refuse(turn, key, face);
         if interest.may_be_carried {
             self.keep_watch(turn, key);

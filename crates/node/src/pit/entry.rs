@@ -186,14 +186,6 @@ impl Entry {
         self.waits.iter().next().is_some_and(|first| first.is_taken_over)
     }
 
-    /// Notes that it has taken over the Interest that came in on `face`.
-    #[inline]
-    pub fn take_over(&mut self, face: Face) {
-        if let Some(waiting) = self.waits.get_mut(face) {
-            waiting.is_taken_over = true;
-        }
-    }
-
     /// The wait of `face`, if it runs out at this very instant.
     pub fn wait_ending(&self, face: Face, now: Time) -> Option<&Waiting> {
         self.waits.get(face).filter(|waiting| now == waiting.expires)

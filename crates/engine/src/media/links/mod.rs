@@ -168,7 +168,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
     fn launch(
         &mut self,
         (at, id): (NodeId, PortId),
-        (mut packet, bits): (Packet, u64),
+        (packet, bits): (Packet, u64),
         departure: Departure,
         clock: &mut impl LinkClock,
         probe: &mut impl Probe,
@@ -189,8 +189,12 @@ impl<const PLAIN: bool> Links<PLAIN> {
             port.stats.losses += 1;
             return probe.lost(at, &packet, Cause::RandomLoss);
         }
-        packet.hops += 1;
-        clock.schedule(departure.arrival, Arrival { port: id, epoch: port.epoch, packet });
+        let epoch = port.epoch;
+        clock.schedule_with(departure.arrival, || Arrival {
+            port: id,
+            epoch,
+            packet: Packet { hops: packet.hops + 1, ..packet },
+        });
     }
 
     /// Counts what port `id` was handed and will never send.
