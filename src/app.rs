@@ -171,7 +171,7 @@ impl App {
 
     /// Runs the command line on this process's arguments. Return its value from `main`.
     pub fn main(self) -> ExitCode {
-        crate::cli::main(&self.parts)
+        crate::cli::main(&self.parts, std::env::args_os()).into()
     }
 }
 

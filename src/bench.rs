@@ -198,7 +198,7 @@ impl Bench {
     /// Lets `time` pass.
     #[track_caller]
     pub fn wait(&mut self, time: Duration) -> Vec<Sent> {
-        or_panic(self.run.run_for(time));
+        or_panic(self.run.run_for(time, &mut |_| true));
         std::mem::take(&mut self.log.borrow_mut().sent)
     }
 

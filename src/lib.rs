@@ -20,6 +20,8 @@ mod app;
 mod bench;
 mod bundled;
 mod cli;
+#[doc(hidden)]
+pub mod embed;
 mod programs;
 mod reference;
 mod released;

@@ -3,6 +3,7 @@
 //! A program written against that release may have given any other name to a part of its own, so its part
 //! takes the place of a built-in one added since. These lists never change.
 
+/// Its eviction policies.
 pub const EVICTIONS: &[&str] = &[
     "lru",
     "fifo",
@@ -19,6 +20,7 @@ pub const EVICTIONS: &[&str] = &[
     "belady",
 ];
 
+/// Its insertion policies.
 pub const INSERTIONS: &[&str] = &[
     "all",
     "none",
@@ -33,11 +35,14 @@ pub const INSERTIONS: &[&str] = &[
     "edge",
 ];
 
+/// Its strategies.
 pub const STRATEGIES: &[&str] =
     &["best-route", "multicast", "flood", "nearest-replica", "hash-routing", "one-hop"];
 
+/// Its observers.
 pub const OBSERVERS: &[&str] = &[];
 
+/// Its programs.
 pub const PROGRAMS: &[&str] = &[];
 
 #[cfg(test)]

@@ -5,18 +5,18 @@ mod inspect;
 mod model;
 mod new;
 mod new_program;
-mod report;
+pub mod report;
 mod routes;
 mod run;
 mod study;
 mod submit;
-mod summary;
+pub mod summary;
 mod table;
 mod terminal;
-mod trace;
+pub mod trace;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use cachewave_runner::{Error, Parts};
 use cachewave_scenario::paths;
@@ -92,9 +92,16 @@ fn existing_path() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().map(|path| paths::on_disk(&path))
 }
 
-pub fn main(parts: &Parts) -> ExitCode {
-    let cli = Cli::parse();
-    terminal::start_logging(cli.quiet, cli.verbose);
+/// Runs the command line on `arguments`, of which the first is the program, and gives the exit status.
+pub fn main(parts: &Parts, arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(message) => {
+            drop(message.print());
+            return message.exit_code() as u8;
+        }
+    };
+    let _log = terminal::start_logging(cli.quiet, cli.verbose, parts.embedder.is_some());
     let quiet = cli.quiet;
     let done = match cli.command {
         Command::Run(run) => run.execute(parts, quiet),
@@ -120,8 +127,8 @@ pub fn main(parts: &Parts) -> ExitCode {
     done.map_or_else(
         |error| {
             tracing::error!("{error}");
-            ExitCode::from(if matches!(error, Error::BadInput(_)) { 2 } else { 1 })
+            if matches!(error, Error::BadInput(_)) { 2 } else { 1 }
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }

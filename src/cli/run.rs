@@ -130,7 +130,7 @@ fn announce(published: &Published, out: &Path, metrics: Option<&[String]>) -> Re
         return Ok(());
     };
     if let Some(metrics) = metrics {
-        print(&summary::table(&outcome.details.title, &outcome.results, metrics))?;
+        print(&summary::table(&outcome.details.title, &outcome.results, metrics).to_string())?;
         summary::warn_of_unknown(metrics, &outcome.results);
     }
     summary::warn(&outcome.results);

@@ -53,7 +53,11 @@ impl Submit {
             .collect();
         let shards = out.with_added_extension("shards");
         Folder::check(&out, &Holding::Whole(None))?;
-        let batches = self.batches(&options, [text(&program)?, text(&here)?, text(&out)?, text(&shards)?])?;
+        let command = match &parts.embedder {
+            Some(embedder) => quoted(embedder.command().iter().map(String::as_str))?,
+            None => quoted([text(&program)?])?,
+        };
+        let batches = self.batches(&options, [&command, text(&here)?, text(&out)?, text(&shards)?])?;
         if self.dry_run {
             let script = sbatch::script(&batches, options.clusters.as_deref(), text(&shards)?)?;
             if harmless(&script) != script {
@@ -101,14 +105,13 @@ impl Submit {
         ))
     }
 
-    /// The arrays of shards, and then the merge.
-    fn batches(&self, user: &Options, [program, here, out, shards]: [&str; 4]) -> Result<Vec<Batch>, Error> {
+    /// The arrays of shards, and then the merge. `command` starts this program, and is quoted for a shell.
+    fn batches(&self, user: &Options, [command, here, out, shards]: [&str; 4]) -> Result<Vec<Batch>, Error> {
         let mut changes: Vec<String> =
             self.source.settings.iter().map(|setting| format!("--set={setting}")).collect();
         changes.extend(self.source.seed.map(|seed| format!("--seed={seed}")));
-        let run = quoted([program, "run"].into_iter().chain(changes.iter().map(String::as_str)))?;
-        let (scenario, join) =
-            (quoted([text(&self.source.scenario)?])?, quoted([program, "merge", "--out", out])?);
+        let run = quoted(["run"].into_iter().chain(changes.iter().map(String::as_str)))?;
+        let (scenario, join) = (quoted([text(&self.source.scenario)?])?, quoted(["merge", "--out", out])?);
         let start = format!("#!/bin/sh\nset -e\ncd {}\nshards={}\n", quoted([here])?, quoted([shards])?);
         let count = self.shards;
         // In the name of a log, % starts a pattern, and a backslash turns all patterns off.
@@ -134,7 +137,7 @@ impl Submit {
             options.extend(user.test_only.then(|| "--test-only".to_owned()));
             options.extend_from_slice(&user.shards);
             let script = format!(
-                "{start}shard=$((SLURM_ARRAY_TASK_ID + {before}))\nexec {run} --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\" \
+                "{start}shard=$((SLURM_ARRAY_TASK_ID + {before}))\nexec {command} {run} --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\" \
                  --shard \"$shard/{count}\" --out \"$shards/$shard\" -- {scenario}\n"
             );
             batches.push(Batch {
@@ -150,7 +153,7 @@ impl Submit {
         options.extend([cancel_if_stuck].into_iter().chain(user.wait.then(|| "--wait".to_owned())));
         options.extend_from_slice(&user.merge);
         let script = format!(
-            "{start}set --\nfor i in $(seq {count}); do set -- \"$@\" \"$shards/$i\"; done\nexec {join} \"$@\"\n"
+            "{start}set --\nfor i in $(seq {count}); do set -- \"$@\" \"$shards/$i\"; done\nexec {command} {join} \"$@\"\n"
         );
         batches.push(Batch { options, script, after: 0..batches.len() });
         Ok(batches)

@@ -1,5 +1,7 @@
 //! The table that a run prints.
 
+use std::fmt;
+
 use cachewave_params::suggestion;
 use cachewave_results::metrics::{OUTCOMES, OVERALL, overall};
 use cachewave_results::own_metrics::{self, built_in};
@@ -57,8 +59,32 @@ fn cell(point: &Point, estimates: &Estimates, name: &str) -> String {
     })
 }
 
+/// A run's figures in words.
+#[derive(serde::Serialize)]
+pub struct Summary {
+    heading: String,
+    /// For one point, a row for each metric. For more, a header and a row for each point.
+    means: Vec<Vec<String>>,
+    /// A header and a row for each point that has a baseline, or nothing.
+    differences: Vec<Vec<String>>,
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}\n\n{}", self.heading, columns(&self.means))?;
+        if self.differences.is_empty() {
+            return Ok(());
+        }
+        write!(
+            out,
+            "\nDifferences from the baseline point, paired by replication:\n\n{}",
+            columns(&self.differences)
+        )
+    }
+}
+
 /// The figures, with `chosen` metrics in place of the usual ones if there are any.
-pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
+pub fn table(title: &str, results: &Results, chosen: &[String]) -> Summary {
     let points = &results.points;
     let mut names: Vec<&str> = chosen.iter().map(String::as_str).collect();
     if chosen.is_empty() {
@@ -72,8 +98,8 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
     } else {
         "where runs are random, run.replications gives confidence intervals"
     };
-    let mut text = format!(
-        "{}: {}, {}; {intervals}\n\n",
+    let heading = format!(
+        "{}: {}, {}; {intervals}",
         one_line(title),
         counted(points.len() as u64, "point"),
         counted(total, "run")
@@ -84,13 +110,8 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
             names.push("requests");
             names.extend(OUTCOMES.into_iter().chain(FURTHER).filter(happened));
         }
-        return text
-            + &columns(
-                &names
-                    .iter()
-                    .map(|name| vec![(*name).to_owned(), cell(point, &point.metrics, name)])
-                    .collect::<Vec<_>>(),
-            );
+        let means = names.iter().map(|name| vec![(*name).to_owned(), cell(point, &point.metrics, name)]);
+        return Summary { heading, means: means.collect(), differences: Vec::new() };
     }
     let varies = points.iter().any(|point| runs(point) != runs(&points[0]));
     let header = |extra: Option<&str>| -> Vec<String> {
@@ -110,7 +131,7 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
     let means = points.iter().enumerate().map(|(number, point)| {
         row(number, varies.then(|| runs(point).to_string()), &|name| cell(point, &point.metrics, name))
     });
-    text += &columns(&std::iter::once(header(varies.then_some("runs"))).chain(means).collect::<Vec<_>>());
+    let means = std::iter::once(header(varies.then_some("runs"))).chain(means).collect();
     let differences = points.iter().enumerate().filter_map(|(number, point)| {
         let signed = |name: &str| {
             format!(
@@ -122,11 +143,7 @@ pub fn table(title: &str, results: &Results, chosen: &[String]) -> String {
         Some(row(number, Some(point.baseline?.to_string()), &signed))
     });
     let rows: Vec<_> = std::iter::once(header(Some("baseline"))).chain(differences).collect();
-    if rows.len() > 1 {
-        text +=
-            &format!("\nDifferences from the baseline point, paired by replication:\n\n{}", columns(&rows));
-    }
-    text
+    Summary { heading, means, differences: if rows.len() > 1 { rows } else { Vec::new() } }
 }
 
 /// Logs each kind of warning once, with the points that it holds for.

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Write};
 
 use cachewave_runner::{Error, Progress, write_json};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use tracing::subscriber::DefaultGuard;
 use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
@@ -77,22 +78,27 @@ where
     }
 }
 
-pub fn start_logging(quiet: bool, verbose: bool) {
+/// Logs to standard error. An interpreter may run many commands, so where this one `is_embedded`, that holds only for this
+/// thread, and until the guard is dropped.
+pub fn start_logging(quiet: bool, verbose: bool, is_embedded: bool) -> Option<DefaultGuard> {
     let level = match (quiet, verbose) {
         (true, _) => Level::WARN,
         (_, true) => Level::DEBUG,
         _ => Level::INFO,
     };
-    // A program that embeds the command line may have a subscriber of its own, which then stays.
-    drop(
-        tracing_subscriber::fmt()
-            .with_max_level(level)
-            .with_writer(io::stderr)
-            // A failure to write would be told on standard error too, with a panic if that is closed.
-            .log_internal_errors(false)
-            .event_format(Plain)
-            .try_init(),
-    );
+    let subscriber = tracing_subscriber::fmt()
+        .with_max_level(level)
+        .with_writer(io::stderr)
+        // A failure to write would be told on standard error too, with a panic if that is closed.
+        .log_internal_errors(false)
+        .event_format(Plain)
+        .finish();
+    if is_embedded {
+        return Some(tracing::subscriber::set_default(subscriber));
+    }
+    // A program of the user's own may have a subscriber already, which then stays.
+    drop(tracing::subscriber::set_global_default(subscriber));
+    None
 }
 
 /// A progress bar, which shows only on a terminal and goes when it is dropped.

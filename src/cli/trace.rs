@@ -53,7 +53,20 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn execute(mut self, parts: &Parts) -> Result<(), Error> {
+    pub fn execute(self, parts: &Parts) -> Result<(), Error> {
+        let (as_json, is_one) = (
+            self.json,
+            self.request.iter().all(|number| *number == self.request[0]) && !self.request.is_empty(),
+        );
+        match (as_json, &self.find(parts)?[..]) {
+            (true, [only]) if is_one => print_json(only, 2),
+            (true, all) => print_json(&all, 3),
+            (false, all) => print(&all.iter().map(text).collect::<Vec<_>>().join("\n")),
+        }
+    }
+
+    /// Replays the run, and gives the requests that were asked for.
+    pub fn find(mut self, parts: &Parts) -> Result<Vec<Journey>, Error> {
         let stored = Stored::open(&self.folder)?;
         let manifest = stored.manifest()?;
         self.check_run(&manifest)?;
@@ -84,11 +97,7 @@ impl Trace {
         if finder.found.is_empty() {
             tracing::warn!("no request of this run matches");
         }
-        match (self.json, &finder.found[..]) {
-            (true, [only]) if request.len() == 1 => print_json(only, 2),
-            (true, all) => print_json(&all, 3),
-            (false, all) => print(&all.iter().map(text).collect::<Vec<_>>().join("\n")),
-        }
+        Ok(finder.found)
     }
 
     fn check_run(&self, manifest: &Manifest) -> Result<(), Error> {
@@ -106,7 +115,7 @@ impl Trace {
     }
 }
 
-fn text(journey: &Journey) -> String {
+pub fn text(journey: &Journey) -> String {
     let Journey { request, node, content, outcome, latency_s, .. } = journey;
     let (node, content) = (one_line(node), one_line(content));
     let start = journey.steps.first().map_or(0, |step| step.time_ns);

@@ -28,6 +28,6 @@ mod testing;
 
 pub use account::{Account, Closing, Side};
 pub use cachewave_results::Outcome;
-pub use engine::{Engine, RunError, Stepper};
+pub use engine::{Engine, Pulse, RunError, Stepper};
 pub use note::Note;
 pub use observer::{Cause, Directory, Happening, Observer, PacketKind, Step};

@@ -37,6 +37,28 @@ pub trait Observer {
     }
 }
 
+/// An observer as a run holds it.
+pub(crate) enum Watcher<'a> {
+    Lent(&'a mut dyn Observer),
+    Owned(Box<dyn Observer>),
+}
+
+impl Watcher<'_> {
+    pub fn get(&self) -> &dyn Observer {
+        match self {
+            Self::Lent(observer) => *observer,
+            Self::Owned(observer) => observer.as_ref(),
+        }
+    }
+
+    pub fn step(&mut self, step: &Step, names: &Directory<'_>) {
+        match self {
+            Self::Lent(observer) => observer.step(step, names),
+            Self::Owned(observer) => observer.step(step, names),
+        }
+    }
+}
+
 /// One thing that happened at one node.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -14,6 +14,9 @@ pub type Factory<In, Out> = Arc<dyn Fn(&In) -> Result<Out, String> + Send + Sync
 
 type Resolver<In, Out> = Arc<dyn Fn(&Value) -> Result<(Factory<In, Out>, Value), Problem> + Send + Sync>;
 
+/// Marks the schema of a [described](Registry::add_described) part that takes parameters of any name.
+const TAKES_ANY_KEY: &str = "takesAnyKey";
+
 /// Where a part comes from.
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
@@ -26,14 +29,27 @@ enum Origin {
 struct Entry<In, Out> {
     name: String,
     origin: Origin,
-    schema: fn() -> Schema,
+    schema: Arc<dyn Fn() -> Schema + Send + Sync>,
     resolve: Resolver<In, Out>,
+}
+
+impl<In, Out> Clone for Entry<In, Out> {
+    fn clone(&self) -> Self {
+        let (schema, resolve) = (Arc::clone(&self.schema), Arc::clone(&self.resolve));
+        Self { name: self.name.clone(), origin: self.origin, schema, resolve }
+    }
 }
 
 /// The named parts of one family, such as the eviction policies.
 pub struct Registry<In, Out> {
     family: &'static str,
     entries: Vec<Entry<In, Out>>,
+}
+
+impl<In, Out> Clone for Registry<In, Out> {
+    fn clone(&self) -> Self {
+        Self { family: self.family, entries: self.entries.clone() }
+    }
 }
 
 impl<In: 'static, Out: 'static> Registry<In, Out> {
@@ -53,7 +69,7 @@ impl<In: 'static, Out: 'static> Registry<In, Out> {
     ) where
         P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
     {
-        self.insert(name, Origin::BuiltIn, build);
+        self.insert(Entry::typed(name, Origin::BuiltIn, build));
     }
 
     /// Adds a part of a program's own. It takes the place of a built-in part of that name, unless the name
@@ -69,35 +85,42 @@ impl<In: 'static, Out: 'static> Registry<In, Out> {
     ) where
         P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
     {
+        let origin = self.make_way(name, released);
+        self.insert(Entry::typed(name, origin, build));
+    }
+
+    /// The same for a part whose parameters are no Rust type. `schema` has their names, which are required, and their
+    /// defaults, and `resolve` is handed those that a scenario gives.
+    pub fn add_described(
+        &mut self,
+        (name, schema): (&str, Schema),
+        released: &[&str],
+        resolve: impl Fn(&Value) -> Factory<In, Out> + Send + Sync + 'static,
+    ) {
+        let (origin, described) = (self.make_way(name, released), schema.clone());
+        let resolve: Resolver<In, Out> =
+            Arc::new(move |given| with_defaults(given, &described).map(|filled| (resolve(given), filled)));
+        self.insert(Entry {
+            name: name.to_owned(),
+            origin,
+            schema: Arc::new(move || schema.clone()),
+            resolve,
+        });
+    }
+
+    /// Removes the built-in part `name` if there is one that may be replaced, and gives the origin of what comes instead.
+    fn make_way(&mut self, name: &str, released: &[&str]) -> Origin {
         let gives_way = |entry: &Entry<In, Out>| {
             entry.name == name && entry.origin == Origin::BuiltIn && !released.contains(&name)
         };
-        if let Some(place) = self.entries.iter().position(gives_way) {
-            self.entries.remove(place);
-            self.insert(name, Origin::Replacement, build);
-        } else {
-            self.insert(name, Origin::Own, build);
-        }
+        let replaced = self.entries.iter().position(gives_way).map(|place| self.entries.remove(place));
+        if replaced.is_some() { Origin::Replacement } else { Origin::Own }
     }
 
-    fn insert<P>(
-        &mut self,
-        name: &str,
-        origin: Origin,
-        build: impl Fn(&P, &In) -> Result<Out, String> + Send + Sync + 'static,
-    ) where
-        P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
-    {
+    fn insert(&mut self, entry: Entry<In, Out>) {
+        let name = &entry.name;
         assert!(self.names().all(|taken| taken != name), "the {} `{name}` is registered twice", self.family);
-        let build = Arc::new(build);
-        let resolve: Resolver<In, Out> = Arc::new(move |given| {
-            let parameters: P = from_value(given)?;
-            let filled =
-                serde_json::to_value(&parameters).map_err(|error| Problem::new("", error.to_string()))?;
-            let build = Arc::clone(&build);
-            Ok((Arc::new(move |setting: &In| build(&parameters, setting)), filled))
-        });
-        self.entries.push(Entry { name: name.to_owned(), origin, schema: schema_of::<P>, resolve });
+        self.entries.push(entry);
     }
 
     /// A note for each built-in part that one of the program's own has taken the place of.
@@ -129,7 +152,8 @@ impl<In: 'static, Out: 'static> Registry<In, Out> {
         if !part.parameters.is_empty() {
             let schema = (entry.schema)();
             let known = schema.get("properties").and_then(Value::as_object).cloned().unwrap_or_default();
-            if let Some(key) = part.parameters.keys().find(|key| !known.contains_key(*key)) {
+            let takes_any = schema.get(TAKES_ANY_KEY).is_some();
+            if let Some(key) = part.parameters.keys().find(|key| !takes_any && !known.contains_key(*key)) {
                 let near = suggestion(key, known.keys().map(String::as_str));
                 return Err(Problem::new(key, format!("unknown key `{key}` for `{}`{near}", part.kind)));
             }
@@ -149,13 +173,51 @@ impl<In: 'static, Out: 'static> Registry<In, Out> {
             let mut required = table["required"].as_array().cloned().unwrap_or_default();
             required.push("kind".into());
             table["required"] = required.into();
-            table["additionalProperties"] = false.into();
+            let takes_any =
+                table.as_object_mut().and_then(|table| table.shift_remove(TAKES_ANY_KEY)).is_some();
+            table["additionalProperties"] = takes_any.into();
             table
         });
         let mut schema = schemars::json_schema!({ "oneOf": tables.collect::<Vec<_>>() });
         allow_bare_names(&mut schema);
         schema
     }
+}
+
+impl<In: 'static, Out: 'static> Entry<In, Out> {
+    fn typed<P>(
+        name: &str,
+        origin: Origin,
+        build: impl Fn(&P, &In) -> Result<Out, String> + Send + Sync + 'static,
+    ) -> Self
+    where
+        P: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static,
+    {
+        let build = Arc::new(build);
+        let resolve: Resolver<In, Out> = Arc::new(move |given| {
+            let parameters: P = from_value(given)?;
+            let filled =
+                serde_json::to_value(&parameters).map_err(|error| Problem::new("", error.to_string()))?;
+            let build = Arc::clone(&build);
+            Ok((Arc::new(move |setting: &In| build(&parameters, setting)), filled))
+        });
+        Self { name: name.to_owned(), origin, schema: Arc::new(schema_of::<P>), resolve }
+    }
+}
+
+/// The `given` parameters and the defaults of the rest, unless one that `schema` requires is missing.
+fn with_defaults(given: &Value, schema: &Schema) -> Result<Value, Problem> {
+    let required = schema.get("required").and_then(Value::as_array).into_iter().flatten();
+    if let Some(key) = required.filter_map(Value::as_str).find(|key| given.get(key).is_none()) {
+        return Err(Problem::new("", format!("missing key `{key}`")));
+    }
+    let mut filled = given.clone();
+    for (key, property) in schema.get("properties").and_then(Value::as_object).into_iter().flatten() {
+        if let (None, Some(default)) = (given.get(key), property.get("default")) {
+            filled[key] = default.clone();
+        }
+    }
+    Ok(filled)
 }
 
 fn schema_of<P: JsonSchema>() -> Schema {

@@ -7,7 +7,7 @@ use cachewave_cache::{ContentStore, Name};
 use cachewave_node::{Face, NodeId};
 use cachewave_scheduler::{Duration, Time};
 
-use crate::{Ask, FaceInfo, Message, Neighbour, Random, Site, Vector};
+use crate::{Ask, Blame, FaceInfo, Message, Neighbour, Random, Site, Vector};
 
 /// How the values given for a metric make its figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +110,9 @@ pub fn fail(cause: String) -> ! {
 pub fn cause_of(unwound: &(dyn Any + Send)) -> String {
     if let Some(Misstep(cause)) = unwound.downcast_ref() {
         return cause.clone();
+    }
+    if let Some(Blame { part, cause, .. }) = unwound.downcast_ref() {
+        return format!("called on {part}, which {cause}");
     }
     let text =
         unwound.downcast_ref::<String>().map(String::as_str).or_else(|| unwound.downcast_ref().copied());

@@ -5,6 +5,7 @@
 //! check what they are given and pass it on.
 
 mod ask;
+mod blame;
 mod catalog;
 mod common;
 mod controller;
@@ -22,6 +23,7 @@ mod setting;
 mod storage;
 
 pub use ask::{Ask, Reply};
+pub use blame::Blame;
 pub use catalog::Catalog;
 pub use controller::Controller;
 pub use faces::{FaceInfo, FaceKind, Neighbour, Vector};

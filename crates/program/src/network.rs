@@ -24,6 +24,11 @@ impl<'a> Network<'a> {
     pub fn new(host: &'a mut dyn Host) -> Self {
         Self { host }
     }
+
+    #[doc(hidden)]
+    pub fn host(&mut self) -> &mut dyn Host {
+        self.host
+    }
 }
 
 impl Network<'_> {

@@ -22,6 +22,11 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    #[doc(hidden)]
+    pub fn host(&mut self) -> &mut dyn Host {
+        self.host
+    }
+
     #[inline(always)]
     pub(crate) fn new(host: &'a mut dyn Host, at: NodeId) -> Self {
         Self { host, at }

@@ -34,7 +34,12 @@ impl Job<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Option<String>, Error> {
         let (point, replication) = id;
-        let run = format!("point {point}, replication {replication} was run under other rules of the model");
+        let how = if self.parts.may_have_changed() {
+            "with parts of your own that have changed since or are not repeatable"
+        } else {
+            "under other rules of the model"
+        };
+        let run = format!("point {point}, replication {replication} was run {how}");
         let Some(stored) = stored else {
             self.replay(point, replication, vec![observer], u64::MAX)?;
             return Ok(Some(format!(

@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use cachewave_results::Run;
 use cachewave_world::{World, bytes_text};
@@ -10,7 +11,10 @@ use cachewave_world::{World, bytes_text};
 use crate::cost::Budget;
 use crate::queue::{Queue, RunId};
 use crate::store::Store;
-use crate::{Cost, Error, FirstWorlds, Job, Shard, machine};
+use crate::{Cost, Error, FirstWorlds, Job, Placement, Shard, machine};
+
+/// How long a thread waits for others before it looks whether the user has asked to give up.
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// How a sweep is run. None of it changes the results.
 #[derive(Clone, Debug, Default)]
@@ -72,6 +76,8 @@ struct Crew<'a> {
     job: &'a Job<'a>,
     store: &'a Store,
     progress: &'a dyn Progress,
+    /// What to send to other processes, if they make the runs.
+    order: Option<String>,
     budget: Budget,
     has_overrun: AtomicBool,
     fewest: u64,
@@ -104,25 +110,37 @@ pub fn execute(
     } else {
         settings.threads().min(fewest as usize)
     };
+    let embedder = job.parts.embedder.as_ref().filter(|_| threads > 1);
+    let placement = embedder.map_or(Placement::Threads, |embedder| embedder.placement());
+    let threads = if placement == Placement::OneThread { 1 } else { threads };
+    let order = (placement == Placement::Elsewhere).then(|| job.order()).transpose()?;
     // Only this thread can run the worlds at hand. Beyond one, it takes no more than its share of each
     // point's runs, or the other threads would be left waiting for it.
     let mut has_one = false;
     worlds.retain(|point| {
         let is_fair = !has_one || queue.fewest_of(point) >= threads as u64;
-        let is_reserved = is_fair && queue.reserve_first(point);
+        let is_reserved = is_fair && order.is_none() && queue.reserve_first(point);
         has_one |= is_reserved;
         is_reserved
     });
     let (budget, has_overrun) = (Budget::new(settings.memory), AtomicBool::new(false));
     let state =
         Mutex::new(State { queue, active: Vec::new(), finished: 0, reused: 0, most_at_once: 0, error: None });
-    let crew = Crew { job, store, progress, budget, has_overrun, fewest, state, freed: Condvar::new() };
+    let crew =
+        Crew { job, store, progress, order, budget, has_overrun, fewest, state, freed: Condvar::new() };
+    let log = tracing::dispatcher::get_default(Clone::clone);
     std::thread::scope(|scope| {
         // A thread that cannot be had only makes the sweep slower.
         for _ in 1..threads {
-            drop(std::thread::Builder::new().spawn_scoped(scope, || crew.work(FirstWorlds::default())));
+            let work = || tracing::dispatcher::with_default(&log, || crew.work(FirstWorlds::default()));
+            drop(std::thread::Builder::new().spawn_scoped(scope, work));
         }
         crew.work(worlds);
+        // An embedder may hear of interruptions on this thread alone.
+        let mut state = crew.state();
+        while job.parts.embedder.is_some() && !state.active.is_empty() {
+            state = crew.wait(state);
+        }
     });
     crew.watch_memory();
     let state = crew.state.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -136,6 +154,14 @@ pub fn execute(
 impl<'a> Crew<'a> {
     fn state(&self) -> MutexGuard<'_, State<'a>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits until a run ends, or for a moment.
+    fn wait<'s>(&'s self, state: MutexGuard<'s, State<'a>>) -> MutexGuard<'s, State<'a>> {
+        drop(self.freed.wait_timeout(state, PATIENCE));
+        // The runs under way heed the answer.
+        self.job.parts.is_interrupted();
+        self.state()
     }
 
     fn report(&self, state: &State<'_>) {
@@ -176,7 +202,7 @@ impl<'a> Crew<'a> {
                 state.most_at_once = state.most_at_once.max(state.active.len());
                 return Some(id);
             }
-            state = self.freed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = self.wait(state);
         }
     }
 
@@ -204,7 +230,7 @@ impl<'a> Crew<'a> {
 
     fn run(&self, id: RunId, world: Option<World>) -> Result<Run, Error> {
         let (point, replication) = id;
-
+        self.job.parts.go_on()?;
         let heartbeat = &mut |share: Option<f64>| {
             self.watch_memory();
             let mut state = self.state();
@@ -215,10 +241,20 @@ impl<'a> Crew<'a> {
                 .for_each(|active| active.1 = share.unwrap_or(0.0));
             self.report(&state);
         };
+        let make = || match self.order.as_ref().zip(self.job.parts.embedder.as_ref()) {
+            None => self.job.run_from(world, id, None, heartbeat),
+            Some((order, embedder)) => {
+                let run = embedder.run_elsewhere(order, point, replication, heartbeat)?;
+                // That process has read the inputs for itself.
+                self.job
+                    .confirm_unchanged(&self.job.files.values().cloned().collect::<Vec<_>>())
+                    .map(|()| run)
+            }
+        };
         // A user's policy may panic. The other runs are still worth saving.
-        let run = catch_unwind(AssertUnwindSafe(|| self.job.run_from(world, id, None, heartbeat))).map_err(
-            |_| Error::Failed(format!("replication {replication} of point {point} crashed, as told above")),
-        )??;
+        let run = catch_unwind(AssertUnwindSafe(make)).map_err(|_| {
+            Error::Failed(format!("replication {replication} of point {point} crashed, as told above"))
+        })??;
         tracing::debug!(point, replication, events = run.metric("events"), "finished a run:");
         self.store.save(id, &run)?;
         Ok(run)

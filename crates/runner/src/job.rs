@@ -1,5 +1,6 @@
 //! A scenario that has been checked, and running one replication of one of its points.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use cachewave_engine::{Engine, Observer, RunError};
@@ -19,13 +20,18 @@ use crate::{Cost, Error, FirstWorlds, Parts, machine};
 /// Only so many points keep the details of their first run.
 const DETAILED_POINTS: usize = 64;
 
+/// A run tells how far it has come after so many beats of its pulse.
+const BEATS_PER_REPORT: u64 = 256;
+
 /// A checked scenario, with the inputs that its runs share.
 pub struct Job<'a> {
     pub(crate) document: Document,
-    parts: &'a Parts,
+    pub(crate) parts: Cow<'a, Parts>,
     pub(crate) inputs: Inputs,
     /// Where each input is, by its path as written. It stays there even if a link is pointed elsewhere.
     pub(crate) files: IndexMap<PathBuf, PathBuf>,
+    /// A folder of inputs that were made for this job. It is looked in first, and they are copied into the result folder.
+    pub(crate) carried: Option<PathBuf>,
     /// The swept keys.
     pub sweep: Sweep,
     /// The replications of each point; with `precision`, the fewest.
@@ -59,7 +65,17 @@ impl<'a> Job<'a> {
 
     /// The same, for a job that is about to run. It also gives worlds that its runs can start from.
     pub fn prepare(document: Document, parts: &'a Parts) -> Result<(Self, FirstWorlds), Error> {
-        let (mut job, mut worlds) = (Self::unchecked(document, parts)?, FirstWorlds::default());
+        Self::prepare_carrying(document, Cow::Borrowed(parts), None)
+    }
+
+    /// The same, where some inputs were made for this job and lie in the folder `carried`, as they will in the result folder.
+    pub fn prepare_carrying(
+        document: Document,
+        parts: Cow<'a, Parts>,
+        carried: Option<&Path>,
+    ) -> Result<(Self, FirstWorlds), Error> {
+        let (mut job, mut worlds) = (Self::read(document, parts)?, FirstWorlds::default());
+        job.carried = carried.and_then(|folder| folder.canonicalize().ok());
         let points = job.points();
         job.check_points(|point, world, cost| worlds.offer(point, points, world, cost.own_bytes))?;
         Ok((job, worlds))
@@ -83,6 +99,7 @@ impl<'a> Job<'a> {
             self.misfits.iter().map(|misfit| self.judge(misfit)).collect::<Result<Vec<_>, _>>()?;
         for point in 0..self.points() {
             let world = self.world(&self.plan(point)?.0, point, 0)?;
+            self.parts.go_on()?;
             let cost = *self.costs.push_mut(Cost::of(&world));
             self.nodes = if point == 0 { world.layout.names.count() } else { self.nodes };
             for warning in world.warnings() {
@@ -97,14 +114,15 @@ impl<'a> Job<'a> {
     }
 
     fn find(&self, written: &Path) -> Option<PathBuf> {
-        paths::on_disk(&self.document.folder().join(written)).canonicalize().ok()
+        let carried = self.carried.iter().map(|folder| folder.join(written)).find(|path| path.is_file());
+        paths::on_disk(&carried.unwrap_or_else(|| self.document.folder().join(written))).canonicalize().ok()
     }
 
     /// The warning for a baseline that can be used all the same, or else the error.
     fn judge(&self, misfit: &Misfit) -> Result<String, Error> {
         let is_valid = |key, value| {
             let changed = self.document.with(key, value);
-            changed.is_some_and(|changed| plan(&changed, self.parts, 0, |_| ()).is_ok())
+            changed.is_some_and(|changed| plan(&changed, &self.parts, 0, |_| ()).is_ok())
         };
         match misfit {
             Misfit::Renumbered(message) => Ok(format!("results.baseline: {message}")),
@@ -119,8 +137,12 @@ impl<'a> Job<'a> {
 
     /// Reads `document` without building any world, as for one that has run before.
     pub(crate) fn unchecked(document: Document, parts: &'a Parts) -> Result<Self, Error> {
+        Self::read(document, Cow::Borrowed(parts))
+    }
+
+    fn read(document: Document, parts: Cow<'a, Parts>) -> Result<Self, Error> {
         let sweep = document.sweep()?.clone();
-        let first = plan(&document, parts, 0, |_| ())?.0.scenario;
+        let first = plan(&document, &parts, 0, |_| ())?.0.scenario;
         let at_fault = |problem: Problem| Error::from(document.locate(0, &problem));
         let baselines = document.baselines(&first.results.baseline);
         let (mut replications, precision) = (first.run.replications.0, first.run.precision.clone());
@@ -153,6 +175,7 @@ impl<'a> Job<'a> {
             has_programs: false,
             notes: Vec::new(),
             files: IndexMap::new(),
+            carried: None,
             baselines: baselines.points,
             misfits: baselines.misfits,
             costs: Vec::new(),
@@ -178,15 +201,15 @@ impl<'a> Job<'a> {
     }
 
     fn plan(&self, point: usize) -> Result<(Plan, Observers), Error> {
-        plan(&self.document, self.parts, point, |scenario| {
+        plan(&self.document, &self.parts, point, |scenario| {
             for path in scenario.files_mut() {
                 self.files.get(path).into_iter().for_each(|found| path.clone_from(found));
             }
         })
     }
 
-    /// Refuses a run whose request trace was read from disk as it went, and has changed since it was checked.
-    fn confirm_streamed(&self, paths: &[PathBuf]) -> Result<(), Error> {
+    /// Refuses a run that read these inputs for itself, if one has changed since it was checked.
+    pub(crate) fn confirm_unchanged(&self, paths: &[PathBuf]) -> Result<(), Error> {
         Ok(paths.iter().try_for_each(|path| self.inputs.confirm(path))?)
     }
 
@@ -197,12 +220,13 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn failure(&self, (point, replication): RunId, error: &RunError) -> Error {
+    pub(crate) fn failure(&self, (point, replication): RunId, error: &RunError) -> Error {
         let file = self.document.file();
         match error {
             RunError::Program(_) => {
                 Error::Failed(format!("{file}: replication {replication} of point {point}: {error}"))
             }
+            RunError::Interrupted => Error::Failed(error.to_string()),
             _ => Error::BadInput(format!("{file}: {error}")),
         }
     }
@@ -225,12 +249,7 @@ impl<'a> Job<'a> {
         watcher: Option<&mut dyn Observer>,
         heartbeat: &mut dyn FnMut(Option<f64>),
     ) -> Result<Run, Error> {
-        let (plan, factories) = self.plan(point)?;
-        let world = world.map_or_else(|| self.world(&plan, point, replication), Ok)?;
-        let observers = factories.iter().map(|make| {
-            make(&()).map_err(|cause| self.failure((point, replication), &RunError::Input(cause)))
-        });
-        let mut own = observers.collect::<Result<Vec<_>, _>>()?;
+        let (world, mut own) = self.world_and_observers(world, (point, replication))?;
         let mut observers: Vec<_> =
             own.iter_mut().map(|observer| observer.as_mut() as &mut dyn Observer).collect();
         if let Some(watcher) = watcher {
@@ -238,16 +257,32 @@ impl<'a> Job<'a> {
         }
         let details = replication == 0 && point < DETAILED_POINTS;
         let streamed = streamed(&world);
-        let run = Engine::new(world, details, observers).and_then(|engine| engine.run(heartbeat));
-        self.confirm_streamed(&streamed)?;
-        let mut run = run.map_err(|error| self.failure((point, replication), &error))?;
-        let own_metrics: Vec<_> = own.iter().flat_map(|observer| observer.metrics()).collect();
-        let is_own = |name: &str| {
-            own_metrics.iter().any(|(own, value)| own == name && value.is_finite())
-                || run.program_metrics.iter().any(|own| own.name == name)
+        let mut beats = 0u64;
+        let pulse = &mut |share| {
+            beats += 1;
+            if beats.is_multiple_of(BEATS_PER_REPORT) {
+                heartbeat(share);
+            }
+            !self.parts.is_interrupted()
         };
-        run.metrics.sort_by_key(|(name, _)| Place::of(name, is_own));
+        let run = self.parts.run_here(|| Engine::new(world, details, observers)?.run(pulse));
+        self.confirm_unchanged(&streamed)?;
+        let mut run = run.map_err(|error| self.failure((point, replication), &error))?;
+        sort_metrics(&mut run, &own);
         Ok(run)
+    }
+
+    /// The world of one run, unless it is at hand, and the observers that the scenario lists.
+    pub(crate) fn world_and_observers(
+        &self,
+        world: Option<World>,
+        id: RunId,
+    ) -> Result<(World, Vec<Box<dyn Observer>>), Error> {
+        let (plan, factories) = self.plan(id.0)?;
+        let world = world.map_or_else(|| self.world(&plan, id.0, id.1), Ok)?;
+        let observers =
+            factories.iter().map(|make| make(&()).map_err(|cause| self.failure(id, &RunError::Input(cause))));
+        Ok((world, observers.collect::<Result<_, _>>()?))
     }
 
     /// Runs it again for `observers`, until they have seen enough or `events` have fired. False if
@@ -261,8 +296,10 @@ impl<'a> Job<'a> {
     ) -> Result<bool, Error> {
         let world = self.world(&self.plan(point)?.0, point, replication)?;
         let streamed = streamed(&world);
-        let is_whole = Engine::new(world, false, observers).and_then(|engine| engine.replay(events));
-        self.confirm_streamed(&streamed)?;
+        let is_whole = self.parts.run_here(|| {
+            Engine::new(world, false, observers)?.replay(events, &mut |_| !self.parts.is_interrupted())
+        });
+        self.confirm_unchanged(&streamed)?;
         is_whole.map_err(|error| self.failure((point, replication), &error))
     }
 
@@ -299,8 +336,18 @@ pub fn load_scenario(path: &Path) -> Result<Document, Error> {
     Ok(Document::load_if(path, |bytes| machine::room().admit(bytes, || "reading so many values".to_owned()))?)
 }
 
+/// Puts the metrics of `run` in the order of the results, given the `observers` that it had.
+pub(crate) fn sort_metrics(run: &mut Run, observers: &[Box<dyn Observer>]) {
+    let observed: Vec<_> = observers.iter().flat_map(|observer| observer.metrics()).collect();
+    let is_own = |name: &str| {
+        observed.iter().any(|(own, value)| own == name && value.is_finite())
+            || run.program_metrics.iter().any(|own| own.name == name)
+    };
+    run.metrics.sort_by_key(|(name, _)| Place::of(name, is_own));
+}
+
 /// The request traces that a run of `world` reads from disk as it goes.
-fn streamed(world: &World) -> Vec<PathBuf> {
+pub(crate) fn streamed(world: &World) -> Vec<PathBuf> {
     let is_streamed = |group: &&Group| {
         let catalog = usize::from(group.generator.demands()[0].catalog);
         world.traces[catalog].as_ref().is_some_and(|trace| trace.is_streamed())

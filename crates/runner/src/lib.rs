@@ -4,6 +4,7 @@
 mod aggregate;
 mod cost;
 mod drift;
+mod embedder;
 mod error;
 mod execute;
 mod first_worlds;
@@ -25,12 +26,14 @@ mod repeat;
 mod replay;
 mod runs_table;
 mod saved_runs;
+mod stepping;
 mod store;
 mod tables;
 mod whereabouts;
 
 pub use aggregate::Outcome;
 pub use cost::Cost;
+pub use embedder::{Embedder, Placement};
 pub use error::Error;
 pub use execute::{Progress, Settings, Silent};
 pub use first_worlds::FirstWorlds;
@@ -43,3 +46,4 @@ pub use merge::merge;
 pub use parts::Parts;
 pub use publish::{Decorate, Published};
 pub use runs_table::{RUNS_TABLE, RunsTable};
+pub use stepping::Stepping;

@@ -18,6 +18,10 @@ pub const TOOL: &str = "cachewave";
 /// The revision of the model's rules. Raise it with any change that alters the figures of some scenario.
 pub const RULES: u64 = 2;
 
+/// What is said of results whose manifest [`is_steered`](Manifest::is_steered).
+pub const STEERED: &str =
+    "this run was steered step by step, so its scenario alone does not give these figures";
+
 /// Enough to repeat a run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
@@ -43,6 +47,9 @@ pub struct Manifest {
     /// Which part of the sweep this is, if not all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
+    /// Whether the run was changed from outside as it went, so that it cannot be replayed.
+    #[serde(default, rename = "steered", skip_serializing_if = "std::ops::Not::not")]
+    pub is_steered: bool,
     /// Warnings, and what readers skipped or guessed.
     #[serde(default)]
     pub notes: Vec<String>,

@@ -1,14 +1,14 @@
 //! Running a job into memory or into a result folder.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Instant, SystemTime, UNIX_EPOCH};
 
-use cachewave_results::FORMAT_VERSION;
+use cachewave_results::{FORMAT_VERSION, Run, Showcase};
 
 use crate::aggregate::aggregate;
-use crate::execute::{admit, execute};
-use crate::manifest::{RULES, TOOL, Timing};
+use crate::execute::{Executed, admit, execute};
+use crate::manifest::{Input, RULES, STEERED, TOOL, Timing};
 use crate::queue::RunId;
 use crate::store::{self, Store};
 use crate::{
@@ -27,6 +27,14 @@ pub struct Published {
     pub manifest: Manifest,
     /// The figures, unless this was one shard.
     pub outcome: Option<Outcome>,
+}
+
+/// Where the runs of a result folder come from.
+pub(crate) enum Origin<'a> {
+    /// They are yet to be made.
+    ToMake(FirstWorlds, &'a dyn Progress),
+    /// The only one has been made step by step.
+    Made { run: Box<Run>, is_steered: bool },
 }
 
 impl Job<'_> {
@@ -53,19 +61,41 @@ impl Job<'_> {
         progress: &dyn Progress,
         decorate: Decorate<'_>,
     ) -> Result<Published, Error> {
+        self.publish(Origin::ToMake(worlds, progress), out, settings, decorate)
+    }
+
+    pub(crate) fn publish(
+        &self,
+        origin: Origin<'_>,
+        out: &Path,
+        settings: &Settings,
+        decorate: Decorate<'_>,
+    ) -> Result<Published, Error> {
         let (clock, started) =
             (Instant::now(), SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs()));
-        let inputs = self.input_files()?;
+        let mut inputs = self.input_files()?;
         let fingerprint = self.fingerprint(&inputs);
         let holding = match settings.shard {
             Some(shard) => Holding::Shard(shard, fingerprint.clone()),
             None => Holding::Whole(Some(fingerprint.clone())),
         };
         admit(self, settings)?;
+        self.parts.go_on()?;
         let folder = Folder::claim_for(out, &holding)?;
         let saved = saved_runs::open(&folder.saved_runs(), self, &inputs, settings.shard)?;
-        let store = Store::Disk(saved.clone());
-        let executed = execute(self, worlds, &store, settings, progress)?;
+        let (store, executed, is_steered) = match origin {
+            Origin::ToMake(worlds, progress) => {
+                let store = Store::Disk(saved.clone());
+                let executed = execute(self, worlds, &store, settings, progress)?;
+                (store, executed, false)
+            }
+            Origin::Made { run, is_steered } => {
+                let store = Store::Memory(Default::default());
+                store.save((0, 0), &run)?;
+                (store, Executed { runs: vec![(0, 0)], reused: 0, most_at_once: 1 }, is_steered)
+            }
+        };
+        let copies = self.move_carried(&mut inputs, out)?;
         if executed.reused > 0 {
             tracing::info!("carried on from {} runs that an interrupted attempt had saved", executed.reused);
         }
@@ -80,6 +110,7 @@ impl Job<'_> {
             fingerprint,
             replications: count_by_point(&executed.runs, self.points()),
             shard: settings.shard,
+            is_steered,
             notes: self.notes.clone(),
             timing: Timing {
                 started,
@@ -100,9 +131,33 @@ impl Job<'_> {
             return Ok(Published { manifest, outcome: None });
         }
         let mut outcome = aggregate(self, &executed.runs, |id| store.load(id).map_err(Error::Failed))?;
-        outcome.details.showcase = self.cheap_showcase(&outcome)?;
-        folder.finish_sweep(|draft| write_results((draft, out), &outcome, &manifest, decorate))?;
+        if is_steered {
+            outcome.details.showcase = Showcase { among_first: Some(0), ..Showcase::default() };
+            outcome.details.notes.push(STEERED.to_owned());
+        } else {
+            outcome.details.showcase = self.cheap_showcase(&outcome)?;
+        }
+        folder.finish_sweep(|draft| {
+            for (from, within) in &copies {
+                let to = draft.join(within);
+                let copied =
+                    fs::create_dir_all(to.parent().unwrap_or(draft)).and_then(|()| fs::copy(from, &to));
+                copied.map_err(Error::writing(&to))?;
+            }
+            write_results((draft, out), &outcome, &manifest, decorate)
+        })?;
         Ok(Published { manifest, outcome: Some(outcome) })
+    }
+
+    /// Gives each carried input its path in `out`. For each, gives where it is now and its place within the folder.
+    fn move_carried(&self, inputs: &mut [Input], out: &Path) -> Result<Vec<(PathBuf, PathBuf)>, Error> {
+        let Some(carried) = &self.carried else { return Ok(Vec::new()) };
+        let out = out.canonicalize().map_err(Error::writing(out))?;
+        let copy = |input: &mut Input| {
+            let within = input.path.strip_prefix(carried).ok()?.to_owned();
+            Some((std::mem::replace(&mut input.path, out.join(&within)), within))
+        };
+        Ok(inputs.iter_mut().filter_map(copy).collect())
     }
 }
 

@@ -13,6 +13,11 @@ const FREE_EVENTS: f64 = 200_000.0;
 const MOST_NODES: u32 = 50_000;
 
 impl Job<'_> {
+    /// Whether a replay is sure to give the figures that `manifest` belongs to.
+    fn is_as_stored(&self, manifest: &Manifest) -> bool {
+        manifest.has_current_rules() && !self.parts.may_have_changed()
+    }
+
     /// Replays a run of the folder `stored` for `observer`, and warns if it no longer gives the stored figures.
     pub fn replay_stored(
         &self,
@@ -23,7 +28,7 @@ impl Job<'_> {
         observer: &mut dyn Observer,
     ) -> Result<(), Error> {
         let id = (point, replication);
-        if manifest.has_current_rules() {
+        if self.is_as_stored(manifest) {
             self.replay(point, replication, vec![observer], u64::MAX)?;
         } else if let Some(warning) = self.replay_and_compare(id, stored.figures(id), observer)? {
             tracing::warn!("{warning}");
@@ -39,7 +44,7 @@ impl Job<'_> {
         results: &Results,
         details: &mut Details,
     ) -> Result<(), Error> {
-        if !manifest.has_current_rules() {
+        if !self.is_as_stored(manifest) {
             return self.compared_showcase(stored.figures((0, 0)), results, details);
         }
         details.showcase = self.showcase(results, details, u64::MAX)?;

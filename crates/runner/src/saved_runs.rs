@@ -18,10 +18,11 @@ fn key(job: &Job<'_>, inputs: &[Input]) -> String {
     // A program that was rebuilt may hold other policies under the same release number.
     let program =
         std::env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()));
+    let embedded = job.parts.embedder.as_ref().map(|embedder| embedder.build()).unwrap_or_default();
     let parts = [
         job.document.meaning(),
         inputs.iter().map(|input| input.sha256.as_str()).collect(),
-        format!("{} {RULES} {:?}", env!("CARGO_PKG_VERSION"), program.ok()),
+        format!("{} {RULES} {:?}{embedded}", env!("CARGO_PKG_VERSION"), program.ok()),
     ];
     parts.map(|part| checksum::of_text(&part)[..16].to_owned()).join("-")
 }

@@ -10,7 +10,7 @@ use std::path::{self, Component, Path, PathBuf};
 use cachewave_scenario::paths::on_disk;
 use cachewave_world::checksum;
 
-use crate::manifest::{Input, MANIFEST};
+use crate::manifest::{Input, MANIFEST, STEERED};
 use crate::{Error, Job, Manifest, Parts, Stored, json};
 
 /// Says where the scenario's folder was, for results that are moved away from it.
@@ -132,6 +132,9 @@ impl<'a> Job<'a> {
         parts: &'a Parts,
         places: impl Fn(&Path, &Input) -> Places,
     ) -> Result<Self, Error> {
+        if manifest.is_steered {
+            return Err(Error::BadInput(format!("there is nothing to replay: {STEERED}")));
+        }
         let mut job = Self::unchecked(manifest.source.clone(), parts)?;
         for (written, input) in manifest.written_inputs()? {
             let (pointed, guessed) = places(&written, input);

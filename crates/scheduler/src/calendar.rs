@@ -60,7 +60,7 @@ impl<E: Default, T: Hash + Eq> Default for Calendar<E, T> {
 }
 
 impl<E: Default, T: Hash + Eq> Calendar<E, T> {
-    /// The time of the last thing that fired.
+    /// The time of the last thing that fired, or that was waited for.
     #[inline]
     pub fn now(&self) -> Time {
         self.now
@@ -144,6 +144,24 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
             }
             _ => self.pop_timer().map(Due::Timer),
         }
+    }
+
+    /// When the next event or timer is due, if there is one.
+    pub fn next_time(&mut self) -> Option<Time> {
+        if self.spent.is_some() {
+            self.drop_top();
+        }
+        let next = self.events.least().unwrap_or(LAST).min(self.first_timer);
+        (next != LAST).then(|| Time::from_nanos((next >> 64) as u64))
+    }
+
+    /// Advances the clock to `time`, before which nothing may be due.
+    pub fn wait_until(&mut self, time: Time) {
+        assert!(
+            self.now <= time && self.next_time().is_none_or(|next| time <= next),
+            "the clock passed an event"
+        );
+        self.now = time;
     }
 
     #[inline(never)]

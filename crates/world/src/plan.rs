@@ -15,6 +15,7 @@ use crate::programs::Planned;
 use crate::{Programs, Room, size};
 
 /// The policies that scenarios can name.
+#[derive(Clone)]
 pub struct Policies {
     /// Eviction policies.
     pub evictions: Evictions,

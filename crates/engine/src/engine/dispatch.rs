@@ -1,16 +1,16 @@
 //! The event loop. It holds no rule of forwarding, of a medium or of an application.
 
 use cachewave_node::{Face, NodeId};
-use cachewave_program::News;
+use cachewave_program::{Blame, News};
 use cachewave_results::Run;
 use cachewave_scheduler::{Due, Duration, Time};
 use cachewave_world::{Change, Target};
 
-use super::RunError;
 use super::events::{Event, Message, Timer};
 use super::failures::{FailureEvent, Failures};
 use super::network::Network;
 use super::stop::StopRule;
+use super::{Pulse, RunError};
 use crate::apps::arrivals::{Arrivals, Asker};
 use crate::apps::consumer::{Consumers, Try};
 use crate::apps::pushers::Pushers;
@@ -19,6 +19,9 @@ use crate::measure::{Backlog, TIME_LIMIT};
 use crate::media::links::Arrival;
 use crate::media::radio::{Notice, Radio};
 use crate::probe::{Probe, Tally};
+
+/// A run's [`Pulse`] beats after so many events.
+pub const EVENTS_PER_BEAT: u32 = 1 << 10;
 
 /// The parts of a run.
 pub struct Dispatcher<'a, const PLAIN: bool> {
@@ -29,8 +32,6 @@ pub struct Dispatcher<'a, const PLAIN: bool> {
     pub failures: Failures,
     pub stop: StopRule,
     pub is_over: bool,
-    /// Whether an [`Event::Pause`] has come.
-    pub is_paused: bool,
 }
 
 impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
@@ -63,16 +64,28 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
     }
 
-    pub fn run(mut self, heartbeat: &mut dyn FnMut(Option<f64>)) -> Result<Run, RunError> {
-        while !self.advance(1 << 18)? {
-            heartbeat(self.stop.progress(self.now(), self.consumers.issued_by_users()));
+    pub fn run(mut self, pulse: Pulse<'_>) -> Result<Run, RunError> {
+        while !self.advance(EVENTS_PER_BEAT)? {
+            self.beat(pulse)?;
         }
         self.finish()
     }
 
+    pub fn beat(&self, pulse: Pulse<'_>) -> Result<(), RunError> {
+        let goes_on = pulse(self.stop.progress(self.now(), self.consumers.issued_by_users()));
+        if goes_on { Ok(()) } else { Err(RunError::Interrupted) }
+    }
+
+    /// Lets `act` call on users' parts, any of which may end the run.
+    pub fn guard<T>(&mut self, act: impl FnOnce(&mut Self) -> T) -> Result<T, RunError> {
+        Blame::catch(|| act(self)).map_err(|blame| {
+            RunError::Program(blame.message(self.now(), |node| self.network.meter.site().node_name(node)))
+        })
+    }
+
     /// Ends the run where it stands, and gives its figures.
     pub fn finish(mut self) -> Result<Run, RunError> {
-        self.stop_issuing();
+        self.guard(Self::stop_issuing)?;
         let mut events = self.network.wiring.calendar.fired();
         self.network.with_programs(|stage| {
             events -= stage.context.state.expiries.alarms;
@@ -85,14 +98,17 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         for used in wiring.radio().into_iter().flat_map(|radio| radio.unfinished_uses(now)) {
             meter.count(Tally::ChannelUsed(used));
         }
-        meter.summarise(now, backlog, wiring.links.ports(), self.consumers.issued_by_users(), events)
+        let issued = self.consumers.issued_by_users();
+        Blame::catch(|| meter.summarise(now, backlog, wiring.links.ports(), issued, events))
+            .map_err(|blame| RunError::Program(blame.message(now, |node| node.to_string())))?
     }
 
-    pub fn replay(mut self, events: u64) -> Result<bool, RunError> {
+    pub fn replay(mut self, events: u64, pulse: Pulse<'_>) -> Result<bool, RunError> {
         while self.network.wiring.calendar.fired() < events {
-            if self.advance(1 << 10)? || self.network.meter.has_seen_enough() {
+            if self.advance(EVENTS_PER_BEAT)? || self.network.meter.has_seen_enough() {
                 return Ok(true);
             }
+            self.beat(pulse)?;
         }
         Ok(false)
     }
@@ -100,9 +116,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     /// Handles up to `events` events, and says whether the run is over.
     pub fn advance(&mut self, events: u32) -> Result<bool, RunError> {
         if !PLAIN && self.network.programs.is_some() {
-            self.take_events::<true>(events)
+            self.guard(|run| run.take_events::<true>(events))?
         } else {
-            self.take_events::<false>(events)
+            self.guard(|run| run.take_events::<false>(events))?
         }
     }
 
@@ -153,7 +169,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
 
     /// Tells the meter the time, before an event is handled.
     #[inline(always)]
-    fn tick(&mut self) -> Result<(), RunError> {
+    pub fn tick(&mut self) -> Result<(), RunError> {
         if self.network.meter.tick(self.now()) { self.sample() } else { Ok(()) }
     }
 
@@ -200,7 +216,6 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             Event::Failure(FailureEvent::Happens(target, change)) => self.fail_or_recover(target, change),
             Event::Failure(FailureEvent::Reroute(target, change)) => self.reroute(target, change),
             Event::Program(event) => self.network.with_programs(|stage| stage.handle_event(event)),
-            Event::Pause => self.is_paused = true,
             Event::BeginMeasuring => self.begin_measuring(),
             Event::StopIssuing => self.stop_issuing(),
         }
@@ -466,7 +481,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
     }
 
-    fn stop_issuing(&mut self) {
+    pub fn stop_issuing(&mut self) {
         if !self.stop.has_stopped() {
             self.stop.stop(self.consumers.issued_by_users());
             self.network.meter.stop(self.now(), self.consumers.issued(), self.network.wiring.links.ports());

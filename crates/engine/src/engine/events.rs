@@ -26,8 +26,6 @@ pub enum Event {
     Failure(FailureEvent),
     Program(ProgramEvent),
     BeginMeasuring,
-    /// A run that is driven from outside has reached the time that it was to run to.
-    Pause,
     #[default]
     StopIssuing,
 }

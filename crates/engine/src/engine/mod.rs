@@ -16,6 +16,7 @@ use cachewave_results::Run;
 use cachewave_world::World;
 
 use crate::Observer;
+use crate::observer::Watcher;
 use dispatch::Dispatcher;
 pub use stepper::Stepper;
 
@@ -30,10 +31,17 @@ pub enum RunError {
     /// Something in the scenario or its files showed only while running.
     #[error("{0}")]
     Input(String),
-    /// A program panicked, or did what it must not.
+    /// A program panicked or did what it must not, or another part [gave up](cachewave_program::Blame).
     #[error("{0}")]
     Program(String),
+    /// Its [`Pulse`] said so.
+    #[error("the run was interrupted")]
+    Interrupted,
 }
+
+/// Is called after every thousand events or so, with the share of the run that is done where that is known. It says
+/// whether to go on.
+pub type Pulse<'a> = &'a mut dyn FnMut(Option<f64>) -> bool;
 
 /// One run.
 pub struct Engine<'a>(Compiled<'a>);
@@ -47,27 +55,28 @@ enum Compiled<'a> {
 impl<'a> Engine<'a> {
     /// Sets up a run. With `details`, it keeps the map and the channel history too.
     pub fn new(world: World, details: bool, observers: Vec<&'a mut dyn Observer>) -> Result<Self, RunError> {
+        let observers: Vec<_> = observers.into_iter().map(Watcher::Lent).collect();
         Ok(Self(if observers.is_empty() && setup::is_plain(&world) {
-            Compiled::Plain(Box::new(setup::assemble(world, details, observers)?))
+            Compiled::Plain(Box::new(setup::assemble(world, details, observers, None)?))
         } else {
-            Compiled::General(Box::new(setup::assemble(world, details, observers)?))
+            Compiled::General(Box::new(setup::assemble(world, details, observers, None)?))
         }))
     }
 
-    /// Runs to the end, calling `heartbeat` now and then with the share that is done, where that is known.
-    pub fn run(self, heartbeat: &mut dyn FnMut(Option<f64>)) -> Result<Run, RunError> {
+    /// Runs to the end.
+    pub fn run(self, pulse: Pulse<'_>) -> Result<Run, RunError> {
         match self.0 {
-            Compiled::Plain(dispatcher) => dispatcher.run(heartbeat),
-            Compiled::General(dispatcher) => dispatcher.run(heartbeat),
+            Compiled::Plain(dispatcher) => dispatcher.run(pulse),
+            Compiled::General(dispatcher) => dispatcher.run(pulse),
         }
     }
 
     /// Runs until the observers have seen enough or `events` have fired, and says whether it got
     /// that far or to the end before the events ran out.
-    pub fn replay(self, events: u64) -> Result<bool, RunError> {
+    pub fn replay(self, events: u64, pulse: Pulse<'_>) -> Result<bool, RunError> {
         match self.0 {
-            Compiled::Plain(dispatcher) => dispatcher.replay(events),
-            Compiled::General(dispatcher) => dispatcher.replay(events),
+            Compiled::Plain(dispatcher) => dispatcher.replay(events, pulse),
+            Compiled::General(dispatcher) => dispatcher.replay(events, pulse),
         }
     }
 }

@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use cachewave_node::{NodeBits, NodeId, PerNode, Replicas};
+use cachewave_program::Blame;
 use cachewave_scenario::{Push, Scenario, Signalling};
-use cachewave_scheduler::{Duration, Streams};
-use cachewave_world::{Caches, Group, Medium, World};
+use cachewave_scheduler::{Duration, Streams, Time};
+use cachewave_world::{Caches, Group, Medium, ProgramTable, World};
 
 use super::RunError;
 use super::dispatch::Dispatcher;
@@ -14,7 +15,6 @@ use super::failures::Failures;
 use super::network::Network;
 use super::stop::StopRule;
 use super::wiring::Wiring;
-use crate::Observer;
 use crate::apps::arrivals::{Arrivals, Workload};
 use crate::apps::consumer::{Cellular, Consumers, Habits};
 use crate::apps::pushers::Pushers;
@@ -25,6 +25,7 @@ use crate::forwarder::{
 use crate::measure::{Meter, Subject};
 use crate::media::links::{Links, managed_from};
 use crate::media::radio::{Channels, Radio};
+use crate::observer::Watcher;
 use crate::programs::{Held, Programs};
 use crate::sizes::{Catalogs, WireSizes};
 
@@ -73,11 +74,13 @@ fn needs_replicas(world: &World) -> bool {
     world.caches.groups.iter().any(|group| group.radius.is_some())
 }
 
-/// The parts of a run, with its caches filled and its first events scheduled.
+/// The parts of a run, with its caches filled and its first events scheduled. A `driver` comes after the
+/// scenario's programs, and changes no figure unless it acts.
 pub fn assemble<'a, const PLAIN: bool>(
-    world: World,
+    mut world: World,
     details: bool,
-    observers: Vec<&'a mut dyn Observer>,
+    observers: Vec<Watcher<'a>>,
+    driver: Option<ProgramTable>,
 ) -> Result<Dispatcher<'a, PLAIN>, RunError> {
     let demands = match is_direct(&world) {
         _ if PLAIN => Demands::Plain,
@@ -90,9 +93,11 @@ pub fn assemble<'a, const PLAIN: bool>(
     let has_producer =
         (0..world.catalogs.len()).map(|catalog| world.producers_of(catalog as u8).any_named).collect();
     let subject = Subject::of(&world, details);
-    let (has_listeners, has_programs) = (has_listeners(&world), !world.programs.is_empty());
     let replays_lists = world.groups.iter().all(Group::replays_list);
     let has_users = world.groups.iter().any(|group| !group.consumers.is_empty());
+    let is_scripted = replays_lists && (has_users || world.programs.is_empty());
+    world.programs.extend(driver);
+    let (has_listeners, has_programs) = (has_listeners(&world), !world.programs.is_empty());
     let World { scenario, streams, layout, caches, .. } = world;
     let (nodes, graph, catalogs) =
         (world.graph.nodes(), Rc::new(world.graph), Catalogs::from(world.catalogs));
@@ -143,7 +148,10 @@ pub fn assemble<'a, const PLAIN: bool>(
         Routing::new(Rc::clone(&graph), (world.producers, &world.fib_entries), world.strategy, reach)
             .with_hints(world.regions, world.groups.iter().map(|group| group.hint).collect());
     let mut forwarder = Forwarder::new(routing, stores, limits(&scenario), demands);
-    forwarder.prefill(&Prefilling { rules, shares: world.prefill_shares, streams }, &mut wiring);
+    let prefilling = Prefilling { rules, shares: world.prefill_shares, streams };
+    Blame::catch(|| forwarder.prefill(&prefilling, &mut wiring)).map_err(|blame| {
+        RunError::Program(blame.message(Time::ZERO, |node| layout.names.get(node).into_owned()))
+    })?;
     if has_programs {
         forwarder.follow_caches(Following::Changes);
     }
@@ -167,7 +175,7 @@ pub fn assemble<'a, const PLAIN: bool>(
     let meter = Meter::new(subject, layout.names, world.traces, catalogs.clone(), observers);
     let mut dispatcher = Dispatcher {
         network: Network { forwarder, wiring, meter, programs },
-        stop: StopRule::new(&scenario.run, world.trace_end, replays_lists && (has_users || !has_programs)),
+        stop: StopRule::new(&scenario.run, world.trace_end, is_scripted),
         arrivals,
         consumers: Consumers::new(habits, catalogs, has_producer, cellular),
         pushers,
@@ -177,9 +185,8 @@ pub fn assemble<'a, const PLAIN: bool>(
             reroute_delay: scenario.forwarding.reroute_delay.0,
         },
         is_over: false,
-        is_paused: false,
     };
-    dispatcher.start();
+    dispatcher.guard(Dispatcher::start)?;
     Ok(dispatcher)
 }
 

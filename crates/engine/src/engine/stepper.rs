@@ -5,12 +5,13 @@ use cachewave_node::{Face, Key, Kind, NodeId, Packet};
 use cachewave_program::{Fields, Network};
 use cachewave_results::Run;
 use cachewave_scheduler::{Duration, Time};
-use cachewave_world::World;
+use cachewave_world::{ProgramTable, World};
 
-use super::dispatch::Dispatcher;
-use super::events::Event;
-use super::{RunError, setup};
+use super::dispatch::{Dispatcher, EVENTS_PER_BEAT};
+use super::{Pulse, RunError, setup};
 use crate::forwarder::Input;
+use crate::observer::Watcher;
+use crate::{Directory, Observer};
 
 /// A run of a world whose last `[[programs]]` table is a controller. Whoever drives it acts as that controller.
 pub struct Stepper(Box<Dispatcher<'static, false>>);
@@ -18,7 +19,24 @@ pub struct Stepper(Box<Dispatcher<'static, false>>);
 impl Stepper {
     /// Sets up the run, and starts its programs.
     pub fn new(world: World) -> Result<Self, RunError> {
-        let dispatcher = setup::assemble(world, false, Vec::new())?;
+        Self::started(setup::assemble(world, false, Vec::new(), None)?)
+    }
+
+    /// The same for any world, to which the controller `driver` is added. Until that acts, the run is the world's own.
+    pub fn driven_by(
+        driver: ProgramTable,
+        world: World,
+        observers: Vec<Box<dyn Observer>>,
+    ) -> Result<Self, RunError> {
+        Self::started(setup::assemble(
+            world,
+            true,
+            observers.into_iter().map(Watcher::Owned).collect(),
+            Some(driver),
+        )?)
+    }
+
+    fn started(dispatcher: Dispatcher<'static, false>) -> Result<Self, RunError> {
         dispatcher.check_programs()?;
         Ok(Self(Box::new(dispatcher)))
     }
@@ -28,34 +46,57 @@ impl Stepper {
         self.0.now()
     }
 
-    /// Handles all that happens within `time` from now, its last instant included.
-    pub fn run_for(&mut self, time: Duration) -> Result<(), RunError> {
+    /// Whether nothing more will happen.
+    pub fn is_over(&self) -> bool {
+        self.0.is_over
+    }
+
+    /// The names of its nodes and contents.
+    pub fn directory(&self) -> Directory<'_> {
+        self.0.network.meter.directory()
+    }
+
+    /// Handles all that happens within `time` from now, its last instant included. The clock stops early if the run is over.
+    pub fn run_for(&mut self, time: Duration, pulse: Pulse<'_>) -> Result<(), RunError> {
         let until = self.now() + time;
         loop {
-            // A pause comes after what is scheduled already, so it is the only event once nothing more is due.
-            let calendar = &mut self.0.network.wiring.calendar;
-            let before = calendar.fired();
-            calendar.schedule(until, Event::Pause);
-            self.0.is_paused = false;
-            while !self.0.is_paused {
+            for _ in 0..EVENTS_PER_BEAT {
+                let calendar = &mut self.0.network.wiring.calendar;
+                if !self.0.is_over && calendar.next_time().is_some_and(|next| next > until) {
+                    calendar.wait_until(until);
+                    return self.0.guard(Dispatcher::tick)?;
+                }
                 if self.0.advance(1)? {
                     return Ok(());
                 }
             }
-            if self.0.network.wiring.calendar.fired() == before + 1 {
-                return Ok(());
-            }
+            self.0.beat(pulse)?;
         }
+    }
+
+    /// Has users issue no more requests. Those under way go on.
+    pub fn stop_issuing(&mut self) -> Result<(), RunError> {
+        self.0.guard(|run| {
+            run.stop_issuing();
+            run.empty_inbox();
+        })
+    }
+
+    /// Has the results tell what programs have asked for and sent, as the driver is about to.
+    pub fn count_programs(&mut self) {
+        self.0.network.meter.count_programs();
     }
 
     /// Lets `act` do what a controller can.
     pub fn act<T>(&mut self, act: impl FnOnce(&mut Network<'_>) -> T) -> Result<T, RunError> {
         let mut result = None;
-        self.0.network.with_programs(|stage| {
-            let last = stage.roster.instances.len() - 1;
-            stage.guard(last, None, |_, context| result = Some(act(&mut Network::new(context))));
-        });
-        self.0.empty_inbox();
+        self.0.guard(|run| {
+            run.network.with_programs(|stage| {
+                let last = stage.roster.instances.len() - 1;
+                stage.guard(last, None, |_, context| result = Some(act(&mut Network::new(context))));
+            });
+            run.empty_inbox();
+        })?;
         self.0.check_programs()?;
         result.ok_or_else(|| RunError::Program("the run has no controller to act as".to_owned()))
     }

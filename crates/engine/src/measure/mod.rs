@@ -20,10 +20,10 @@ use cachewave_program::Site;
 use cachewave_scheduler::{Duration, Time};
 use cachewave_world::{Names, Trace};
 
-use crate::observer::Register;
+use crate::observer::{Register, Watcher};
 use crate::probe::{ChannelUse, Ended, Probe, Tally};
 use crate::sizes::Catalogs;
-use crate::{Account, Directory, Happening, Observer, Step};
+use crate::{Account, Directory, Happening, Step};
 use counts::{Counts, LookupBits, NodeCounts};
 use own::OwnFigures;
 use series::Series;
@@ -51,7 +51,7 @@ pub struct Meter<'a, const PLAIN: bool> {
     port_busy: Vec<Duration>,
     subject: Subject,
     register: Register,
-    observers: Vec<&'a mut dyn Observer>,
+    observers: Vec<Watcher<'a>>,
     warnings: Vec<String>,
 }
 
@@ -107,10 +107,10 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         names: Names,
         traces: Vec<Option<Arc<Trace>>>,
         catalogs: Catalogs,
-        observers: Vec<&'a mut dyn Observer>,
+        observers: Vec<Watcher<'a>>,
     ) -> Self {
         let (series, never) = (Series::new(subject.length), RequestId(u64::MAX));
-        let keeps_accounts = observers.iter().any(|observer| observer.keeps_accounts());
+        let keeps_accounts = observers.iter().any(|observer| observer.get().keeps_accounts());
         Self {
             now: Time::ZERO,
             next_duty: if keeps_accounts { Time::ZERO } else { series.next_sample() },
@@ -203,8 +203,17 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         &self.register
     }
 
+    pub fn directory(&self) -> Directory<'_> {
+        Directory(&self.register)
+    }
+
+    /// From now on the results have the figures of programs, whatever the scenario lists.
+    pub fn count_programs(&mut self) {
+        self.subject.has_programs = true;
+    }
+
     pub fn has_seen_enough(&self) -> bool {
-        self.observers.iter().all(|observer| observer.has_seen_enough())
+        self.observers.iter().all(|observer| observer.get().has_seen_enough())
     }
 
     #[inline]
@@ -317,7 +326,7 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
     #[inline(never)]
     fn account(&mut self, time: Time, at: NodeId, about: (Name, Option<Nonce>), account: Account) {
         let step = self.step_of(time, Some(at), about, Happening::Accounted(account));
-        for observer in self.observers.iter_mut().filter(|observer| observer.keeps_accounts()) {
+        for observer in self.observers.iter_mut().filter(|observer| observer.get().keeps_accounts()) {
             observer.step(&step, &Directory(&self.register));
         }
     }

@@ -94,7 +94,7 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
     fn add_own_metrics(&self, metrics: &mut Vec<(String, f64)>) -> Result<Vec<String>, RunError> {
         let mut own: Vec<(String, f64)> = Vec::new();
         let mut notes = Vec::new();
-        let given = self.observers.iter().flat_map(|observer| observer.metrics());
+        let given = self.observers.iter().flat_map(|observer| observer.get().metrics());
         let of_programs = self.own.overall(self.window.seconds()).map(|metric| ("a program", metric));
         let all = of_programs.chain(given.map(|metric| ("an observer", metric)));
         for (giver, (name, value)) in all.filter(|(_, (_, value))| value.is_finite()) {
