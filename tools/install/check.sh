@@ -26,7 +26,7 @@ try() {
 
 cd "$checkout"
 rm -f target/package/*.crate
-cargo package --quiet --workspace --no-verify --allow-dirty
+cargo package --quiet --workspace --exclude cachewave-python --no-verify --allow-dirty
 mkdir "$scratch/unpacked"
 for package in target/package/*.crate; do
     tar -xzf "$package" -C "$scratch/unpacked"
