@@ -35,7 +35,12 @@ impl<E, Event: From<E> + Default, Timer: Hash + Eq> Clock<E> for Calendar<Event,
 
     #[inline(always)]
     fn schedule_with(&mut self, time: Time, make: impl FnOnce() -> E) {
-        Calendar::schedule_with(self, time, || make().into());
+        Calendar::schedule_with(
+            self,
+            time,
+            #[inline(always)]
+            || make().into(),
+        );
     }
 }
 

@@ -80,7 +80,11 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
     /// Schedules `event` for `time`, which must not be in the past.
     #[inline(always)]
     pub fn schedule(&mut self, time: Time, event: E) {
-        self.schedule_with(time, || event);
+        self.schedule_with(
+            time,
+            #[inline(always)]
+            || event,
+        );
     }
 
     /// The same for a large event, which `make` writes straight into its place. Copying one that was just changed stalls
@@ -244,6 +248,9 @@ mod tests {
                     _ => {
                         list.sort_by_key(|entry| entry.0);
                         let expected = (!list.is_empty()).then(|| list.remove(0));
+                        if delay == 0 {
+                            prop_assert_eq!(calendar.next_time(), expected.map(|(time, _)| time));
+                        }
                         let due = calendar.pop().map(|due| match due {
                             Due::Event(event) => Due::Event(*event),
                             Due::Timer(timer) => Due::Timer(timer),

@@ -190,11 +190,11 @@ impl<const PLAIN: bool> Links<PLAIN> {
             return probe.lost(at, &packet, Cause::RandomLoss);
         }
         let epoch = port.epoch;
-        clock.schedule_with(departure.arrival, || Arrival {
-            port: id,
-            epoch,
-            packet: Packet { hops: packet.hops + 1, ..packet },
-        });
+        clock.schedule_with(
+            departure.arrival,
+            #[inline(always)]
+            || Arrival { port: id, epoch, packet: Packet { hops: packet.hops + 1, ..packet } },
+        );
     }
 
     /// Counts what port `id` was handed and will never send.
