@@ -9,7 +9,7 @@ use cachewave::{App, Error, NoParams};
 
 use crate::common::*;
 use crate::meddler::Empty;
-use crate::programs::{IDLE, LINE, Script};
+use crate::script::{IDLE, LINE, Script};
 
 /// The error of a run in which node 1 calls `timer` at 2 s.
 fn error_of(script: Script, settings: &str) -> String {

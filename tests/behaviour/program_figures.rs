@@ -3,7 +3,7 @@
 use cachewave::units::Duration;
 
 use crate::common::*;
-use crate::programs::{IDLE, Script};
+use crate::script::{IDLE, Script};
 
 /// Players, prefetching and background load on radios that move.
 const BUSY: &str = "

@@ -265,6 +265,28 @@ mod tests {
     }
 
     #[test]
+    fn a_described_part_gets_what_is_given_and_the_scenario_its_defaults_too() {
+        let mut registry = Registry::<(), String>::new("policy");
+        let schema =
+            schemars::json_schema!({ "properties": { "a": {}, "b": { "default": 2 } }, "required": ["a"] });
+        registry.add_described(("mine", schema), &[], |given| {
+            let given = given.to_string();
+            Arc::new(move |()| Ok(given.clone()))
+        });
+        let resolve = |given: Value| {
+            let mut part: NamedPart = from_value(&given).unwrap();
+            let made = registry.resolve(&mut part).map_err(|problem| problem.message)?(&())?;
+            Ok::<_, String>((made, Value::Object(part.parameters)))
+        };
+        assert_eq!(
+            resolve(json!({ "kind": "mine", "a": 1 })),
+            Ok((r#"{"a":1}"#.into(), json!({ "a": 1, "b": 2 })))
+        );
+        assert_eq!(resolve(json!("mine")), Err("missing key `a`".into()));
+        assert!(resolve(json!({ "kind": "mine", "a": 1, "c": 3 })).unwrap_err().contains("unknown key `c`"));
+    }
+
+    #[test]
     fn a_released_name_and_a_name_registered_twice_are_refused() {
         for own in [&["old"][..], &["mine", "mine"], &["newer", "newer"]] {
             assert!(std::panic::catch_unwind(|| registry(own)).is_err(), "{own:?}");
