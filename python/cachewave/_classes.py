@@ -34,7 +34,7 @@ class PartClass:
             raise ScenarioError(f"the {self.family} `{name}` is built in; give your class another name")
         self._offered = _methods(vars(self._base).items())
         self.hooks = frozenset(
-            hook for hook in self._offered if getattr(cls, hook) is not getattr(self._base, hook)
+            hook for hook in self._offered if getattr(cls, hook) not in (None, getattr(self._base, hook))
         )
         if needed is not None and needed not in self.hooks:
             raise ScenarioError(f"the {self.family} `{name}` has no method {needed}()")
@@ -58,6 +58,10 @@ class PartClass:
         vars(instance).update(attributes)
         instance.__init__(**json.loads(parameters))
         return instance
+
+    def defines(self, instance: object, hook: str) -> bool:
+        """Whether the class has `hook`, or its `__init__` has given `instance` one."""
+        return hook in self.hooks or callable(vars(instance).get(hook))
 
     def warn_of_slips(self) -> None:
         """Warns of methods that look like hooks, and that would never be called."""

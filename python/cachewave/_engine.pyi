@@ -348,7 +348,8 @@ class Cache:
     def pin(self, name: Name) -> bool:
         """Keeps the eviction policy from choosing `name`, and says whether it is there."""
     def unpin(self, name: Name) -> None: ...
-    def resize(self, capacity: float) -> None: ...
+    def resize(self, capacity: float) -> None:
+        """Changes the capacity to this number, in the unit of `capacity`."""
 
 @disjoint_base
 class View:

@@ -12,8 +12,8 @@ from ._classes import PartClass
 from ._errors import warn
 from ._pool import Pool
 
-# A run that is over sooner shows no progress, in seconds.
-QUIET_START = 1.0
+# Seconds until progress is first shown, and between two showings. A notebook stores each one.
+PAUSE = 1.0
 
 
 class ProgressLine:
@@ -24,11 +24,12 @@ class ProgressLine:
         self._out = sys.stdout if in_notebook else sys.stderr
         by_default = in_notebook or self._out is not None and self._out.isatty()
         self._is_shown = by_default if is_shown is None else is_shown
-        self._start, self._text = time.monotonic(), ""
+        self._start, self._due, self._text = time.monotonic(), PAUSE, ""
 
     def show(self, done: float, total: int) -> None:
         elapsed = time.monotonic() - self._start
-        if self._is_shown and elapsed >= QUIET_START:
+        if self._is_shown and elapsed >= self._due:
+            self._due = elapsed + PAUSE
             self._write(f"{done / total:4.0%}  {int(done)} of {total} runs  {elapsed:.0f} s gone")
 
     def clear(self) -> None:
@@ -67,8 +68,12 @@ class Host:
 
     def __exit__(self, *_: object) -> None:
         self._progress.clear()
+        self._end_workers()
+
+    def _end_workers(self) -> None:
         if self._pool is not None:
             self._pool.close()
+        self._pool = None
 
     def hear(self, lines: list[tuple[bool, str]], progress: tuple[float, int] | None) -> None:
         """Passes on the engine's warnings and remarks, and shows how many runs are done."""
@@ -86,8 +91,11 @@ class Host:
         from ._shipping import pack
 
         try:
-            self._pool = self._pool or Pool(pack(self.parts))
+            if self._pool is None:
+                self._pool = Pool(pack(self.parts))
+                self._pool.start()
         except Exception as cause:
+            self._end_workers()
             warn(f"the runs use one core, since your parts cannot be sent to other processes: {cause}")
         return self._pool is not None
 

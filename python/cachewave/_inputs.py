@@ -5,6 +5,7 @@ import hashlib
 import json
 import math
 import numbers
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,10 @@ from typing import Any
 from ._errors import ScenarioError
 
 FOLDER = "inputs"
+# The end of a header that may give a unit of time other than the second.
+OTHER_UNIT = re.compile(
+    r"([nuµm]s(ec)?s?|(nano|micro|milli)\w*|min\w*|hours?|days?|[\W_][hd])\W*$", re.IGNORECASE
+)
 
 
 def _is_instance(value: object, module: str, *classes: str) -> bool:
@@ -33,6 +38,9 @@ def save(value: Any, folder: Path) -> str:
     stem, suffix, text = (
         ("graph", "json", _graph(value)) if is_graph(value) else ("table", "csv", _table(value))
     )
+    if is_graph(value) and value.name:
+        # Tables and plots show the path of a swept graph.
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", str(value.name))[:40].strip("-") or stem
     data = text.encode()
     within = f"{FOLDER}/{stem}-{hashlib.sha256(data).hexdigest()[:12]}.{suffix}"
     (folder / FOLDER).mkdir(exist_ok=True)
@@ -75,16 +83,40 @@ def _graph(graph: Any) -> str:
 
 
 def _table(table: Any) -> str:
-    """CSV. An index counts as a column if it has a name or holds times, and spans of time become seconds."""
-    frame = table.to_frame(table.name or "content") if table.ndim == 1 else table
-    if frame.index.name is None and frame.index.dtype.kind in "mM":
+    """CSV. An index counts as a column if it has a name or holds times."""
+    frame = table.to_frame("content") if table.ndim == 1 else table
+    if frame.index.name is None and _holds_times(frame.index.dtype):
         frame = frame.rename_axis("time")
     frame = frame.reset_index(drop=all(name is None or name in frame.columns for name in frame.index.names))
     if frame.columns.nlevels > 1 or frame.columns.has_duplicates:
         raise ScenarioError("each column of a DataFrame must have one name of its own")
-    for name in [name for name, kind in frame.dtypes.items() if kind.kind == "m"]:
-        frame[name] = frame[name].dt.total_seconds()
+    if len(frame.columns) == 1:
+        # Any other header could pass for one more id.
+        frame = frame.set_axis(["content"], axis="columns")
     has_header = not all(isinstance(name, numbers.Integral) for name in frame.columns)
-    return str(
-        frame.to_csv(index=False, header=has_header, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    columns = dict(_column(name, column) for name, column in frame.items())
+    written = type(frame)(columns).to_csv(
+        index=False, header=has_header, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n"
     )
+    return str(written)
+
+
+def _holds_times(kind: Any) -> bool:
+    return kind.kind in "mM" or kind.name.startswith("period")
+
+
+def _column(name: object, column: Any) -> tuple[object, Any]:
+    """Its header and its values, in a form that keeps their meaning as text."""
+    if column.dtype.name.startswith("period"):
+        return name, column.dt.start_time
+    if column.dtype.kind == "f":
+        # The shortest text for a float32 may be a minute away from the Unix time that it holds.
+        return name, column.astype(float)
+    if column.dtype.kind != "m":
+        return name, column
+    if OTHER_UNIT.search(str(name)):
+        raise ScenarioError(
+            f"the column `{name}` holds timedeltas, which need no unit; take that out of its name"
+        )
+    # Without a unit of its own, a duration would have that of the start.
+    return "duration_s" if str(name).lower() == "duration" else name, column.dt.total_seconds()

@@ -21,6 +21,8 @@ START = (
 )
 # How long a thread waits for a worker before it looks whether the user has asked to give up, in seconds.
 PATIENCE = 0.05
+# What a worker says once it has the classes.
+READY = "ready"
 
 
 def send(pipe: IO[bytes], *words: object) -> None:
@@ -36,15 +38,15 @@ def listen(pipe: IO[bytes]) -> Iterator[tuple[Any, ...]]:
 
 
 class Worker:
-    """One process, which makes runs of one `order`."""
+    """One process, which makes runs of the first `order` that it gets."""
 
-    def __init__(self, packed: bytes, order: str) -> None:
-        self.order = order
+    def __init__(self, packed: bytes) -> None:
+        self.order: str | None = None
         command = [sys.executable, "-c", START, *map(str, sys.path)]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._heard: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
-        self._send(packed, order)
+        self._send(packed)
 
     def _listen(self) -> None:
         assert self._process.stdout is not None
@@ -58,9 +60,21 @@ class Worker:
         with contextlib.suppress(OSError):
             send(self._process.stdin, *words)
 
-    def run(self, point: int, replication: int) -> Iterator[float | str | None]:
+    def wait_until_ready(self) -> None:
+        """Raises if it cannot unpack the classes."""
+        while next(self._words("a worker process")) != READY:
+            pass
+
+    def run(self, order: str, point: int, replication: int) -> Iterator[float | str | None]:
         """Gives the share that is done, or None, every moment, and in the end the run as JSON."""
+        if self.order is None:
+            self.order = order
+            self._send(order)
         self._send(point, replication)
+        words = self._words(f"the process that made replication {replication} of point {point}")
+        return (None if word == READY else word for word in words)
+
+    def _words(self, who: str) -> Iterator[float | str | None]:
         while True:
             try:
                 words = self._heard.get(timeout=PATIENCE)
@@ -81,9 +95,9 @@ class Worker:
                         packed, RunError(f"a part raised an exception that cannot be pickled:\n{text}")
                     )
                 case _:
+                    status = self._process.wait()
                     raise RunError(
-                        f"the process that made replication {replication} of point {point} has ended with "
-                        f"status {self._process.wait()}; with jobs=1, parts run in this process"
+                        f"{who} has ended with status {status}; with jobs=1, parts run in this process"
                     )
 
     def stop(self) -> None:
@@ -110,17 +124,23 @@ class Pool:
         self._all: list[Worker] = []
         self._idle: list[Worker] = []
 
+    def start(self) -> None:
+        """Starts the two workers that there will be at the least, and raises if they cannot work."""
+        self._all = [Worker(self._packed), Worker(self._packed)]
+        self._idle = self._all.copy()
+        self._all[0].wait_until_ready()
+
     def run(self, order: str, point: int, replication: int) -> Iterator[float | str | None]:
         """As `Worker.run`."""
         with self._lock:
             worker = self._idle.pop() if self._idle else None
-        if worker is not None and worker.order != order:
+        if worker is not None and worker.order not in (None, order):
             worker.stop()
             worker = None
         if worker is None:
-            worker = Worker(self._packed, order)
+            worker = Worker(self._packed)
             self._all.append(worker)
-        for word in worker.run(point, replication):
+        for word in worker.run(order, point, replication):
             if isinstance(word, str):
                 self._idle.append(worker)
             yield word

@@ -1,5 +1,6 @@
 """From Python's values to a scenario's."""
 
+import inspect
 import json
 import math
 import numbers
@@ -41,10 +42,10 @@ class Prepared:
             raise ScenarioError(f"found {scenario!r:.60}; expected a scenario's name, its path, or a dict")
         for key, value in _items("set", settings):
             self._set(key, value)
-        for key, values in _items("sweep", sweep):
-            self._set(f"sweep.{key}", values)
         if seed is not None:
             self._set("run.seed", seed)
+        for key, values in _items("sweep", sweep):
+            self._set(f"sweep.{key}", values)
         if self._inputs is not None:
             self.scenario.carry(self._inputs.path)
 
@@ -95,6 +96,13 @@ class Prepared:
         """At the top, a dotted key stands for tables within tables, as in TOML."""
         result: dict[str, Any] = {}
         for name, value in table.items():
+            # A part that looks for the key 3 would not find "3". Only positions are known to go by name.
+            if not isinstance(name, str) and not key.endswith("positions"):
+                raise ScenarioError(f"{key}: found the key {name!r}, but a scenario's keys are text")
+            if value is None and isinstance(table.get("kind"), type) and _has_default(table["kind"], name):
+                raise ScenarioError(
+                    f"{key}.{name}: a scenario cannot hold None, so the class would get its default"
+                )
             *parents, last = str(name).split(".") if not key else [str(name)]
             place = result
             for parent in parents:
@@ -116,6 +124,12 @@ class Prepared:
             is_lone = _inputs.is_table(value) and (value.ndim == 1 or len(value.columns) == 1)
             return {"path": path} | ({"format": "csv"} if is_lone else {})
         return path if kind is None else {"kind": kind, "path": path}
+
+
+def _has_default(cls: type, parameter: str) -> bool:
+    """Whether leaving `parameter` out means something else than None."""
+    found = inspect.signature(cls).parameters.get(parameter)
+    return found is not None and found.default is not None and found.default is not found.empty
 
 
 def _merge(table: dict[str, Any], key: str, value: object, written: str) -> None:

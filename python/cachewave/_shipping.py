@@ -1,6 +1,8 @@
 """Packing users' classes for other processes."""
 
 import contextlib
+import dis
+import functools
 import hashlib
 import io
 import marshal
@@ -16,6 +18,8 @@ from typing import Any
 import cloudpickle
 
 from ._classes import PartClass
+
+CACHED_FUNCTION = type(functools.cache(len))
 
 
 def _own_modules() -> list[ModuleType]:
@@ -47,28 +51,53 @@ def _by_value() -> Iterator[None]:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Keeps the name of each function's file, which cloudpickle drops and a traceback needs."""
+class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    """Packs the user's own code by value, or refuses it."""
 
-    def reducer_override(self, value: object) -> Any:
+    def __init__(self, file: io.BytesIO, *, keeps_file_names: bool) -> None:
+        super().__init__(file)
+        self._keeps_file_names = keeps_file_names
+        self._own = {module.__name__ for module in _own_modules()} | {"__main__"}
+
+    def reducer_override(self, value: Any) -> Any:
         if isinstance(value, CodeType):
-            return marshal.loads, (marshal.dumps(value),)
+            self._refuse_own_imports(value)
+            if self._keeps_file_names:
+                # cloudpickle drops them, and a traceback needs them.
+                return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, CACHED_FUNCTION) and value.__module__ in self._own:
+            return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
 
+    def _refuse_own_imports(self, code: CodeType) -> None:
+        """A module that a function imports for itself would be loaded afresh."""
+        for name in (step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"):
+            # A relative import has only the end of the name, or none of it.
+            is_relative = name not in sys.modules and any(own.endswith(f".{name}") for own in self._own)
+            if not name or name in self._own or is_relative:
+                raise ImportError(
+                    f"{code.co_name}() imports your module {name}; import it at the top of the file"
+                )
+        for inner in (constant for constant in code.co_consts if isinstance(constant, CodeType)):
+            self._refuse_own_imports(inner)
 
-def pack(parts: list[PartClass]) -> bytes:
-    """The classes as they are now, with the globals that they use. It raises if one of those cannot be pickled."""
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def pack(parts: list[PartClass], *, keeps_file_names: bool = True) -> bytes:
+    """The classes as they are now, with the globals that they use. It raises if that cannot be done."""
     packed = io.BytesIO()
     with _by_value():
-        Pickler(packed).dump(parts)
+        Packer(packed, keeps_file_names=keeps_file_names).dump(parts)
     return packed.getvalue()
 
 
 def fingerprint(parts: list[PartClass]) -> str:
     """Text that differs if the classes may behave differently."""
     try:
-        with _by_value():
-            packed = cloudpickle.dumps(parts)
+        packed = pack(parts, keeps_file_names=False)
     except Exception:
         return uuid.uuid4().hex
     # Each process gives each class a random number of its own, which says nothing of the code.

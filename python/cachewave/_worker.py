@@ -17,7 +17,7 @@ from tblib import pickling_support
 
 from . import _engine
 from ._host import Host
-from ._pool import listen, send
+from ._pool import READY, listen, send
 
 
 class Printed(io.TextIOBase):
@@ -71,9 +71,10 @@ def serve() -> None:
     sys.stdout, sys.stderr = Printed(say, "stdout"), Printed(say, "stderr")
     warnings.showwarning = lambda message, *_, **__: say("warned", _pack(message), str(message))
     try:
-        packed, order = heard.get()
-        runs = iter(heard.get, None)
-        _engine.work(Host(pickle.loads(packed)), order, runs, lambda word: report("said", word))
+        host = Host(pickle.loads(*heard.get()))
+        report("said", READY)
+        (order,), runs = heard.get(), iter(heard.get, None)
+        _engine.work(host, order, runs, lambda word: report("said", word))
     except BaseException as exception:
         pickling_support.install(exception)
         report("raised", _pack(exception), "".join(traceback.format_exception(exception)))

@@ -66,7 +66,7 @@ class CacheEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
             raise ScenarioError(f"step: found {step!r}; expected more than no time")
         self._nodes, self._sizes = self._measure()
         self.caches = [node.name for node in self._nodes]
-        """The names of the nodes that have a cache."""
+        """The names of the nodes that have a cache in this episode."""
         shape = (len(self.caches), sum(self._sizes))
         if not 0 < shape[0] * shape[1] <= MOST_CELLS:
             raise ScenarioError(
@@ -115,10 +115,10 @@ class CacheEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         if self._cached is None:
             raise gymnasium.error.ResetNeeded("call reset() before step()")
         scores = np.asarray(action, dtype=np.float64)
-        if scores.shape != self._cached.shape or np.isnan(scores).any():
-            raise ValueError(
-                f"an action is a table of {self._cached.shape} numbers; found {scores.shape}, or a NaN"
-            )
+        if scores.shape != self._cached.shape:
+            raise ValueError(f"an action has the shape {self._cached.shape}; found {scores.shape}")
+        if np.isnan(scores).any():
+            raise ValueError("the action has a NaN")
         simulation = self.simulation
         if not simulation.done:
             for node, row, cached in zip(self._nodes, scores, self._cached, strict=True):

@@ -10,10 +10,10 @@ nx.set_edge_attributes(graph, 2, "delay_ms")
 scenario = {
     "run": {"replications": 4, "warmup": 30_000, "requests": 30_000},
     "topology": graph,
-    "catalog": {"contents": 2000, "producers": 0},
+    "catalog": {"contents": 2000, "producers": 59},
     "workload": {"consumers": "leaves", "popularity": {"kind": "zipf", "alpha": 0.9}},
 }
-sweep = {"cache.capacity": [5, 20, 50, 100], "cache.insertion": ["all", "leave-copy-down", "betweenness"]}
+sweep = {"cache.capacity": [5, 20, 50, 100], "cache.insertion": ["all", "edge", "betweenness"]}
 results = cw.run(scenario, sweep=sweep)
 
 figure, (curves, network) = plt.subplots(1, 2, figsize=(11, 4.5), layout="constrained")

@@ -77,3 +77,12 @@ def test_misuse_is_an_error():
     env.reset()
     with pytest.raises(ValueError, match=r"\(1, 100\)"):
         env.step(np.ones(100))
+
+
+def test_rewards_add_up_to_the_hits_when_stores_answer_waiting_requests():
+    env = CacheEnv(ZIPF, "0.2 s", fetch=False, set={"run.duration": "20 s", "links.delay": "50 ms"})
+    (seen, _), hits, ended, is_over = env.reset(seed=1), 0, 0, False
+    while not is_over:
+        seen, reward, _, is_over, info = env.step(np.minimum(seen["requests"], 1))
+        hits, ended = hits + reward, ended + info["ended"]
+    assert [hits, ended] == [mean(env.results(), metric) for metric in ["served_local", "requests"]]

@@ -40,8 +40,10 @@ def test_a_graphs_attributes_count():
 
 
 def test_graphs_can_be_swept():
-    sweep = {"topology": [nx.path_graph(4), nx.cycle_graph(4)]}
-    assert cw.run(line(4), sweep=sweep).table("hops")["hops"].tolist() == [3, 1]
+    table = cw.run(
+        line(4), sweep={"topology": [nx.path_graph(4), nx.Graph(nx.cycle_graph(4), name="a ring")]}
+    ).table()
+    assert table["hops"].tolist() == [3, 1] and "a-ring" in table["topology"][1]
 
 
 def test_a_frame_gives_the_figures_of_its_file_however_it_holds_them():
@@ -67,7 +69,7 @@ def test_a_frame_gives_the_figures_of_its_file_however_it_holds_them():
 
 def test_a_column_of_ids_is_a_trace():
     for ids in [["a", "b", "a", "a"], [7, 8, 7, 7], ["#x", "y z", "#x", "#x"]]:
-        for trace in [pd.Series(ids), pd.DataFrame({"content": ids})]:
+        for trace in [pd.Series(ids), pd.Series(ids, name="mine"), pd.DataFrame({"request": ids})]:
             assert cw.run(replaying(trace)).runs[["requests", "served_local"]].values.tolist() == [[4, 2]]
 
 
@@ -98,3 +100,18 @@ def test_a_frame_that_cannot_be_read_is_refused():
     ]:
         with pytest.raises(cw.ScenarioError, match="^inputs/table-"):
             cw.run(replaying(frame))
+
+
+def test_times_keep_their_meaning_or_are_refused():
+    def span(frame):
+        return mean(cw.run(replaying(frame, arrivals="trace")), "measured_s")
+
+    ids = pd.DataFrame({"content": list("abab")})
+    assert span(ids.set_axis(pd.period_range("2024-03-31", periods=4, freq="min"))) == 180
+    assert span(ids.assign(time=pd.Series([2**31 + 256 * step for step in range(4)], dtype="float32"))) == 768
+    with pytest.raises(cw.ScenarioError, match="need no unit"):
+        span(ids.assign(time_ms=pd.to_timedelta(range(4), unit="s")))
+    contacts = pd.DataFrame(
+        {"a": ["x", "y"], "b": ["y", "z"], "start_ms": [0, 20_000], "duration": pd.Timedelta("10 s")}
+    )
+    assert mean(cw.run({"mobility": contacts, "catalog.producers": "none"}), "contact_duration_s") == 10

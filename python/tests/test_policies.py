@@ -167,7 +167,12 @@ def test_parameters_are_checked_swept_and_recorded():
     assert results.table()["cache.eviction.most"].tolist() == [0, 1]
     recorded = json.loads(Path("o/manifest.json").read_text())["scenario"]["cache"]
     assert '{"kind": "Few", "most": 0, "unused": "so"}' in json.dumps(recorded)
-    for part, message in [(Few, "missing key `most`"), ({"kind": Few, "mots": 1}, "did you mean `most`")]:
+    for part, message in [
+        (Few, "missing key `most`"),
+        ({"kind": Few, "mots": 1}, "did you mean `most`"),
+        ({"kind": Few, "most": {0: 1}}, "keys are text"),
+        ({"kind": Few, "most": 1, "unused": None}, "would get its default"),
+    ]:
         with pytest.raises(cw.ScenarioError, match=message):
             cw.run(line(), set={"cache.eviction": part})
 

@@ -107,6 +107,31 @@ def test_a_class_that_cannot_be_sent_runs_here_with_a_warning():
     assert mean(results, "process") == os.getpid()
 
 
+@pytest.mark.parametrize(
+    ("definition", "warning"),
+    [
+        ("@functools.cache\ndef answer(): return config.ANSWER", None),
+        ("def answer():\n    import config\n    return config.ANSWER", "import it at the top of the file"),
+        (
+            "class ByName:\n    __reduce__ = lambda _: 'answer'\n    __call__ = lambda _: True\nanswer = ByName()",
+            "one core",
+        ),
+    ],
+)
+def test_two_cores_give_the_figures_of_one_or_a_warning_and_one_core(definition, warning):
+    Path("config.py").write_text("ANSWER = False")
+    ending = """
+config.ANSWER = True
+settings = {"run.duration": "20 s", "run.replications": 2}
+runs = cw.run("ten-hops", set=settings, sweep={"cache.insertion": ["all", Keep]}, jobs=2).table()
+assert runs["hit_ratio"][0] == runs["hit_ratio"][1] > 0
+"""
+    script = SCRIPT.replace("return ANSWER", "return answer()")
+    Path("script.py").write_text(f"import config, functools\n{definition}\n{script}{ending}")
+    told = command(script=["script.py"], check=True).stderr
+    assert "one core" not in told if warning is None else warning in told
+
+
 def test_precision_stops_at_the_same_count_in_workers():
     scenario = line(programs=[Where], workload={"consumers": 0})
     settings = {"run.requests": 200, "run.precision": {"metric": "latency_s", "relative": 0.01}}
@@ -123,7 +148,7 @@ def test_after_ctrl_c_finished_runs_are_used_again_unless_the_code_has_changed(j
     Path("script.py").write_text(SCRIPT.replace("True", str(not is_edited)) + INTERRUPTED)
     again = command(jobs, script=["script.py"], check=True)
     assert json.loads(Path("o/manifest.json").read_text())["timing"]["runs_reused"] == (not is_edited)
-    assert ("another build" in again.stderr) == is_edited
+    assert ("another build" if is_edited else "files that they read are not checked") in again.stderr
 
 
 @pytest.mark.parametrize(

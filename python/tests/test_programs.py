@@ -147,3 +147,14 @@ def test_a_program_can_refuse_a_scenario():
 
     with pytest.raises(cw.ScenarioError, match="`Picky` cannot run here: it needs a link to 2"):
         cw.run(line(programs=[Picky]))
+
+
+def test_a_hook_may_be_chosen_by_a_parameter():
+    class Choosing(cw.Program):
+        def __init__(self, refuses):
+            self.data = {}
+            if refuses:
+                self.miss = lambda node, interest: interest.refuse()
+
+    sweep = {"programs": [[{"kind": Choosing, "refuses": refuses}] for refuses in [False, True]]}
+    assert cw.run(line(), sweep=sweep).table()["satisfaction"].tolist() == [1, 0]

@@ -136,7 +136,7 @@ def test_warnings_go_through_warnings_and_point_at_the_caller():
 
 
 def test_a_run_lets_other_threads_run_and_shows_progress(capsys, monkeypatch):
-    monkeypatch.setattr("cachewave._host.QUIET_START", 0)
+    monkeypatch.setattr("cachewave._host.PAUSE", 0)
     turns = 0
     settings = {"run.duration": "3000 s", "run.replications": 4}
     runner = threading.Thread(target=lambda: cw.run("ten-hops", set=settings, jobs=1, progress=True))

@@ -28,7 +28,8 @@ pub fn set(document: &mut Document, key: &str, value: &Value) -> Result<(), Erro
         Value::Null => "null".to_owned(),
         Value::String(text) if setting_value(text.trim()) == *value => text.clone(),
         _ => toml::Value::try_from(value)
-            .map_err(|_| Error::BadInput(format!("{key}: {value} has a value that is missing or too large")))?
+            .map_err(|_| Error::BadInput(format!("{key}: a list cannot hold a null, nor a setting a number so large: {value}. To sweep a key against its absence, \
+                 sweep whole tables")))?
             .to_string(),
     };
     Ok(document.set(key, &text)?)

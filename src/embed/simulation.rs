@@ -1,7 +1,7 @@
 //! One run that its user moves on, looks into and changes.
 
 use std::borrow::Cow;
-use std::cell::{Ref, RefCell};
+use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::rc::Rc;
@@ -18,7 +18,7 @@ use crate::observe::{Directory, Happening, Observer, PacketKind, Step};
 use crate::program::{Ask, Controller, Name, Network, Reply, Time};
 use crate::units::Duration;
 
-/// What users' requests have come to since the last step began. Programs' own are left out.
+/// What users' requests have come to in a step, and by the changes just before it. Programs' own are left out.
 #[derive(Default)]
 pub struct Heard {
     /// The names in the Interests that have reached each node, from its own user or from a neighbour.
@@ -67,7 +67,9 @@ impl Controller for Driver {
 /// The first run of a scenario, a step at a time.
 pub struct Simulation {
     stepping: Stepping<'static>,
-    heard: Rc<RefCell<Heard>>,
+    /// In the last step, and since then.
+    heard: Heard,
+    hearing: Rc<RefCell<Heard>>,
     fetches: Fetches,
 }
 
@@ -94,16 +96,13 @@ impl Simulation {
     /// Starts it. Inputs in the folder `carried` are kept with the results.
     pub fn new((mut document, carried): (Document, Option<&Path>), parts: Parts) -> Result<Self, Error> {
         keep_first_run(&mut document)?;
-        let (heard, fetches) = (Rc::<RefCell<Heard>>::default(), Fetches::default());
+        let (hearing, fetches) = (Rc::<RefCell<Heard>>::default(), Fetches::default());
         let shared = Rc::clone(&fetches);
         let make = Box::new(move || Ok(Instance::Controller(Box::new(Driver(Rc::clone(&shared))))));
         let driver = ProgramTable { kind: "Simulation".to_owned(), nodes: Vec::new(), make };
         let job = super::prepare(document, Cow::Owned(parts), carried)?;
-        Ok(Self {
-            stepping: Stepping::start(job, driver, Box::new(Listener(Rc::clone(&heard))))?,
-            heard,
-            fetches,
-        })
+        let stepping = Stepping::start(job, driver, Box::new(Listener(Rc::clone(&hearing))))?;
+        Ok(Self { stepping, heard: Heard::default(), hearing, fetches })
     }
 
     /// The simulated time.
@@ -122,19 +121,20 @@ impl Simulation {
     }
 
     /// What has happened in the last step.
-    pub fn heard(&self) -> Ref<'_, Heard> {
-        self.heard.borrow()
+    pub fn heard(&self) -> &Heard {
+        &self.heard
     }
 
     /// Takes a step of so much `time`.
     pub fn run_for(&mut self, time: Duration) -> Result<(), Error> {
-        self.heard.take();
-        self.stepping.follow(|run, pulse| run.run_for(time, pulse))
+        let result = self.stepping.follow(|run, pulse| run.run_for(time, pulse));
+        self.heard = self.hearing.take();
+        result
     }
 
     /// Runs to the end, without listening.
     pub fn run_out(&mut self) -> Result<(), Error> {
-        self.heard.borrow_mut().is_closed = true;
+        self.hearing.borrow_mut().is_closed = true;
         self.stepping.follow(|run, pulse| run.run_for(Duration::FOREVER, pulse))
     }
 

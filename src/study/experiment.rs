@@ -86,7 +86,7 @@ impl<'a> Experiments<'a> {
             );
             if !is_done {
                 let decorate = |draft: &Path, outcome: &Outcome, manifest: &Manifest| {
-                    fs::write(draft.join(BUILD), build()).map_err(Error::writing(draft))?;
+                    fs::write(draft.join(BUILD), request.parts.build()).map_err(Error::writing(draft))?;
                     (request.decorate)(draft, outcome, manifest)
                 };
                 let (job, worlds) = Job::prepare(document, request.parts)?;
@@ -107,12 +107,6 @@ impl<'a> Experiments<'a> {
     }
 }
 
-fn build() -> String {
-    let program =
-        std::env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()));
-    format!("{:?}\n", program.ok())
-}
-
 /// Whether `folder` holds all runs of `document`, from this program and the inputs as they now are.
 fn is_done(folder: &Path, document: &Document, request: &Request<'_>) -> bool {
     let is_same = |manifest: Manifest| {
@@ -122,7 +116,8 @@ fn is_done(folder: &Path, document: &Document, request: &Request<'_>) -> bool {
             && Job::of_manifest(&manifest, request.parts).is_ok()
     };
     Stored::open(folder).and_then(|stored| stored.manifest()).is_ok_and(|manifest| {
-        (request.reuse || fs::read_to_string(folder.join(BUILD)).is_ok_and(|ran| ran == build()))
+        (request.reuse
+            || fs::read_to_string(folder.join(BUILD)).is_ok_and(|ran| ran == request.parts.build()))
             && ["results.json", "details.json", RUNS_TABLE].iter().all(|file| folder.join(file).is_file())
             && is_same(manifest)
     })

@@ -27,6 +27,15 @@ impl Parts {
             .concat()
     }
 
+    /// Tells this build from others, since a program that was rebuilt may hold other policies under the same release number.
+    pub fn build(&self) -> String {
+        let program = std::env::current_exe()
+            .and_then(std::fs::metadata)
+            .map(|file| (file.len(), file.modified().ok()));
+        let embedded = self.embedder.as_ref().map(|embedder| embedder.build()).unwrap_or_default();
+        format!("{:?}{embedded}\n", program.ok())
+    }
+
     /// Whether the user has asked to give up.
     pub fn is_interrupted(&self) -> bool {
         self.embedder.as_ref().is_some_and(|embedder| embedder.is_interrupted())

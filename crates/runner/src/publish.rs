@@ -96,7 +96,13 @@ impl Job<'_> {
             }
         };
         let copies = self.move_carried(&mut inputs, out)?;
-        if executed.reused > 0 {
+        if executed.reused > 0 && self.parts.may_have_changed() {
+            tracing::warn!(
+                "carried on from {} runs that an interrupted attempt had saved. Your parts are unchanged, but any files that \
+                 they read are not checked; if one has changed, run it again",
+                executed.reused
+            );
+        } else if executed.reused > 0 {
             tracing::info!("carried on from {} runs that an interrupted attempt had saved", executed.reused);
         }
         let manifest = Manifest {

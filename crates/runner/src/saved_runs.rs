@@ -10,19 +10,18 @@ use crate::queue::Queue;
 use crate::{Error, Job, Shard, store};
 
 /// What each part of a key stands for.
-const DIFFERENCES: [&str; 3] =
-    ["another scenario, setting or seed", "other input files", "another build of the program"];
+const DIFFERENCES: [&str; 3] = [
+    "another scenario, setting or seed",
+    "other input files",
+    "another build of the program or of its parts",
+];
 
 /// The name of the folder for the runs of `job`. Its parts tell why those in another do not fit.
 fn key(job: &Job<'_>, inputs: &[Input]) -> String {
-    // A program that was rebuilt may hold other policies under the same release number.
-    let program =
-        std::env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()));
-    let embedded = job.parts.embedder.as_ref().map(|embedder| embedder.build()).unwrap_or_default();
     let parts = [
         job.document.meaning(),
         inputs.iter().map(|input| input.sha256.as_str()).collect(),
-        format!("{} {RULES} {:?}{embedded}", env!("CARGO_PKG_VERSION"), program.ok()),
+        format!("{} {RULES} {}", env!("CARGO_PKG_VERSION"), job.parts.build()),
     ];
     parts.map(|part| checksum::of_text(&part)[..16].to_owned()).join("-")
 }

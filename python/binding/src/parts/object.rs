@@ -55,9 +55,9 @@ impl Object {
         Ok(Self { instance, class: Arc::clone(&recipe.class), title: Arc::clone(&recipe.title) })
     }
 
-    /// The method `name`, if the user's class defines it.
+    /// The method `name`, if the user has defined it.
     pub fn method(&self, py: Python<'_>, name: &'static str) -> PyResult<Option<Method>> {
-        let is_defined = self.class.bind(py).getattr("hooks")?.contains(name)?;
+        let is_defined = self.class.call_method1(py, "defines", (&self.instance, name))?.is_truthy(py)?;
         is_defined.then(|| self.required(py, name)).transpose()
     }
 
