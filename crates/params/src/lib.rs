@@ -16,10 +16,10 @@ mod units;
 pub use distribution::{Distribution, Law, Scalar};
 pub use duration::Duration;
 pub use leaf::{Leaf, describe};
-pub use number::{Count, NonNegative, Positive, Probability};
+pub use number::{Count, Decibels, NonNegative, Positive, Probability};
 pub use part::{NamedPart, PartDeserializer, allow_bare_names};
 pub use problem::{Problem, from_value, suggestion};
-pub use quantity::{BitRate, Bits, Distance, Frequency, NoiseDensity, Power, Rate, Speed};
+pub use quantity::{BitRate, Bits, Distance, Frequency, NoiseDensity, Power, PowerDraw, Rate, Speed};
 pub use registry::{Factory, Registry};
 
 /// The crates that this crate's macros name.

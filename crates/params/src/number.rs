@@ -77,6 +77,25 @@ bounded!(
     { "title": "share", "type": ["number", "string"], "minimum": 0, "maximum": 1 }
 );
 
+bounded!(
+    /// A ratio of powers in decibels: `4` or `"4 dB"`.
+    Decibels,
+    "decibels from -100 to 100, such as \"4 dB\"",
+    |value: &Value| value.as_f64().or_else(|| decibels(value)).filter(|level| level.abs() <= 100.0),
+    { "title": "decibels", "type": ["number", "string"] }
+);
+
+impl Decibels {
+    /// The ratio itself.
+    pub fn ratio(self) -> f64 {
+        10f64.powf(self.0 / 10.0)
+    }
+}
+
+fn decibels(value: &Value) -> Option<f64> {
+    value.as_str()?.trim().strip_suffix("dB")?.trim().replace('−', "-").parse().ok()
+}
+
 fn percent(value: &Value) -> Option<f64> {
     let number: f64 = value.as_str()?.trim().strip_suffix('%')?.trim().parse().ok()?;
     Some(number / 100.0)

@@ -159,6 +159,21 @@ quantity!(
 );
 
 quantity!(
+    /// The power that a device draws, in watts. It may be zero.
+    PowerDraw,
+    "power",
+    [(" W", 1.0)],
+    Units {
+        what: "a power",
+        example: "1.4 W",
+        plain: &[("kW", 1e3), ("W", 1.0), ("mW", 1e-3), ("uW", 1e-6), ("µW", 1e-6), ("nW", 1e-9)],
+        zero: true,
+        limit: (1e9, "1 GW"),
+        ..Units::NONE
+    }
+);
+
+quantity!(
     /// A noise density, in watts a hertz.
     NoiseDensity,
     "noise density",
