@@ -83,7 +83,9 @@ pub mod testing {
 /// Watching a run step by step, to measure something of your own.
 pub mod observe {
     pub use cachewave_channel::Ending;
-    pub use cachewave_engine::{Cause, Directory, Happening, Note, Observer, Outcome, PacketKind, Step};
+    pub use cachewave_engine::{
+        Cause, Directory, EVERYONE, Happening, Note, Observer, Outcome, PacketKind, Step,
+    };
     pub use cachewave_node::{Reason, Source};
     pub use cachewave_scheduler::Time;
 }

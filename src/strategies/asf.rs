@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::draws::Draws;
 use super::hold_off::{holds_off, used_longest_ago};
 use crate::policy::{Attempt, Choice, Face, Name, PassOn, Strategy, StrategyInfo, Takeover};
 use crate::program::{Random, Reason, Time};
@@ -35,9 +36,7 @@ impl Default for Params {
 
 pub struct Asf {
     params: Params,
-    seed: u64,
-    /// By node.
-    draws: BTreeMap<u32, Random>,
+    draws: Draws,
     /// By node and catalog.
     prefixes: BTreeMap<(u32, u8), Measurements>,
 }
@@ -146,7 +145,7 @@ impl Asf {
         if params.max_timeouts == 0 {
             return Err("`max_timeouts` must be 1 or more".to_owned());
         }
-        Ok(Self { params: *params, seed: run.seed, draws: BTreeMap::new(), prefixes: BTreeMap::new() })
+        Ok(Self { params: *params, draws: Draws::new(run), prefixes: BTreeMap::new() })
     }
 
     /// The hop that `attempt` went out on, unless it has been forgotten.
@@ -179,7 +178,7 @@ impl Strategy for Asf {
         let Some(best) = known.best(interest.next_hops()) else { return interest.refuse() };
         known.send(&mut interest, best, name);
 
-        let draws = self.draws.entry(node).or_insert_with(|| Random::for_node(self.seed, node));
+        let draws = self.draws.of(node);
         let due = *known
             .next_probe
             .get_or_insert_with(|| now + Duration::from_secs(FIRST_PROBE_S * draws.uniform()));

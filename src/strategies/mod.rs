@@ -1,7 +1,9 @@
-//! The strategies of NFD 0.7. Each uses only the public interface, as a user's would, and a test compiles them outside
+//! The strategies of NFD 0.7, and `broadcast`. Each uses only the public interface, as a user's would, and a test compiles them outside
 //! this crate to keep it so.
 
 mod asf;
+mod broadcast;
+mod draws;
 mod hold_off;
 mod nfd_best_route;
 mod nfd_multicast;
@@ -23,4 +25,5 @@ pub fn add_built_in(strategies: &mut Strategies) {
     strategies.add("random", |_: &random::Params, run| made(random::RandomHop::new(run)));
     strategies.add("asf", |params, run| made(asf::Asf::new(params, run)?));
     strategies.add("self-learning", |params, _| made(self_learning::SelfLearning::new(params)));
+    strategies.add("broadcast", |params, run| made(broadcast::Broadcast::new(params, run)?));
 }

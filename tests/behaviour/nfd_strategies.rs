@@ -12,6 +12,8 @@ use crate::mixes::{BASE, Mix, for_mixes};
 #[path = "../../src/strategies"]
 mod outside {
     pub mod asf;
+    pub mod broadcast;
+    pub mod draws;
     pub mod hold_off;
     pub mod nfd_best_route;
     pub mod nfd_multicast;

@@ -42,9 +42,28 @@ impl PathLoss {
             _ => free_space(distance_m),
         }
     }
+
+    /// The greatest distance at which this `share` still arrives; 0 if it never does.
+    pub fn reach(&self, share: f64, frequency_hz: f64) -> f64 {
+        let from = |metres: f64, exponent: f64| {
+            let spare = self.gain(metres, frequency_hz) / share;
+            (spare >= 1.0).then(|| metres * spare.powf(1.0 / exponent))
+        };
+        let beyond_reference = match self {
+            Self::LogDistance { exponent, reference } => from(reference.0.max(1.0), exponent.0),
+            Self::FreeSpace {} => None,
+        };
+        beyond_reference.or_else(|| from(1.0, 2.0)).unwrap_or(0.0)
+    }
 }
 
-/// Fast fading, drawn anew for each transfer and channel.
+/// The factor of log-normal shadowing with this deviation, for the pair of nodes that has `pair_key`.
+pub(crate) fn shadow(deviation_db: f64, pair_key: u64) -> f64 {
+    let decibels = deviation_db * Stream::seed_from_u64(pair_key).sample::<f64, _>(StandardNormal);
+    10f64.powf(decibels / 10.0)
+}
+
+/// Fast fading, drawn anew for each transfer and channel, or for each frame and receiver.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Fading {
@@ -117,9 +136,7 @@ impl Shannon {
     pub fn rate(&self, distance_m: f64, band: Band, pair_key: u64, fading: &mut Stream) -> f64 {
         let mut power = self.power.0;
         if self.shadowing.0 > 0.0 {
-            let decibels =
-                self.shadowing.0 * Stream::seed_from_u64(pair_key).sample::<f64, _>(StandardNormal);
-            power *= 10f64.powf(decibels / 10.0);
+            power *= shadow(self.shadowing.0, pair_key);
         }
         if self.fading == Fading::Rayleigh {
             power *= fading.sample::<f64, _>(Exp1);
@@ -145,6 +162,17 @@ mod tests {
         assert_eq!(decibels(&free_space(), 0.0), decibels(&free_space(), 1.0));
         let city = PathLoss::LogDistance { exponent: Positive(3.5), reference: Distance(10.0) };
         assert!((decibels(&city, 1000.0) - (60.05 + 70.0)).abs() < 0.01);
+    }
+
+    #[test]
+    fn the_reach_of_a_share_is_the_distance_that_leaves_it() {
+        let city = PathLoss::LogDistance { exponent: Positive(3.5), reference: Distance(10.0) };
+        for loss in [city, free_space()] {
+            for metres in [2.0, 10.0, 700.0] {
+                assert!((loss.reach(loss.gain(metres, 2.4e9), 2.4e9) - metres).abs() < 1e-9);
+            }
+            assert_eq!(loss.reach(0.5, 2.4e9), 0.0);
+        }
     }
 
     #[test]

@@ -22,6 +22,24 @@ pub enum Account {
         /// Whether the queue dropped it. If not, the link had failed.
         is_dropped: bool,
     },
+    /// A CoDel queue has taken a packet that it will send or drop later.
+    Held {
+        /// The node at the link's far end.
+        to: u32,
+        /// The packet.
+        packet: PacketKind,
+        /// Its size.
+        bits: u64,
+    },
+    /// The next packet that is sent on a link or is [unsent](Self::Unsent) is one that was held.
+    Released,
+    /// A radio's queue has dropped what it was handed.
+    Unaired {
+        /// The packet, or `None` for a program's message.
+        packet: Option<PacketKind>,
+        /// Its size.
+        bits: u64,
+    },
 }
 
 /// How a PIT entry ends.

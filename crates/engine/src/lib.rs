@@ -5,7 +5,7 @@
 //! | Part | Owns | Is handed |
 //! |---|---|---|
 //! | `forwarder` | PITs, stores, routes, nonces, the strategy and insertion policies | The time, an input, `Faces`, a `Probe` |
-//! | `media` | Ports; contacts, transfers, partial bits and channels | A `Clock` for its own events, an inbox, a `Probe` |
+//! | `media` | Ports; contacts, transfers, partial bits and channels; frames and back-offs | A `Clock` for its own events, an inbox, a `Probe` |
 //! | `apps` | Arrivals, requests, windows, deadlines, what access points have heard | A `Host`: the node it runs on |
 //! | `programs` | Users' programs, and their fields, messages and delayed packets | The time. Hooks act through `engine::context` |
 //! | `measure` | Counters and [`Observer`]s | Nothing: it is the `Probe` |
@@ -30,4 +30,4 @@ pub use account::{Account, Closing, Side};
 pub use cachewave_results::Outcome;
 pub use engine::{Engine, Pulse, RunError, Stepper};
 pub use note::Note;
-pub use observer::{Cause, Directory, Happening, Observer, PacketKind, Step};
+pub use observer::{Cause, Directory, EVERYONE, Happening, Observer, PacketKind, Step};

@@ -14,6 +14,9 @@ use cachewave_world::{Names, Trace};
 use crate::sizes::Catalogs;
 use crate::{Account, Note};
 
+/// The node that a broadcast is sent to.
+pub const EVERYONE: u32 = u32::MAX;
+
 /// Sees every step of a run, and may add metrics to its results. It cannot change the run.
 pub trait Observer {
     /// Something happened.
@@ -91,10 +94,14 @@ impl Step {
     /// Whether its `name` means anything. It does not for contacts, primary users and messages.
     pub fn has_name(&self) -> bool {
         match self.event {
-            Happening::TransferStarted { is_message, .. } | Happening::TransferStopped { is_message, .. } => {
-                !is_message
-            }
-            Happening::Accounted(Account::Unsent { packet, .. }) => packet.is_some(),
+            Happening::TransferStarted { is_message, .. }
+            | Happening::TransferStopped { is_message, .. }
+            | Happening::Interfered { is_message, .. } => !is_message,
+            Happening::Accounted(Account::Unsent { packet, .. } | Account::Unaired { packet, .. })
+            | Happening::Contends { packet, .. }
+            | Happening::FrameSent { packet, .. }
+            | Happening::AckSent { packet, .. }
+            | Happening::Collided { packet, .. } => packet.is_some(),
             Happening::Noted { .. } => self.nonce.is_some(),
             Happening::Contact { .. }
             | Happening::PrimaryArrived { .. }
@@ -132,7 +139,7 @@ impl From<Kind> for PacketKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Cause {
-    /// The link's queue was full.
+    /// The queue of the link or the radio was full.
     QueueFull,
     /// The link lost it at random.
     RandomLoss,
@@ -154,6 +161,10 @@ pub enum Cause {
     NoChannel,
     /// RED or CoDel dropped it, although the queue was not full.
     EarlyDrop,
+    /// Its radio gave up after seven attempts at one frame.
+    NoAck,
+    /// Its broadcast was called off, since the node had overheard the same Interest or its Data, or waited no longer.
+    CalledOff,
 }
 
 /// What can happen. Later releases may add variants, and fields to variants.
@@ -167,14 +178,14 @@ pub enum Happening {
     /// The user handed an Interest to its node, after so many earlier `tries` for the same name.
     #[non_exhaustive]
     Expressed { tries: u32 },
-    /// A packet of `bits` that had crossed `hops` links was put on a link or a radio toward node `to`.
+    /// A packet of `bits` that had crossed `hops` links was put on a link or a radio toward node `to`, or [`EVERYONE`].
     /// `link` gives when its first and its last bit leave, and when the last arrives. An Interest
     /// has a `lifetime`.
     #[non_exhaustive]
     Sent { packet: PacketKind, to: u32, bits: u64, hops: u32, link: Option<[Time; 3]>, lifetime: Duration },
-    /// A packet of `bits` arrived from node `from`.
+    /// A packet of `bits` arrived from node `from`, `by_radio` or over a link.
     #[non_exhaustive]
-    Received { packet: PacketKind, from: u32, bits: u64 },
+    Received { packet: PacketKind, from: u32, bits: u64, by_radio: bool },
     /// A packet went no further.
     #[non_exhaustive]
     Lost { packet: PacketKind, cause: Cause },
@@ -258,6 +269,35 @@ pub enum Happening {
     /// A packet got room in a `window` of so many Interests: its user's, or that of a paced download.
     #[non_exhaustive]
     Admitted { window: f64 },
+    /// An Interest waits `until` then to be broadcast, unless it is called off.
+    #[non_exhaustive]
+    Deferred { until: Time },
+    /// A `packet`, or with `None` a message, entered the queue of a radio that contends for the air, with so many `ahead` of
+    /// it. It is `Sent` with its first frame, unless it is `Lost`.
+    #[non_exhaustive]
+    Contends { packet: Option<PacketKind>, to: u32, ahead: u32 },
+    /// That radio is sending a frame `until` then, after a back-off of so many `slots`. It has one `fragment`, counted from 0,
+    /// of what it got at `since`, and that fragment has had so many `failures`.
+    #[non_exhaustive]
+    FrameSent {
+        packet: Option<PacketKind>,
+        to: u32,
+        since: Time,
+        until: Time,
+        slots: u32,
+        failures: u32,
+        fragment: u64,
+        fragments: u64,
+    },
+    /// The node is acknowledging a frame of node `to`, `until` then.
+    #[non_exhaustive]
+    AckSent { packet: Option<PacketKind>, to: u32, until: Time },
+    /// A frame from node `from` that was meant for this node was lost to another frame, perhaps this node's own.
+    #[non_exhaustive]
+    Collided { packet: Option<PacketKind>, from: u32, is_ack: bool },
+    /// A transfer from node `from` took a primary user's `channel` for idle, and is lost.
+    #[non_exhaustive]
+    Interfered { from: u32, channel: u32, is_message: bool },
     #[doc(hidden)]
     Accounted(Account),
 }

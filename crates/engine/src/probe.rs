@@ -68,8 +68,8 @@ pub trait Probe {
     }
 
     #[inline(always)]
-    fn received(&mut self, [from, at]: [NodeId; 2], packet: &Packet, bits: u64) {
-        let event = || Happening::Received { packet: packet.kind.into(), from: from.0, bits };
+    fn received(&mut self, [from, at]: [NodeId; 2], packet: &Packet, bits: u64, by_radio: bool) {
+        let event = || Happening::Received { packet: packet.kind.into(), from: from.0, bits, by_radio };
         self.step(at, packet.name, packet.nonce, event);
     }
 
@@ -110,6 +110,40 @@ pub enum Tally<'a> {
     TransferBlocked(Option<Nonce>),
     TransferHandedOff(Option<Nonce>),
     TransferDropped(Option<Nonce>),
+    /// A transfer began on a primary user's channel.
+    Interference(Option<Nonce>),
+    /// A frame other than an ACK is put on the air.
+    Frame(Option<Nonce>),
+    /// One for a single neighbour has had its ACK, or has not.
+    Attempt {
+        nonce: Option<Nonce>,
+        has_failed: bool,
+    },
+    FrameGivenUp(Option<Nonce>),
+    /// A frame was lost to another, at a node that it was meant for.
+    Collision(Option<Nonce>),
+    RadioQueueDrop(Option<Nonce>),
+    /// A node begins or ceases to send or sense a frame.
+    AirBusy {
+        now: Time,
+        node: NodeId,
+        is_on: bool,
+    },
+    /// One of the things that keep a device from being idle begins or ends.
+    Active {
+        now: Time,
+        node: NodeId,
+        device: Device,
+        is_on: bool,
+    },
+    /// A node has spent a stretch of time on something that draws power.
+    Spent {
+        node: NodeId,
+        activity: Activity,
+        nonce: Option<Nonce>,
+        since: Time,
+        until: Time,
+    },
     Pushed {
         bits: u64,
     },
@@ -125,6 +159,22 @@ pub enum Tally<'a> {
     ContactEnded {
         length: Duration,
     },
+}
+
+/// What draws power in a node.
+#[derive(Clone, Copy)]
+pub enum Device {
+    Radio,
+    Cellular,
+}
+
+/// What it does when it is not idle.
+#[derive(Clone, Copy)]
+pub enum Activity {
+    Transmit,
+    Receive,
+    /// Over cellular.
+    Download,
 }
 
 /// One use of a channel, now over.

@@ -8,7 +8,7 @@
 //! remainder. The parts therefore add up to the latency only if the steps explain all of it, once.
 
 use cachewave_cache::Name;
-use cachewave_engine::{Cause, Happening, PacketKind, Step};
+use cachewave_engine::{Cause, EVERYONE, Happening, PacketKind, Step};
 use cachewave_node::Source;
 use cachewave_scheduler::{Duration, Time};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -95,8 +95,9 @@ impl<'a> Walk<'a> {
                 self.add_wait(self.steps[first_try].time, awaited, Part::Retry);
                 Some(first_try)
             }
+            Happening::Received { packet, from, by_radio: false, .. } => self.cross_link(place, packet, from),
             Happening::Received { packet, from, .. } => {
-                self.cross_link(place, packet, from).or_else(|| self.cross_radio(place, packet, from))
+                self.cross_air(place, packet, from).or_else(|| self.cross_radio(place, packet, from))
             }
             Happening::Delivered { source: Source::Cellular, .. } => {
                 let (asked, fell_back) = self
@@ -223,6 +224,7 @@ impl<'a> Walk<'a> {
             match step.event {
                 Happening::Sent { packet: PacketKind::Data, .. }
                 | Happening::Queued { packet: PacketKind::Data, .. }
+                | Happening::Contends { packet: Some(PacketKind::Data), .. }
                 | Happening::Lost { packet: PacketKind::Data, .. }
                 | Happening::Offered { .. } => has_passed_data_on = true,
                 Happening::Hit | Happening::Produced if !has_seen_data => return Some((earlier, step)),
@@ -256,9 +258,11 @@ impl<'a> Walk<'a> {
         kind: PacketKind,
         from: u32,
     ) -> impl Iterator<Item = (usize, Option<[Time; 3]>)> {
-        let wanted = (kind, from, self.steps[place].node);
+        let addressees = [self.steps[place].node, EVERYONE];
         self.earlier(place).filter_map(move |(sent, step)| match step.event {
-            Happening::Sent { packet, to, link, .. } if (packet, step.node, to) == wanted => {
+            Happening::Sent { packet, to, link, .. }
+                if (packet, step.node) == (kind, from) && addressees.contains(&to) =>
+            {
                 Some((sent, link))
             }
             _ => None,
@@ -293,7 +297,32 @@ impl<'a> Walk<'a> {
             .map(|(queued, _)| queued)
     }
 
-    /// Back over a radio. Interests and Nacks take no time. Data is offered, queues, and is then transferred.
+    /// Back over the frames that brought the packet at `place`, if frames did, to where it entered its radio's queue.
+    fn cross_air(&mut self, place: usize, kind: PacketKind, from: u32) -> Option<usize> {
+        let (arrival, mut wanted) = (self.steps[place].time, None);
+        let (mut until, mut queueing, mut on_air) = (arrival, Duration::ZERO, Duration::ZERO);
+        let (entered, step) =
+            self.earlier(place).filter(|(_, step)| step.node == from).find(|(_, step)| match step.event {
+                Happening::FrameSent { packet, to, since, until: end, .. }
+                    if packet == Some(kind)
+                        && wanted.map_or(end == arrival, |wanted| wanted == (to, since)) =>
+                {
+                    queueing += until - end;
+                    on_air += end - step.time;
+                    (until, wanted) = (step.time, Some((to, since)));
+                    false
+                }
+                Happening::Contends { packet, to, .. } => {
+                    packet == Some(kind) && wanted == Some((to, step.time))
+                }
+                _ => false,
+            })?;
+        self.add(Part::Queueing, queueing + (until - step.time));
+        self.add(Part::Serialisation, on_air);
+        Some(entered)
+    }
+
+    /// Back over the ideal radio. Interests and Nacks take no time. Data is offered, queues, and is then transferred.
     fn cross_radio(&mut self, place: usize, kind: PacketKind, from: u32) -> Option<usize> {
         let arrival = &self.steps[place];
         let (sent, _) = self.sendings(place, kind, from).find(|(_, link)| link.is_none())?;

@@ -1,7 +1,7 @@
 //! A step in names and words.
 
 use cachewave_channel::Ending;
-use cachewave_engine::{Cause, Directory, Happening, PacketKind, Step};
+use cachewave_engine::{Cause, Directory, EVERYONE, Happening, PacketKind, Step};
 use cachewave_node::{Reason, Source};
 use cachewave_results::JourneyStep;
 
@@ -31,7 +31,11 @@ fn moving_words(event: Happening) -> (&'static str, String) {
         | Happening::Lost { packet, .. }
         | Happening::Queued { packet, .. }
         | Happening::Marked { packet, .. }
-        | Happening::Delayed { packet, .. } => packet_words(packet),
+        | Happening::Delayed { packet, .. }
+        | Happening::Contends { packet: Some(packet), .. }
+        | Happening::FrameSent { packet: Some(packet), .. }
+        | Happening::AckSent { packet: Some(packet), .. }
+        | Happening::Collided { packet: Some(packet), .. } => packet_words(packet),
         _ => ("message", "Message".to_owned()),
     }
 }
@@ -45,13 +49,15 @@ fn cause_words(cause: Cause) -> (&'static str, &'static str) {
         Cause::QueueFull => ("lost", "the queue was full"),
         Cause::EarlyDrop => ("lost", "the queue dropped it to ease congestion"),
         Cause::RandomLoss => ("lost", "the link lost it"),
-        Cause::Failure => ("lost", "the link had failed"),
+        Cause::Failure => ("lost", "the link or the node had failed"),
         Cause::OutOfReach => ("lost", "the neighbour was out of reach"),
         Cause::Loop => ("discarded", "its nonce had been seen"),
         Cause::HopLimit => ("discarded", "its hop limit was spent"),
         Cause::Unsolicited => ("discarded", "nobody waited for it"),
         Cause::Program => ("discarded", "a program discarded it"),
         Cause::NoChannel => ("lost", "it had no channel"),
+        Cause::NoAck => ("lost", "the radio gave up after seven attempts"),
+        Cause::CalledOff => ("called_off", "it need not be broadcast any more"),
         _ => ("discarded", "this strategy does not relay"),
     }
 }
@@ -68,6 +74,7 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
     };
     let on_channel =
         |channel: Option<u32>| channel.map_or_else(String::new, |channel| format!(" on channel {channel}"));
+    let addressee = |to: u32| (to != EVERYONE).then(|| names.node(to));
     let (event, detail) = match step.event {
         Happening::Requested { segments, one_packet, .. } => {
             let wanted = if one_packet { names.name(step.name) } else { names.content(step.name) };
@@ -83,8 +90,9 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
             ("retried", format!("retry {tries} for {}", names.name(step.name)))
         }
         Happening::Sent { to, bits, link, .. } | Happening::MessageSent { to, bits, link, .. } => {
-            let ((kind, words), peer) = (moving_words(step.event), names.node(to));
-            (out.packet, out.peer, out.bits) = (Some(kind.to_owned()), Some(peer.clone()), Some(bits));
+            let ((kind, words), peer) =
+                (moving_words(step.event), addressee(to).unwrap_or("all in reach".to_owned()));
+            (out.packet, out.peer, out.bits) = (Some(kind.to_owned()), addressee(to), Some(bits));
             let mut how = " by radio".to_owned();
             if let Some([start, end, arrival]) = link {
                 if start > step.time {
@@ -126,6 +134,51 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
                 Happening::Queued { .. } => ("queued", format!("{words} waits for the link to {peer}")),
                 _ => ("marked", format!("{words} gets a congestion mark in the queue to {peer}")),
             }
+        }
+        Happening::Deferred { until, .. } => {
+            out.packet = Some("interest".to_owned());
+            (
+                "deferred",
+                format!("Interest waits {} before it is broadcast", seconds((until - step.time).secs())),
+            )
+        }
+        Happening::Contends { to, ahead, .. } => {
+            let (kind, words) = moving_words(step.event);
+            (out.packet, out.peer) = (Some(kind.to_owned()), addressee(to));
+            let behind = if ahead > 0 { format!(", with {ahead} ahead of it") } else { String::new() };
+            ("contends", format!("{words} waits for the air{behind}"))
+        }
+        Happening::FrameSent { to, until, slots, failures, fragment, fragments, .. } => {
+            (out.packet, out.peer) = (Some(moving_words(step.event).0.to_owned()), addressee(to));
+            out.arrival_s = Some(until.secs());
+            let piece = if fragments > 1 {
+                format!("fragment {} of {fragments}, ", fragment + 1)
+            } else {
+                String::new()
+            };
+            let attempt = if failures > 0 { format!("attempt {}, ", failures + 1) } else { String::new() };
+            let on_air = seconds((until - step.time).secs());
+            ("frame_sent", format!("{piece}{attempt}{on_air} on the air, after a back-off of {slots} slots"))
+        }
+        Happening::AckSent { to, .. } => {
+            out.peer = addressee(to);
+            ("acknowledged", format!("ACK to {}", names.node(to)))
+        }
+        Happening::Collided { from, is_ack, .. } => {
+            let (kind, words) = moving_words(step.event);
+            (out.packet, out.peer) = (Some(kind.to_owned()), Some(names.node(from)));
+            let what = if is_ack { "ACK" } else { &words };
+            ("collided", format!("{what} from {} is lost in a collision", names.node(from)))
+        }
+        Happening::Interfered { from, channel, .. } => {
+            (out.peer, out.channel) = (Some(names.node(from)), Some(channel));
+            (
+                "interfered",
+                format!(
+                    "the transfer from {} misses a primary user on channel {channel}, and is lost",
+                    names.node(from)
+                ),
+            )
         }
         Happening::Admitted { window, .. } => ("admitted", format!("the window of {window:.2} has room")),
         Happening::Noted { note, .. } => ("noted", note.as_str().to_owned()),

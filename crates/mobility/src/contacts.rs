@@ -37,7 +37,7 @@ pub struct ContactEvent {
 
 /// The contacts among a set of paths, worked out as they are asked for.
 ///
-/// Two nodes are in contact while both are present and at most the range apart. Events come in time
+/// Two nodes are in contact while both are present and at most the shorter of their ranges apart. Events come in time
 /// order; at one instant ends come before starts, each ordered by `a` and then `b`. Every pair
 /// alternates up and down at strictly rising times: a contact or a break of no length is not reported.
 ///
@@ -45,6 +45,8 @@ pub struct ContactEvent {
 /// paths that never meet can keep `next` searching, so prefer [`next_before`](Self::next_before).
 #[derive(Clone, Debug)]
 pub struct Contacts {
+    /// Each node's range, and the longest.
+    ranges_m: Vec<f64>,
     range_m: f64,
     /// Nodes yet to appear, the latest first.
     waiting: Vec<Mover>,
@@ -84,19 +86,29 @@ impl Contacts {
     ///
     /// # Panics
     /// If the range is negative or not a number, or there are over 2^32 paths.
-    pub fn new(mut paths: Vec<Path>, mut range_m: f64) -> Self {
-        assert!(range_m >= 0.0, "the range is {range_m} m");
+    pub fn new(paths: Vec<Path>, range_m: f64) -> Self {
+        let ranges_m = vec![range_m; paths.len()];
+        Self::with_ranges(paths, ranges_m)
+    }
+
+    /// The same, with a range for each path.
+    pub fn with_ranges(mut paths: Vec<Path>, mut ranges_m: Vec<f64>) -> Self {
+        assert!(ranges_m.iter().all(|range_m| *range_m >= 0.0), "a range is negative or not a number");
         let world = paths.iter().filter_map(Path::bounds).reduce(Rect::union).unwrap_or_default();
-        if world.min.distance(world.max) <= range_m {
+        let across_m = world.min.distance(world.max);
+        if ranges_m.iter().all(|&range_m| across_m <= range_m) {
             // Nobody can get out of range, so only presence matters and endless movement can be dropped.
             paths = paths.iter().map(Path::presence).collect();
-            range_m = 1.0;
+            ranges_m.fill(1.0);
+        } else {
+            ranges_m.iter_mut().for_each(|range_m| *range_m = range_m.min(2.0 * across_m));
         }
         let mover = |(index, path)| Mover::new(u32::try_from(index).expect("node indices fit 32 bits"), path);
         let mut waiting: Vec<Mover> = paths.into_iter().enumerate().filter_map(mover).collect();
         waiting.sort_by(|a, b| b.start_s().total_cmp(&a.start_s()));
         Self {
-            range_m,
+            range_m: ranges_m.iter().copied().fold(0.0, f64::max),
+            ranges_m,
             waiting,
             movers: Vec::new(),
             searched: Time::ZERO,
@@ -145,7 +157,8 @@ impl Contacts {
             let (one, other) = (&self.owners[one], &self.owners[other]);
             let (one, other) = if one.id < other.id { (one, other) } else { (other, one) };
             let legs = |owner: &Owner| &self.legs[owner.legs.clone()];
-            pair_events(legs(one), legs(other), self.range_m, |time, up| {
+            let range_m = self.ranges_m[one.id as usize].min(self.ranges_m[other.id as usize]);
+            pair_events(legs(one), legs(other), range_m, |time, up| {
                 if (window.start..window.end).contains(&time) {
                     self.events.push(ContactEvent { time, a: one.id, b: other.id, up });
                 }
@@ -175,7 +188,7 @@ impl Contacts {
         self.legs.clear();
         for mover in &self.movers {
             let Some(bounds) = mover.bounds(window) else { continue };
-            self.rects.push(bounds.padded(self.range_m * (0.5 + RANGE_TOLERANCE)));
+            self.rects.push(bounds.padded(self.ranges_m[mover.id as usize] * (0.5 + RANGE_TOLERANCE)));
             let first = self.legs.len();
             self.legs.extend_from_slice(mover.legs(window));
             self.owners.push(Owner { id: mover.id, legs: first..self.legs.len() });

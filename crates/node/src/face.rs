@@ -13,6 +13,8 @@ pub enum Behind {
     Link(PortId),
     /// The radio, toward this neighbour.
     Radio(NodeId),
+    /// The radio, toward all in reach. Interests go out on it; what is heard comes in on the face of its sender.
+    Broadcast,
     /// An application on the node. Each packet that it waits for has a face of its own.
     App(WantId),
 }
@@ -22,6 +24,8 @@ const APP: u32 = 1 << 31;
 
 #[doc(hidden)]
 impl Face {
+    pub const BROADCAST: Self = Self(APP - 1);
+
     #[inline]
     pub fn link(port: PortId) -> Self {
         Self(port.0)
@@ -41,7 +45,8 @@ impl Face {
     pub fn behind(self) -> Behind {
         match self.0 {
             port if port < RADIO => Behind::Link(PortId(port)),
-            neighbour if neighbour < APP => Behind::Radio(NodeId(neighbour - RADIO)),
+            neighbour if neighbour < Self::BROADCAST.0 => Behind::Radio(NodeId(neighbour - RADIO)),
+            broadcast if broadcast < APP => Behind::Broadcast,
             want => Behind::App(WantId(want - APP)),
         }
     }

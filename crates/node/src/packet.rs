@@ -228,11 +228,27 @@ impl Flags {
     pub const HINTED: Self = Self(2);
     /// A strategy has flagged an Interest.
     pub const FLAGGED: Self = Self(4);
+    /// A packet that has come in was not addressed to this node alone. One that goes out answers such an Interest.
+    pub const BROADCAST: Self = Self(8);
 
     /// Whether `flag` is set.
     #[inline(always)]
     pub fn has(self, flag: Self) -> bool {
         self.0 & flag.0 != 0
+    }
+
+    /// Those of an answer to an Interest that came with these.
+    #[inline(always)]
+    #[must_use]
+    pub fn of_answer(self) -> Self {
+        Self(self.0 & Self::BROADCAST.0)
+    }
+
+    /// Those of an Interest that came with these, and goes on.
+    #[inline(always)]
+    #[must_use]
+    pub fn onward(self) -> Self {
+        self.with(Self::BROADCAST, false)
     }
 
     /// These, with `flag` set or not.
@@ -300,7 +316,12 @@ impl Packet {
     #[inline]
     #[must_use]
     pub fn answer(&self, kind: Kind) -> Self {
-        Self { leg: self.leg, may_be_carried: self.may_be_carried, ..Self::new(kind, self.name, self.nonce) }
+        Self {
+            leg: self.leg,
+            may_be_carried: self.may_be_carried,
+            flags: self.flags.of_answer(),
+            ..Self::new(kind, self.name, self.nonce)
+        }
     }
 
     /// Its name and its leg.

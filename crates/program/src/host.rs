@@ -71,6 +71,7 @@ pub trait Host {
     /// Whether `face` works, or did until this instant, so that using it is no mistake.
     fn may_use(&self, at: NodeId, face: Face) -> bool;
     fn send(&mut self, at: NodeId, faces: &[Face], message: Message);
+    fn broadcast(&mut self, at: NodeId, message: Message);
     fn push(&mut self, at: NodeId, face: Face, name: Name);
     fn ask(&mut self, at: NodeId, ask: Ask);
     fn discard_delayed(&mut self, at: NodeId, name: Name) -> usize;

@@ -96,10 +96,10 @@ impl Node<'_> {
         self.host.send(self.at, &[face], message);
     }
 
-    /// Sends a copy of `message` on each face. [`sent`](crate::Program::sent) is heard once, when the last has left.
+    /// Sends a copy of `message` on each face. [`sent`](crate::Program::sent) is heard once, when the last has left. A radio
+    /// that contends for the air sends one copy for all in reach, with no ACK.
     pub fn broadcast(&mut self, message: Message) {
-        let faces: Vec<Face> = self.neighbours().iter().map(|neighbour| neighbour.face).collect();
-        self.host.send(self.at, &faces, message);
+        self.host.broadcast(self.at, message);
     }
 
     /// Sends one Data packet unasked, whether or not this node holds it. The neighbour stores it whatever its

@@ -7,7 +7,7 @@ pub struct Metric<'a> {
     pub name: &'a str,
     /// Its name on an axis.
     pub title: &'a str,
-    /// Its unit: `s`, `B`, `bps`, `share` (from 0 to 1) or nothing.
+    /// Its unit: `s`, `B`, `bps`, `J`, `share` (from 0 to 1) or nothing.
     pub unit: &'static str,
     /// What it measures, in one sentence.
     pub meaning: &'static str,
@@ -63,20 +63,28 @@ pub const OVERALL: &[Metric] = metrics! {
     blocked_no_channel "" "Blocked: no channel": "Requests blocked because no channel was idle."
     blocked_no_holder "" "Blocked: no holder": "Requests blocked because nobody in reach held the content, and it has no producer."
     blocked_pit_full "" "Blocked: PIT full": "Requests blocked because a PIT was full."
-    queue_drops "" "Queue drops": "Packets dropped by a link's queue: because it was full, or by RED or CoDel."
-    losses "" "Losses": "Packets lost on a link, at random or in a failure."
-    goodput_bps "bps" "Goodput": "The payload that reached users from the warm-up's end until issuing stops, over that time, whenever it was asked for and wherever it came from. If issuing stops because the requests run out, it is until the last Data."
+    queue_drops "" "Queue drops": "Packets dropped by the queue of a link or of a radio that contends: because it was full, or by RED or CoDel. Links count from the warm-up's end, for whichever request."
+    losses "" "Losses": "Packets lost on a link from the warm-up's end, at random or in a failure."
+    goodput_bps "bps" "Goodput": "The payload that reached users from the warm-up's end until issuing stops, over that time, whenever it was asked for and wherever it came from. If issuing stops because a sequence, a trace or the batches have no more to ask for, it is until the last Data."
     round_trip_s "s" "Round trip": "The mean time from the last sending of an Interest to its Data, over the packets of measured requests that did not come over cellular."
     fairness "" "Fairness": "Jain's index of the consumers' goodputs: 1 if they are equal, and 1/n if one of n has it all."
     marks "" "Congestion marks": "Packets that a queue marked. Only the marks on Data reach users."
-    transfers "" "Transfers": "Radio transfers started, pushes included."
+    transfers "" "Transfers": "Transfers started on the ideal radio, pushes included."
+    frames "" "Frames": "Frames that contending radios put on the air, each fragment and each attempt, but no ACKs."
+    frame_failure_probability "share" "Frame failure probability": "The share of the frames for one neighbour that got no ACK."
+    frames_given_up "" "Frames given up": "Frames for one neighbour that got no ACK in seven attempts."
+    collisions "" "Collisions": "Frames that were lost to another frame at a node that they were meant for. A broadcast counts at each node that loses it."
+    busy_air "share" "Busy air": "The share of the measured time in which a radio sent or sensed a frame, averaged over the radios."
     handoffs "" "Handoffs": "Times that a preempted transfer moved to another channel."
     channel_blocking_probability "share" "Channel blocking probability": "The share of attempts to borrow a channel that found none idle."
     transfer_drop_probability "share" "Transfer drop probability": "The share of started transfers that a primary user cut off."
     pu_blocking_probability "share" "Primary blocking probability": "The share of primary users whose channel another primary user had."
-    channel_utilisation "share" "Channel utilisation": "The busy share of channel time, from the warm-up's end until issuing stops."
+    pu_interference_probability "share" "Interference with primary users": "The share of started transfers that took a primary user's channel for idle, and were lost."
+    channel_utilisation "share" "Channel utilisation": "The busy share of channel time, from the warm-up's end until issuing stops. A channel that is used in several places at once counts for each, so with reuse it may pass 1."
     channel_utilisation_pu "share" "Utilisation by primary users": "The share of channel time held by primary users."
     channel_utilisation_su "share" "Utilisation by secondary users": "The share of channel time held by secondary users."
+    energy_j "J" "Energy": "What the radios and cellular of all nodes drew: for the measured requests however late, and otherwise in the measured time."
+    energy_per_byte_j "J" "Energy per byte": "That energy over the bytes of served requests, those from the own cache included."
     local_hit_sq_base "share" "Local base hits, standard quality": "Of requests for the base layer alone, the share that found it in the own cache."
     local_hit_hq_base "share" "Local base hits, high quality": "Of requests for more layers than the base, the share that found the base in the own cache."
     local_hit_enh_given_local "share" "Local enhancement after local base": "Of high-quality requests with a local base, the share with a local enhancement."
@@ -96,7 +104,7 @@ pub const OVERALL: &[Metric] = metrics! {
     program_satisfaction "share" "Programs' satisfaction": "The share of those that were served."
     program_latency_s "s" "Programs' latency": "The mean latency of those that were served."
     program_fetched_bytes "B" "Bytes fetched by programs": "The payload that they brought from other nodes."
-    program_messages "" "Programs' messages": "Messages and pushed Data of programs that left their node in the measured time. Each copy of a broadcast counts."
+    program_messages "" "Programs' messages": "Messages and pushed Data of programs that left their node in the measured time. Each copy of a broadcast counts, of which a contending radio sends one."
     program_sent_bytes "B" "Bytes sent by programs": "The size of those."
     nodes "" "Nodes": "The number of nodes, access points included."
     measured_s "s" "Measured time": "Simulated time from the warm-up's end until issuing stops."
@@ -121,6 +129,8 @@ pub const NODE: &[Metric] = metrics! {
     remote_hits "" "Remote hits": "Hits in its cache for other nodes."
     goodput_bps "bps" "Goodput": "The payload that reached its own user in the measured time, over that time."
     round_trip_s "s" "Round trip": "The mean time from the last sending of its own user's Interests to their Data."
+    busy_air "share" "Busy air": "The share of the measured time in which its radio sent or sensed a frame."
+    energy_j "J" "Energy": "What its radio and its cellular drew."
 };
 
 /// The metrics of one direction of a link, counted from the warm-up's end.
@@ -136,10 +146,10 @@ pub const LINK: &[Metric] = metrics! {
 
 /// The causes that a traced request's latency is split into.
 pub const BREAKDOWN: &[Metric] = metrics! {
-    queueing_s "s" "Queueing": "Behind other packets on a link, or other transfers to the same radio."
-    serialisation_s "s" "Serialisation": "Sending bits, on links and radios."
+    queueing_s "s" "Queueing": "Behind other packets on a link or other transfers to the same radio, or for the air: back-off, others' frames and ACKs."
+    serialisation_s "s" "Serialisation": "Sending bits, on links and radios, in frames that collided too."
     propagation_s "s" "Propagation": "The links' delays."
-    waiting_s "s" "Waiting": "For a contact, for patience or the last lifetime to run out, for the Data of a PIT entry that it joined, for room in a window, or for a program's delay."
+    waiting_s "s" "Waiting": "For a contact, for patience or the last lifetime to run out, for the Data of a PIT entry that it joined, for room in a window, for a relay's wait, or for a program's delay."
     retry_s "s" "Retries": "From the first try to the last: time-outs, Nacks and the pauses after them."
     cellular_s "s" "Cellular": "Downloading over cellular."
     local_s "s" "Local": "Reading from the own cache."

@@ -24,6 +24,9 @@ pub fn headline(points: &[Point]) -> Vec<&'static Metric<'static>> {
         "goodput_bps",
         "round_trip_s",
         "fairness",
+        "frame_failure_probability",
+        "busy_air",
+        "energy_j",
         "cellular_ratio",
         "blocking_probability",
         "drop_probability",
@@ -47,6 +50,10 @@ fn scale(size: f64, unit: &str) -> (f64, &'static str) {
         ("bps", 1e6..) => (1e6, " Mbps"),
         ("bps", 1e3..) => (1e3, " kbps"),
         ("bps", _) => (1.0, " bps"),
+        ("J", 1e3..) => (1e3, " kJ"),
+        ("J", 0.0 | 1.0..) => (1.0, " J"),
+        ("J", 1e-3..) => (1e-3, " mJ"),
+        ("J", _) => (1e-6, " uJ"),
         _ => (1.0, ""),
     }
 }

@@ -155,9 +155,10 @@ impl World {
         let (movement, at_once) = match (&scenario.mobility, &self.medium) {
             (Some(Mobility::PoissonContacts { rate, .. }), _) => (rate.0 * nodes, 0.0),
             (Some(Mobility::RandomWaypoint { area, speed, .. }), Some(medium)) => {
-                let at_once = size::pairs_in_range(nodes, area.map(|side| side.0), medium.range);
+                let range = medium.radios.longest_range();
+                let at_once = size::pairs_in_range(nodes, area.map(|side| side.0), range);
                 // A contact lasts about as long as it takes to walk the range.
-                (at_once * (speed.0.0 + speed.1.0) / medium.range.max(1.0), at_once)
+                (at_once * (speed.0.0 + speed.1.0) / range.max(1.0), at_once)
             }
             _ => (0.0, 0.0),
         };

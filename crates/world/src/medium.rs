@@ -3,22 +3,23 @@
 use std::sync::Arc;
 
 use cachewave_mobility::{ContactEvent, Contacts, Path, Point, Track, Waypoint, WaypointParams};
+use cachewave_node::NodeId;
 use cachewave_params::Problem;
-use cachewave_scenario::{Mobility, Radio, RateModel, Scenario};
+use cachewave_scenario::{Holding, Mobility, Push, RateModel, Scenario, Sensing, Spectrum};
 use cachewave_scheduler::{Streams, Time};
 
 use crate::contacts::{ContactFeed, PoissonContacts, SharedContacts};
 use crate::error::{Built, refuse};
 use crate::movement::Replay;
 use crate::selection::Selector;
-use crate::{Inputs, Layout};
+use crate::{Inputs, Layout, Radios};
 
 /// The radios of a world.
 pub struct Medium {
-    /// Their range in metres, which may be infinite.
-    pub range: f64,
-    /// Their rate, or `None` if an encounter carries whole files at once.
-    pub rate: Option<RateModel>,
+    /// Each node's radio.
+    pub radios: Radios,
+    /// Whether an encounter carries whole files at once, whatever the rate.
+    pub is_instant: bool,
     /// Each node's path, or nothing if nodes have no places.
     pub paths: Vec<Path>,
     /// What decides who is in reach.
@@ -45,38 +46,31 @@ pub(crate) struct Site<'a> {
 }
 
 impl Medium {
-    /// The range of radios that stand still and do not all reach each other.
-    pub(crate) fn fixed_range(scenario: &Scenario) -> Option<f64> {
-        scenario.radio.as_ref().filter(|_| scenario.mobility.is_none())?.range.0.map(|range| range.0)
-    }
-
-    pub(crate) fn build(site: &Site<'_>, selector: &Selector<'_>, inputs: &Inputs) -> Built<Option<Self>> {
+    pub(crate) fn build(
+        site: &Site<'_>,
+        radios: Option<Radios>,
+        selector: &Selector<'_>,
+        inputs: &Inputs,
+    ) -> Built<Option<Self>> {
         let scenario = site.scenario;
-        let Some(radio) =
-            scenario.radio.clone().or_else(|| scenario.mobility.as_ref().map(|_| Radio::default()))
-        else {
+        let Some(radios) = radios else {
             return match scenario.spectrum {
                 Some(_) => refuse("spectrum", "[spectrum] governs radio transfers, but there is no [radio]"),
                 None => Ok(None),
             };
         };
-        let range = radio.range.0.map_or(f64::INFINITY, |range| range.0);
         let paths = paths(site, selector.streams)?;
-        let mut rate = Some(radio.rate.0);
         let reach = match (&scenario.mobility, site.replay) {
-            (None, _) if range.is_infinite() => Connectivity::Everyone,
+            (None, _) if radios.reach_everyone() => Connectivity::Everyone,
             (None, _) if paths.len() < site.layout.names.count() as usize => {
                 return refuse(
                     "radio.range",
-                    "the nodes have no places; use a topology that gives them, [mobility], or \"unlimited\"",
+                    "the nodes have no places; use a topology that gives them, [mobility], or a range of \"unlimited\" for all",
                 );
             }
             (None, _) => Connectivity::Graph,
-            (_, Some(replay)) => Connectivity::Contacts(replayed(site, replay, &paths, range, inputs)?),
+            (_, Some(replay)) => Connectivity::Contacts(replayed(site, replay, &paths, &radios, inputs)?),
             (Some(Mobility::PoissonContacts { duration, .. }), _) => {
-                if duration.is_none() {
-                    rate = None;
-                }
                 let access_rate = scenario.access_points.as_ref().and_then(|given| given.contact_rate);
                 let access = (site.access_points.0, access_rate.map_or(0.0, |rate| rate.0));
                 let rates = contact_rates(scenario, selector)?;
@@ -87,52 +81,100 @@ impl Medium {
                     duration.clone().map(|law| (law, selector.streams.stream("encounter lengths")));
                 Connectivity::Contacts(Box::new(PoissonContacts::new(&users, access, duration, rng)))
             }
-            (Some(_), None) => Connectivity::Contacts(Box::new(Contacts::new(paths.clone(), range))),
+            (Some(_), None) => Connectivity::Contacts(Box::new(Contacts::with_ranges(
+                paths.clone(),
+                ranges(&radios, &paths),
+            ))),
         };
-        let medium = Self { range, rate, paths, reach };
-        medium.check_rate(site)?;
+        let is_instant = matches!(scenario.mobility, Some(Mobility::PoissonContacts { duration: None, .. }));
+        let medium = Self { radios, is_instant, paths, reach };
+        let has_places = medium.paths.len() >= site.layout.names.count() as usize;
+        medium.check_contention(scenario, has_places)?;
+        medium.check_rates(scenario, has_places)?;
+        scenario.spectrum.iter().try_for_each(|spectrum| check_spectrum(scenario, spectrum, has_places))?;
         Ok(Some(medium))
     }
 
-    fn check_rate(&self, site: &Site<'_>) -> Built<()> {
-        let spectrum = site.scenario.spectrum.as_ref();
-        let Some(RateModel::Shannon(shannon)) = &self.rate else {
-            let holding =
-                spectrum.and_then(|spectrum| spectrum.primary.as_ref()).map(|primary| &primary.holding);
-            let shannon = site
-                .scenario
-                .radio
-                .as_ref()
-                .is_some_and(|radio| matches!(radio.rate.0, RateModel::Shannon(_)));
-            return match holding {
-                Some(cachewave_scenario::Holding::Transfer(_)) if !shannon => refuse(
-                    "spectrum.primary.holding",
-                    "a primary transfer takes its noise and path loss from a Shannon `radio.rate`, and there is none",
-                ),
-                _ => Ok(()),
-            };
-        };
-        let band = [shannon.frequency, shannon.bandwidth];
-        if spectrum.is_none() && band.contains(&None) {
+    /// Whether it is known how far a neighbour is, as a share of its range.
+    pub(crate) fn knows_distances(&self) -> bool {
+        !self.paths.is_empty() && self.radios.longest_range().is_finite()
+    }
+
+    fn check_contention(&self, scenario: &Scenario, has_places: bool) -> Built<()> {
+        if self.radios.contention.is_none() {
+            Ok(())
+        } else if scenario.spectrum.is_some() {
+            refuse(
+                "radio.access",
+                "under contention all radios share one channel, while [spectrum] gives each transfer its own; leave one of them out",
+            )
+        } else if scenario.mobility.is_some() && !has_places {
+            refuse(
+                "radio.access",
+                "contention needs the nodes' places, and contacts alone do not say who disturbs whom; use a mobility with positions",
+            )
+        } else {
+            Ok(())
+        }
+    }
+
+    fn check_rates(&self, scenario: &Scenario, has_places: bool) -> Built<()> {
+        let spectrum = scenario.spectrum.as_ref();
+        let holding = spectrum.and_then(|spectrum| spectrum.primary.as_ref()).map(|primary| &primary.holding);
+        if matches!(holding, Some(Holding::Transfer(_)))
+            && self.radios.kinds().iter().all(|kind| kind.fixed_rate().is_some())
+        {
             return refuse(
-                "radio.rate",
-                "with no [spectrum], a Shannon rate needs `frequency` and `bandwidth`",
+                "spectrum.primary.holding",
+                "a primary transfer takes its noise and path loss from a Shannon `radio.rate`, and there is none",
             );
         }
-        if spectrum.is_some() && band != [None, None] {
-            return refuse(
-                "radio.rate",
-                "[spectrum] gives the frequency and the bandwidth; leave them out here",
-            );
-        }
-        if self.paths.len() < site.layout.names.count() as usize && shannon.distance.is_none() {
-            return refuse(
-                "radio.rate",
-                "these nodes have no places, so a Shannon rate needs a `distance` to assume",
-            );
+        for (index, kind) in self.radios.kinds().iter().enumerate().filter(|_| !self.is_instant) {
+            let RateModel::Shannon(shannon) = &kind.rate else { continue };
+            let (key, band) = (format!("radio.{index}.rate"), [shannon.frequency, shannon.bandwidth]);
+            if spectrum.is_none() && band.contains(&None) {
+                return refuse(key, "with no [spectrum], a Shannon rate needs `frequency` and `bandwidth`");
+            }
+            if spectrum.is_some() && band != [None, None] {
+                return refuse(key, "[spectrum] gives the frequency and the bandwidth; leave them out here");
+            }
+            if !has_places && shannon.distance.is_none() {
+                return refuse(
+                    key,
+                    "these nodes have no places, so a Shannon rate needs a `distance` to assume",
+                );
+            }
         }
         Ok(())
     }
+}
+
+fn check_spectrum(scenario: &Scenario, spectrum: &Spectrum, has_places: bool) -> Built<()> {
+    let (has_sites, primary_range) = spectrum
+        .primary
+        .as_ref()
+        .map_or((false, None), |primary| (!primary.positions.is_empty(), primary.range));
+    let pushes = scenario.access_points.as_ref().is_some_and(|given| given.push != Push::None {});
+    if !has_places && (has_sites || spectrum.reuse_distance.is_some()) {
+        let key = if has_sites { "spectrum.primary.positions" } else { "spectrum.reuse_distance" };
+        refuse(key, "these nodes have no places; use a topology or a mobility that gives them")
+    } else if has_sites && primary_range.or(spectrum.reuse_distance).is_none() {
+        refuse("spectrum.primary.positions", "primary users with places need a `range`")
+    } else if !has_sites && primary_range.is_some() {
+        refuse("spectrum.primary.range", "primary users with a range need `positions`")
+    } else if pushes && spectrum.sensing != Sensing::default() {
+        refuse(
+            "spectrum.sensing",
+            "a push waits until a channel is idle, and so has no one moment at which to err; leave out access_points.push or this",
+        )
+    } else {
+        Ok(())
+    }
+}
+
+/// The range of each node that has one of the `paths`.
+fn ranges(radios: &Radios, paths: &[Path]) -> Vec<f64> {
+    (0..paths.len() as u32).map(|node| radios.of(NodeId(node)).map_or(0.0, |kind| kind.range)).collect()
 }
 
 /// Each ordinary node's rate of Poisson encounters; nothing under any other mobility.
@@ -189,16 +231,17 @@ fn replayed(
     site: &Site<'_>,
     replay: &Replay,
     paths: &[Path],
-    range: f64,
+    radios: &Radios,
     inputs: &Inputs,
 ) -> Built<Box<dyn ContactFeed>> {
+    let ranges = ranges(radios, paths);
     let key = format!(
-        "{} {:?} {range} {:?} {:?}",
+        "{} {:?} {ranges:?} {:?} {:?}",
         replay.key, replay.nodes, site.layout.points, site.access_points.1
     );
     let shared = inputs.shared(format!("{key} {}", paths.len()), || {
         if !paths.is_empty() {
-            return Ok(SharedContacts::new(Box::new(Contacts::new(paths.to_vec(), range).fuse())));
+            return Ok(SharedContacts::new(Box::new(Contacts::with_ranges(paths.to_vec(), ranges).fuse())));
         }
         let mut events = Vec::new();
         for contact in &replay.recording.intervals {

@@ -1,13 +1,15 @@
 //! The graph that routes are searched in.
 
-use cachewave_mobility::Point;
+use cachewave_mobility::{Grid, Point};
 use cachewave_node::{Edge, Face, Graph, LinkId, NodeId};
 use cachewave_params::Problem;
 use cachewave_scenario::{Metric, Scenario};
 use num_integer::gcd;
 
-use crate::generators::{Pairs, in_range};
-use crate::{Layout, Link, Medium};
+use crate::error::Built;
+use crate::generators::{Pairs, check_links, in_range};
+use crate::selection::Selector;
+use crate::{Layout, Link, RadioKind, Radios};
 
 /// Between the graph's costs and the scenario's, in which a delay counts in milliseconds.
 #[derive(Clone, Copy)]
@@ -27,9 +29,44 @@ impl CostScale {
     }
 }
 
-/// The links, and the pairs of fixed radios at `points` that are in range.
-pub fn graph(scenario: &Scenario, layout: &Layout, points: &[Point]) -> Result<(Graph, CostScale), Problem> {
-    let radios = Medium::fixed_range(scenario).map_or(Ok(Pairs::new()), |range| in_range(points, range));
+/// The radios, if there are any. Where they are dealt out by degree, that goes by the links alone.
+pub fn radios(scenario: &Scenario, layout: &Layout, selector: &Selector<'_>) -> Built<Option<Radios>> {
+    let names_nodes = scenario.radio.iter().flat_map(|tables| &tables.0).any(|table| table.nodes.is_some());
+    let wired = names_nodes.then(|| graph(scenario, layout, None)).transpose()?;
+    Radios::build(scenario, &Selector { graph: wired.as_ref().map(|(graph, _)| graph), ..*selector })
+}
+
+/// The pairs of radios at `points` that hear each other.
+fn radio_pairs(radios: &Radios, points: &[Point]) -> Result<Pairs, String> {
+    if radios.are_alike() {
+        return in_range(points, radios.longest_range());
+    }
+    let shortest = radios.kinds().iter().map(|kind| kind.range).fold(f64::INFINITY, f64::min);
+    let (grid, mut pairs) = (Grid::new(points, shortest.clamp(1.0, f64::MAX)), Pairs::new());
+    for (node, &point) in (0..).zip(points) {
+        let Some(own) = radios.of(NodeId(node)) else { continue };
+        let first = pairs.len();
+        grid.within(point, own.range, |other| {
+            let is_heard = |kind: &RadioKind| point.distance(points[other as usize]) <= kind.range;
+            pairs.extend(
+                (other > node && radios.of(NodeId(other)).is_some_and(is_heard)).then_some((node, other)),
+            );
+        });
+        pairs[first..].sort_unstable();
+        check_links(pairs.len() as f64)?;
+    }
+    Ok(pairs)
+}
+
+/// The links, and the pairs in range of the radios that stand still at their `places`.
+pub fn graph(
+    scenario: &Scenario,
+    layout: &Layout,
+    places: Option<(&Radios, &[Point])>,
+) -> Result<(Graph, CostScale), Problem> {
+    let routed = places.filter(|(radios, _)| scenario.mobility.is_none() && !radios.reach_everyone());
+    let points = routed.map_or(&[][..], |(_, points)| points);
+    let radios = routed.map_or(Ok(Pairs::new()), |(radios, points)| radio_pairs(radios, points));
     let mut radios = radios.map_err(|cause| Problem::new("radio.range", cause))?;
     // Ties between routes go to the edge that comes first, so among radios to the nearest.
     radios.sort_by_cached_key(|&(a, b)| points[a as usize].distance(points[b as usize]).to_bits());

@@ -8,7 +8,7 @@ use cachewave_cache::{CacheInfo, Eviction, Insertion};
 use cachewave_node::Strategy;
 use cachewave_node::strategy::{self, Strategies, StrategyInfo};
 use cachewave_params::{Factory, Problem};
-use cachewave_scenario::{Scenario, paths};
+use cachewave_scenario::{Radio, Reception, Scenario, paths};
 
 use crate::error::{Built, refuse};
 use crate::programs::Planned;
@@ -72,6 +72,10 @@ impl Plan {
             choices.push(
                 chosen.map_err(|problem| problem.under(&format!("forwarding.choices.{index}.strategy")))?,
             );
+        }
+        let radios = scenario.radio.iter_mut().flat_map(|tables| &mut tables.0);
+        for radio in radios.filter(|radio| radio.reception == Reception::Distance {}) {
+            radio.range.get_or_insert(Radio::USUAL_RANGE);
         }
         let mut programs = Vec::new();
         for (index, part) in scenario.programs.iter_mut().enumerate() {

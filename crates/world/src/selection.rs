@@ -40,6 +40,36 @@ impl Selector<'_> {
         self.select_from(key, set, &Pool { nodes: among, taken: &[] })
     }
 
+    /// The nodes of each of a section's tables. One that names none gets the users that no other names.
+    pub fn divide<'a>(
+        &self,
+        (section, field): (&str, &str),
+        sets: impl Iterator<Item = Option<&'a NodeSet>>,
+        is_user: impl Fn(u32) -> bool,
+        exclusive: bool,
+    ) -> Built<Vec<Vec<u32>>> {
+        let mut named = vec![false; self.names.count() as usize];
+        let mut tables = Vec::new();
+        for (index, set) in sets.enumerate() {
+            let key = format!("{section}.{index}.{field}");
+            let nodes = set.map(|set| self.select_avoiding(&key, set, &named)).transpose()?;
+            if exclusive && nodes.is_none() && tables.contains(&None) {
+                return refuse(key, format!("only one [{section}] table can leave `{field}` out"));
+            }
+            for &node in nodes.iter().flatten() {
+                if std::mem::replace(&mut named[node as usize], true) && exclusive {
+                    return refuse(
+                        key,
+                        format!("node `{}` is in an earlier [{section}] table too", self.names.get(node)),
+                    );
+                }
+            }
+            tables.push(nodes);
+        }
+        let rest = || (0..self.ordinary).filter(|&node| is_user(node) && !named[node as usize]).collect();
+        Ok(tables.into_iter().map(|nodes| nodes.unwrap_or_else(rest)).collect())
+    }
+
     fn select_from(&self, key: &str, set: &NodeSet, pool: &Pool<'_>) -> Built<Vec<u32>> {
         let mut nodes = Vec::new();
         self.gather(set, pool, &mut self.streams.stream(key), &mut nodes)

@@ -9,7 +9,7 @@ use cachewave_workload::{Catalog, Popularity, SocialSpace};
 
 use crate::generators::{check_links, node_count};
 use crate::workloads::{MOST_ONE_REQUESTS, catalogs_of};
-use crate::{Layout, Medium, Room, access_points, kinds};
+use crate::{Layout, Radios, Room, access_points, kinds};
 
 // The bytes that building takes for each of these, as measured, with some room for tables that double.
 const NODE: f64 = 70.0;
@@ -140,7 +140,7 @@ impl Size {
         self.add("topology", network.links, "links", LINK);
         self.add("topology", network.scattered, "places", PLACE);
         self.add("access_points.count", added, "access points", NODE + ACCESS_POINT);
-        if let (Some(range), Some(area)) = (Medium::fixed_range(scenario), network.area) {
+        if let (Some(range), Some(area)) = (Radios::least_fixed_range(scenario), network.area) {
             let is_listed = scenario.access_points.as_ref().is_some_and(|given| !given.positions.is_empty());
             let radios = network.scattered + if is_listed { 0.0 } else { added };
             let pairs = pairs_in_range(radios, area, range);

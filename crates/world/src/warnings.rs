@@ -1,11 +1,11 @@
 //! What is worth saying before a run: it will work, but perhaps not as meant.
 
 use cachewave_node::{Behind, NodeId, RouteKind};
-use cachewave_scenario::{Cache, CountOr, Defaults, Mobility, RateModel};
+use cachewave_scenario::{Cache, CountOr, Defaults, Mobility};
 use cachewave_scheduler::Duration;
 use cachewave_workload::{Demand, Pacing, Pieces, Popularity};
 
-use crate::{Connectivity, Group, Unit, World};
+use crate::{Connectivity, Group, RadioKind, Unit, World};
 
 impl World {
     /// The warnings for this world.
@@ -92,6 +92,16 @@ impl World {
         }
         if let Some(Connectivity::Contacts(feed)) = self.medium.as_ref().map(|medium| &medium.reach) {
             warnings.extend(feed.warning(&self.layout.names));
+        }
+        if let Some(medium) = &self.medium {
+            warnings.extend(medium.radios.warning_of_rates());
+            let is_alone =
+                |&node: &NodeId| medium.radios.of(node).is_none() && self.graph.edges(node).is_empty();
+            if let count @ 1.. = (0..self.graph.nodes() as u32).map(NodeId).filter(is_alone).count() {
+                warnings.push(format!(
+                    "nodes with no link that are in no [radio] table, and so reach nobody: {count}"
+                ));
+            }
         }
         warnings.dedup();
         warnings
@@ -201,10 +211,10 @@ impl World {
         }
         let packets = &self.scenario.packets;
         let data = (catalog.largest_packet_bits() + packets.data_header.0) as f64;
-        let radio_hop = match self.medium.as_ref().and_then(|medium| medium.rate.as_ref()) {
-            Some(RateModel::Fixed { rate }) if group.given.patience.is_none() => data / rate.0,
-            _ => 0.0,
-        };
+        let timed =
+            self.medium.as_ref().filter(|medium| !medium.is_instant && group.given.patience.is_none());
+        let rates = timed.iter().flat_map(|medium| medium.radios.kinds()).filter_map(RadioKind::fixed_rate);
+        let radio_hop = rates.reduce(f64::max).map_or(0.0, |rate| data / rate);
         // Each node's round trip is worked out once, from that of its next hop.
         let mut round_trips = vec![f64::NAN; self.graph.nodes()];
         let mut longest = if routed { 0.0 } else { radio_hop };

@@ -98,9 +98,12 @@ impl World {
         size.check(plan.room)?;
         let ordinary = layout.names.count();
         let places = access_points::add(scenario, &mut layout, replay.as_ref(), streams)?;
-        let (graph, cost_scale) = network::graph(scenario, &layout, &[&layout.points[..], &places].concat())?;
         let lenient = matches!(scenario.topology, Some(Topology::PoissonDisc { .. }));
-        let selector = &Selector { names: &layout.names, graph: Some(&graph), ordinary, lenient, streams };
+        let selector = Selector { names: &layout.names, graph: None, ordinary, lenient, streams };
+        let radios = network::radios(scenario, &layout, &selector)?;
+        let points = [&layout.points[..], &places].concat();
+        let (graph, cost_scale) = network::graph(scenario, &layout, radios.as_ref().zip(Some(&points[..])))?;
+        let selector = &Selector { graph: Some(&graph), ..selector };
         let select = |key: &str, set: Option<&NodeSet>| set.map(|set| selector.select(key, set)).transpose();
 
         let named = scenario.access_points.as_ref().and_then(|given| given.nodes.as_ref());
@@ -113,7 +116,7 @@ impl World {
             replay: replay.as_ref(),
             access_points: (&access_points, &places),
         };
-        let medium = Medium::build(&site, selector, inputs)?;
+        let medium = Medium::build(&site, radios, selector, inputs)?;
         let mut cellular = Vec::new();
         if let Some(given) = &scenario.cellular {
             cellular = vec![given.nodes.is_none(); graph.nodes()];
@@ -134,14 +137,14 @@ impl World {
 
         let has_user = |node: u32| is_user(node) && !layout.is_switch(node);
         let sets = scenario.workload.0.iter().map(|workload| workload.consumers.as_ref());
-        let consumers = divide(selector, ("workload", "consumers"), sets, has_user, false)?;
+        let consumers = selector.divide(("workload", "consumers"), sets, has_user, false)?;
         let spares_consumers =
             scenario.cache.0.iter().any(|cache| cache.nodes.is_none() && !cache.at_consumers);
         let is_spared =
             |node: u32| spares_consumers && consumers.iter().any(|nodes| nodes.binary_search(&node).is_ok());
         let sets = scenario.cache.0.iter().map(|cache| cache.nodes.as_ref());
         let members =
-            divide(selector, ("cache", "nodes"), sets, |node| has_user(node) && !is_spared(node), true)?;
+            selector.divide(("cache", "nodes"), sets, |node| has_user(node) && !is_spared(node), true)?;
         let caches = Caches::build(plan, &members, &catalogs, &graph, selector)?;
         let mut info = StrategyInfo::default();
         (info.caches, info.nodes_move, info.seed) = (
@@ -149,6 +152,7 @@ impl World {
             scenario.mobility.is_some(),
             streams.key("strategy"),
         );
+        info.knows_distances = medium.as_ref().is_some_and(Medium::knows_distances);
         let strategy = choices::strategy(plan, &info, selector)?;
 
         size.add_scripts(scenario, &consumers, &catalogs);
@@ -255,6 +259,14 @@ impl World {
             || self.medium.as_ref().is_some_and(|medium| !medium.paths.is_empty());
         for (index, group) in self.caches.groups.iter().enumerate() {
             let key = |part: &str| format!("cache.{index}.{part}");
+            if group.given.overheard
+                && self.medium.as_ref().is_none_or(|medium| medium.radios.contention.is_none())
+            {
+                return refuse(
+                    key("overheard"),
+                    "only radios that share the air overhear; set radio.access = \"csma\"",
+                );
+            }
             if group.insertion.needs_social_space() && demands().any(|demand| demand.social_space().is_none())
             {
                 return refuse(
@@ -330,34 +342,4 @@ impl World {
         (self.prefill_shares, self.push_shares) = (for_prefill.allocate(), for_push.allocate());
         Ok(())
     }
-}
-
-/// The nodes of each of a section's tables. One that names none gets the users that no other names.
-fn divide<'a>(
-    selector: &Selector<'_>,
-    (section, field): (&str, &str),
-    sets: impl Iterator<Item = Option<&'a NodeSet>>,
-    is_user: impl Fn(u32) -> bool,
-    exclusive: bool,
-) -> Built<Vec<Vec<u32>>> {
-    let mut named = vec![false; selector.names.count() as usize];
-    let mut tables = Vec::new();
-    for (index, set) in sets.enumerate() {
-        let key = format!("{section}.{index}.{field}");
-        let nodes = set.map(|set| selector.select_avoiding(&key, set, &named)).transpose()?;
-        if exclusive && nodes.is_none() && tables.contains(&None) {
-            return refuse(key, format!("only one [{section}] table can leave `{field}` out"));
-        }
-        for &node in nodes.iter().flatten() {
-            if std::mem::replace(&mut named[node as usize], true) && exclusive {
-                return refuse(
-                    key,
-                    format!("node `{}` is in an earlier [{section}] table too", selector.names.get(node)),
-                );
-            }
-        }
-        tables.push(nodes);
-    }
-    let rest = || (0..selector.ordinary).filter(|&node| is_user(node) && !named[node as usize]).collect();
-    Ok(tables.into_iter().map(|nodes| nodes.unwrap_or_else(rest)).collect())
 }

@@ -29,6 +29,8 @@ pub struct Workload {
     is_scripted: bool,
     /// Whether retries may have their slots.
     has_slots: bool,
+    /// Whether those slots are over.
+    has_closed_slots: bool,
     /// For each asker, how many requests in a row have taken no time.
     streaks: Vec<u32>,
 }
@@ -36,7 +38,7 @@ pub struct Workload {
 impl Workload {
     pub fn new(generator: Generator, is_scripted: bool, has_slots: bool) -> Self {
         let askers = if generator.pacing().is_per_user() { generator.consumers() } else { 1 };
-        Self { generator, is_scripted, has_slots, streaks: vec![0; askers] }
+        Self { generator, is_scripted, has_slots, has_closed_slots: false, streaks: vec![0; askers] }
     }
 
     /// The pause between the end of a request and the next, if requests wait for each other.
@@ -133,8 +135,17 @@ impl Arrivals {
         let workload = &self.workloads[asker.app.index()];
         if workload.generator.pacing().is_per_user() {
             self.askers -= 1;
-        } else {
+        } else if !workload.has_closed_slots {
             self.schedule(asker, Duration::ZERO, workload.has_slots && has_requests, clock);
+        }
+    }
+
+    /// No request of a workload that [has slots](Self::has_slots) is under way. If it has no more to make, it is done now,
+    /// and not at its next slot.
+    pub fn close_slots_if_spent(&mut self, asker: Asker) {
+        let workload = &mut self.workloads[asker.app.index()];
+        if workload.generator.is_spent() && !std::mem::replace(&mut workload.has_closed_slots, true) {
+            self.askers -= 1;
         }
     }
 
@@ -184,6 +195,7 @@ impl Arrivals {
                 return clock.schedule(time, asker);
             }
         }
+        self.workloads[asker.app.index()].has_closed_slots = true;
         self.askers -= 1;
     }
 }

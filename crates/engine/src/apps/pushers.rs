@@ -40,8 +40,11 @@ pub trait PushHost {
     /// Whether `node` receives or waits for anything.
     fn is_busy(&self, node: NodeId) -> bool;
 
-    /// Whether the medium could take one more transfer.
-    fn has_room(&self) -> bool;
+    /// Whether the medium might take one more transfer, between some nodes.
+    fn may_have_room(&self) -> bool;
+
+    /// Whether it could take one between these.
+    fn has_room(&mut self, from: NodeId, to: NodeId) -> bool;
 
     fn push(&mut self, from: NodeId, to: NodeId, name: Name);
 
@@ -224,9 +227,8 @@ impl Pushers {
 
     /// The medium has room again: the pushes that found none go on, in turn.
     pub fn resume(&mut self, host: &mut impl PushHost) {
-        while host.has_room()
-            && let Some(node) = self.stalled.pop_front()
-        {
+        for _ in 0..self.stalled.len() {
+            let Some(node) = self.stalled.pop_front_if(|_| host.may_have_room()) else { break };
             self.is_stalled.remove(node);
             self.push_next(node, host);
         }
@@ -241,7 +243,7 @@ impl Pushers {
             if host.is_busy(node) {
                 return;
             }
-            if !host.has_room() {
+            if !host.has_room(access_point, node) {
                 if self.is_stalled.insert(node) {
                     self.stalled.push_back(node);
                 }

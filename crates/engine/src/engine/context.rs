@@ -100,9 +100,8 @@ impl<'a, const PLAIN: bool> Context<'_, 'a, PLAIN> {
             let (wiring, parcel) = (&mut *self.wiring, Parcel { id, bits, data });
             if let Behind::Link(port) = face.behind() {
                 wiring.links.send_parcel(port, parcel, &mut wiring.calendar, self.meter);
-            } else if let Behind::Radio(peer) = face.behind()
-                && let Some((radio, mut air)) = wiring.on_air(self.meter)
-            {
+            } else if let Some((radio, mut air)) = wiring.on_air(self.meter) {
+                let peer = if let Behind::Radio(peer) = face.behind() { Some(peer) } else { None };
                 radio.send_parcel(at, peer, parcel, &mut air);
             }
         }
@@ -232,14 +231,18 @@ impl<const PLAIN: bool> Host for Context<'_, '_, PLAIN> {
         Some(FaceInfo::new(
             peer,
             FaceKind::Radio,
-            radio.fixed_rate(),
+            radio.fixed_rate(at),
             Duration::ZERO,
             radio.queued_between(at, peer),
         ))
     }
 
     fn may_use(&self, at: NodeId, face: Face) -> bool {
-        self.wiring.works(at, face)
+        // A radio that contends may hear one that is no neighbour, by luck or from a longer range, and may try to answer.
+        let may_try = matches!(face.behind(), Behind::Radio(peer) if peer != at)
+            && self.wiring.radio().is_some_and(|radio| radio.contends() && radio.reach().has_radio(at));
+        may_try
+            || self.wiring.works(at, face)
             || self.state.sightings.is_believed_in(self.now(), (at, face), self.wiring.is_lasting(at, face))
     }
 
@@ -260,6 +263,15 @@ impl<const PLAIN: bool> Host for Context<'_, '_, PLAIN> {
             }
         }
         self.send_parcels(at, &faces, Contents::Message(message));
+    }
+
+    fn broadcast(&mut self, at: NodeId, message: cachewave_program::Message) {
+        let mut faces: Vec<Face> = self.neighbours(at).iter().map(|neighbour| neighbour.face).collect();
+        if self.wiring.radio().is_some_and(|radio| radio.contends() && radio.reach().has_radio(at)) {
+            faces.retain(|face| matches!(face.behind(), Behind::Link(_)));
+            faces.push(Face::BROADCAST);
+        }
+        self.send(at, &faces, message);
     }
 
     fn push(&mut self, at: NodeId, face: Face, name: Name) {

@@ -18,7 +18,7 @@ use crate::forwarder::Input;
 use crate::measure::{Backlog, TIME_LIMIT};
 use crate::media::links::Arrival;
 use crate::media::radio::{Notice, Radio};
-use crate::probe::{Probe, Tally};
+use crate::probe::{Device, Probe, Tally};
 
 /// A run's [`Pulse`] beats after so many events.
 pub const EVENTS_PER_BEAT: u32 = 1 << 10;
@@ -95,8 +95,8 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         self.check_programs()?;
         let (now, backlog) = (self.now(), self.backlog(self.now()));
         let Network { wiring, mut meter, .. } = self.network;
-        for used in wiring.radio().into_iter().flat_map(|radio| radio.unfinished_uses(now)) {
-            meter.count(Tally::ChannelUsed(used));
+        if let Some(radio) = wiring.radio() {
+            radio.wind_up(now, &mut meter);
         }
         let issued = self.consumers.issued_by_users();
         Blame::catch(|| meter.summarise(now, backlog, wiring.links.ports(), issued, events))
@@ -403,6 +403,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         } else if !is_errand {
             let Network { wiring, meter, .. } = &mut self.network;
             self.arrivals.ended(asker, issued_at, self.stop.is_counting(), &mut wiring.calendar, meter);
+            if !PLAIN && self.arrivals.has_slots(asker) && !self.consumers.has_requests(asker.app) {
+                self.arrivals.close_slots_if_spent(asker);
+            }
             self.stop_if_dry();
         }
         self.with_pushers(|pushers, host| pushers.begin_again(node, host));
@@ -422,6 +425,10 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
         if let Target::Node(node) = target {
             let was_up = self.network.forwarder.is_up(node);
+            // What has failed is not idle, and draws nothing.
+            for device in [Device::Radio, Device::Cellular] {
+                self.network.meter.count(Tally::Active { now, node, device, is_on: change == Change::Fails });
+            }
             self.network
                 .forward(node, if change == Change::Fails { Input::Failed } else { Input::Recovered });
             if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {

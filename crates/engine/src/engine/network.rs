@@ -78,6 +78,10 @@ impl Wishes for Forwarder {
     fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId> {
         self.awaited(node, key, now)
     }
+
+    fn overhears(&self, node: NodeId, key: Key) -> bool {
+        self.overhears(node, key)
+    }
 }
 
 impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
@@ -152,7 +156,8 @@ impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
     }
 
     fn may_lose(&self, node: NodeId) -> bool {
-        !self.wiring.links.ports().is_empty() && self.forwarder.may_lose(node, &self.wiring)
+        self.wiring.radio().is_some_and(Radio::contends)
+            || !self.wiring.links.ports().is_empty() && self.forwarder.may_lose(node, &self.wiring)
     }
 }
 
@@ -187,8 +192,13 @@ impl<const PLAIN: bool> PushHost for Network<'_, PLAIN> {
             || self.forwarder.has_app_waiting(node, self.now())
     }
 
-    fn has_room(&self) -> bool {
-        self.wiring.radio().is_some_and(Radio::has_room)
+    fn may_have_room(&self) -> bool {
+        self.wiring.radio().is_some_and(Radio::may_have_room)
+    }
+
+    fn has_room(&mut self, from: NodeId, to: NodeId) -> bool {
+        let now = self.now();
+        self.wiring.radio.as_mut().is_some_and(|radio| radio.has_room([from, to], now))
     }
 
     fn call_when_idle(&mut self, node: NodeId) {

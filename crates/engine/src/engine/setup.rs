@@ -121,6 +121,7 @@ pub fn assemble<'a, const PLAIN: bool>(
         inbox: Vec::new(),
         held: Held::default(),
         has_pushers: pushing.is_some(),
+        has_broadcast: false,
     };
 
     let knowledge = Knowledge {
@@ -191,7 +192,8 @@ pub fn assemble<'a, const PLAIN: bool>(
 }
 
 fn radio(medium: Medium, nodes: usize, scenario: &Scenario, streams: &Streams, sizes: WireSizes) -> Radio {
-    let model = scenario.radio.as_ref().map(|radio| radio.rate.0.clone());
+    let model =
+        medium.radios.kinds().iter().find(|kind| kind.fixed_rate().is_none()).map(|kind| kind.rate.clone());
     let channels = scenario.spectrum.as_ref().map(|given| Channels::new(given, model, streams));
     Radio::new(medium, nodes, streams, channels, sizes)
 }
@@ -218,6 +220,7 @@ fn stores(
         insertion: group.insertion,
         unit: group.unit,
         refresh: group.given.refresh,
+        overheard: group.given.overheard,
     });
     Ok(Stores::new(
         nodes,

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use cachewave_node::strategy::Attempt;
-use cachewave_node::{Face, Key, Kind, NodeId, Packet, Reason, Source};
+use cachewave_node::{Behind, Face, Key, Kind, NodeId, Packet, Reason, Sent, Source};
 use cachewave_program::host::{Hook, Host, cause_of, fail};
 use cachewave_program::{Data, Fate, Handling, Interest, Nack, News};
 use cachewave_scheduler::Duration;
@@ -227,8 +227,11 @@ impl<const PLAIN: bool> Stage<'_, '_, PLAIN> {
             waiting.push(Some(wait.face).filter(|face| !face.is_app()));
         }
         let is_answered = |nonce| matches!(answer.kind, Kind::Data(_)) || nonce == answer.nonce;
-        let sent = entry.asked.sent_on(face).filter(|sent| now < sent.expires && is_answered(sent.nonce))?;
-        Some(Attempt::new(at, now, answer.name, sent))
+        let by_broadcast =
+            || entry.asked.sent_on(Face::BROADCAST).filter(|_| matches!(face.behind(), Behind::Radio(_)));
+        let sent = entry.asked.sent_on(face).or_else(by_broadcast);
+        let sent = sent.filter(|sent| now < sent.expires && is_answered(sent.nonce))?;
+        Some(Attempt::new(at, now, answer.name, &Sent { face, ..*sent }))
     }
 
     #[inline(never)]

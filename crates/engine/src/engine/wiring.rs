@@ -1,8 +1,8 @@
 //! What is behind the forwarder's faces: each face's medium, or the inbox for an application's.
 
 use cachewave_cache::Name;
-use cachewave_node::{Behind, Face, Key, NodeId, Packet, PortId, WantId};
-use cachewave_scheduler::Time;
+use cachewave_node::{Behind, Face, Key, NodeId, Nonce, Packet, PortId, WantId};
+use cachewave_scheduler::{Duration, Time};
 
 use super::events::{Calendar, Event, Message, Timer};
 use crate::apps::consumer::Answer;
@@ -21,6 +21,8 @@ pub struct Wiring<const PLAIN: bool> {
     pub held: Held,
     /// Whether an application listens to what producers are asked for.
     pub has_pushers: bool,
+    /// Whether any Interest has been broadcast.
+    pub has_broadcast: bool,
 }
 
 impl<const PLAIN: bool> Wiring<PLAIN> {
@@ -35,7 +37,7 @@ impl<const PLAIN: bool> Wiring<PLAIN> {
         match face.behind() {
             Behind::Link(port) => self.has_port(at, port) && self.links.ports()[port.index()].outages == 0,
             Behind::Radio(peer) => peer != at && self.radio().is_some_and(|radio| radio.can_talk(at, peer)),
-            Behind::App(_) => false,
+            Behind::Broadcast | Behind::App(_) => false,
         }
     }
 
@@ -50,7 +52,7 @@ impl<const PLAIN: bool> Wiring<PLAIN> {
                         .map(Radio::reach)
                         .is_some_and(|reach| !reach.has_contacts() && reach.connects(at, peer))
             }
-            Behind::App(_) => false,
+            Behind::Broadcast | Behind::App(_) => false,
         }
     }
 
@@ -75,14 +77,15 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
     type Vicinity = Reach;
 
     fn kind(&self, face: Face) -> FaceKind {
-        if let Behind::Link(_) = face.behind() { FaceKind::Lossy } else { FaceKind::Instant }
+        let is_link = matches!(face.behind(), Behind::Link(_));
+        if is_link || self.radio().is_some_and(Radio::contends) { FaceKind::Lossy } else { FaceKind::Instant }
     }
 
     fn peer(&self, face: Face) -> NodeId {
         match face.behind() {
             Behind::Link(port) => self.links.peer(port),
             Behind::Radio(neighbour) => neighbour,
-            Behind::App(_) => unreachable!("an application's face leads to no neighbour"),
+            Behind::Broadcast | Behind::App(_) => unreachable!("this face leads to no one neighbour"),
         }
     }
 
@@ -94,18 +97,40 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
                 let (radio, mut air) = self.on_air(probe).expect("only a run with radios has radio faces");
                 radio.send(at, neighbour, packet, &mut air);
             }
-            Behind::App(_) => unreachable!("strategies are not given the applications' faces"),
+            Behind::Broadcast | Behind::App(_) => unreachable!("this face leads to no one neighbour"),
         }
     }
 
+    #[inline(never)]
+    fn broadcast(&mut self, at: NodeId, interest: Packet, wait: Duration, probe: &mut impl Probe) {
+        self.has_broadcast = true;
+        let (radio, mut air) = self.on_air(probe).expect("only a run with radios has a broadcast face");
+        radio.broadcast(at, interest, wait, &mut air);
+    }
+
     #[inline(always)]
-    fn deliver(&mut self, want: WantId, packet: Packet, arrived_on: Option<Face>) {
-        let mut first_bit = self.calendar.now();
-        if let Some(Behind::Link(port)) = arrived_on.map(Face::behind) {
-            first_bit = Time::from_nanos(
-                first_bit.nanos().saturating_sub(self.links.serialisation(port, &packet).nanos()),
-            );
-        }
+    fn has_broadcast(&self) -> bool {
+        self.has_broadcast
+    }
+
+    fn call_off(
+        &mut self,
+        at: NodeId,
+        key: Key,
+        nonce: Option<Nonce>,
+        probe: &mut impl Probe,
+    ) -> Option<Nonce> {
+        self.radio.as_mut()?.call_off(at, key, nonce, probe)
+    }
+
+    #[inline(always)]
+    fn deliver(&mut self, at: NodeId, want: WantId, packet: Packet, arrived_on: Option<Face>) {
+        let took = match arrived_on.map(Face::behind) {
+            Some(Behind::Link(port)) => self.links.serialisation(port, &packet),
+            Some(_) => self.radio().map_or(Duration::ZERO, |radio| radio.last_reception(at)),
+            None => Duration::ZERO,
+        };
+        let first_bit = Time::from_nanos(self.calendar.now().nanos().saturating_sub(took.nanos()));
         self.inbox.push(Message::Answer(Answer { want, packet, first_bit }));
     }
 
@@ -114,8 +139,9 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
     }
 
     fn visit_under_way(&self, mut visit: impl FnMut(&Packet)) -> usize {
-        self.radio().into_iter().flat_map(Radio::signals).chain(self.held.packets()).for_each(&mut visit);
-        let mut events = self.links.held().map(&mut visit).count();
+        self.held.packets().for_each(&mut visit);
+        let on_radios = self.radio().into_iter().flat_map(Radio::signals);
+        let mut events = on_radios.chain(self.links.held()).map(&mut visit).count();
         for event in self.calendar.ahead() {
             events += 1;
             if let Event::Link(arrival) = event {

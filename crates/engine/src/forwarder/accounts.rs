@@ -44,7 +44,7 @@ fn tell(turn: &mut Turn<'_, impl Faces, impl Probe>, name: Name, nonce: Nonce, a
 fn side(faces: &impl Faces, face: Face) -> Side {
     match face.behind() {
         Behind::App(_) => Side::App,
-        Behind::Radio(_) => Side::Radio,
+        Behind::Radio(_) | Behind::Broadcast => Side::Radio,
         Behind::Link(_) => Side::Link(faces.peer(face).0),
     }
 }

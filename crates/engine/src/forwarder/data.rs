@@ -1,14 +1,14 @@
 //! The Data pipeline.
 
 use cachewave_cache::Name;
-use cachewave_node::{Detached, Face, Key, Kind, Leg, NodeId, Nonce, Packet, Source, Waiting};
+use cachewave_node::{Detached, Face, Flags, Key, Kind, Leg, NodeId, Nonce, Packet, Source, Waiting};
 use cachewave_scheduler::Duration;
 use smallvec::SmallVec;
 
 use super::stores::Passage;
 use super::{Echo, Faces, Forwarder, Turn, Vicinity, accounts};
+use crate::Closing;
 use crate::probe::{Probe, Tally};
-use crate::{Cause, Closing};
 
 /// Who decides whether passing Data is cached.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,18 +30,21 @@ impl Forwarder {
     ) {
         let (now, at) = (turn.now, turn.at);
         let key = Key { name: data.name, leg: if F::PLAIN { Leg::Direct } else { data.leg } };
+        if !F::PLAIN && turn.faces.has_broadcast() {
+            self.data_is_heard(turn, &{ data });
+        }
         let Some(entry) = self.pits.detach(at, key) else {
-            return turn.probe.lost(at, &data, Cause::Unsolicited);
+            return if F::PLAIN { () } else { self.unsolicited(turn, face, &{ data }) };
         };
         if !self.pits.detached(entry).is_alive(now) {
             self.pits.release(entry);
-            return turn.probe.lost(at, &data, Cause::Unsolicited);
+            return if F::PLAIN { () } else { self.unsolicited(turn, face, &{ data }) };
         }
         let own_trail = self.stores.trail(at);
         let may_cache = own_trail.caches > 0 && (F::PLAIN || self.routing.may_cache(at, key));
         if may_cache || admission == Admission::Kept {
             let above_may_cache = F::PLAIN || self.routing.may_cache(turn.faces.peer(face), key);
-            let passage = Passage { from: face, above_may_cache, to: self.pits.detached(entry) };
+            let passage = Passage { from: face, above_may_cache, to: Some(self.pits.detached(entry)) };
             let is_stored = match admission {
                 Admission::ByPolicy => self.stores.offer(turn, &data, Some(passage)),
                 Admission::Kept => self.stores.keep(turn, &data),
@@ -74,7 +77,8 @@ impl Forwarder {
             if !F::PLAIN && waiting.is_taken_over && face == arrived_on {
                 continue;
             }
-            let copy = Packet { nonce, leg, may_be_carried, lifetime: Duration::ZERO, ..data };
+            let flags = data.flags.with(Flags::BROADCAST, waiting.flags.has(Flags::BROADCAST));
+            let copy = Packet { nonce, leg, may_be_carried, flags, lifetime: Duration::ZERO, ..data };
             turn.answer(face, F::tidy(copy), Some(arrived_on));
         }
         self.pits.release(entry);
@@ -169,7 +173,7 @@ impl Forwarder {
     /// to be `answered`. They can be left waiting with no answer to come only where Interests are ignored
     /// or carried.
     #[inline(always)]
-    fn tell_neighbours(
+    pub(super) fn tell_neighbours(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         name: Name,

@@ -1,8 +1,8 @@
 //! The forwarder's whole world: its faces, and whoever is within reach of them.
 
 use cachewave_cache::Name;
-use cachewave_node::{Extra, Face, Flags, Key, Label, Leg, NodeId, Packet, RequestId, Source, WantId};
-use cachewave_scheduler::Time;
+use cachewave_node::{Extra, Face, Flags, Key, Label, Leg, NodeId, Nonce, Packet, RequestId, Source, WantId};
+use cachewave_scheduler::{Duration, Time};
 
 use crate::probe::Probe;
 
@@ -48,8 +48,27 @@ pub trait Faces {
     /// Sends `packet` to a neighbour.
     fn send(&mut self, at: NodeId, face: Face, packet: Packet, probe: &mut impl Probe);
 
+    /// Sends `interest` to all in reach of the node's radio, after `wait`.
+    fn broadcast(&mut self, at: NodeId, interest: Packet, wait: Duration, probe: &mut impl Probe);
+
+    /// Whether any node has done so.
+    fn has_broadcast(&self) -> bool {
+        false
+    }
+
+    /// Takes back a broadcast for `key` that had to wait and has yet to go out, if it has `nonce` or that is `None`.
+    fn call_off(
+        &mut self,
+        _at: NodeId,
+        _key: Key,
+        _nonce: Option<Nonce>,
+        _probe: &mut impl Probe,
+    ) -> Option<Nonce> {
+        None
+    }
+
     /// Hands Data or a Nack to an application. It came in on `arrived_on`, or else from the node itself.
-    fn deliver(&mut self, want: WantId, packet: Packet, arrived_on: Option<Face>);
+    fn deliver(&mut self, at: NodeId, want: WantId, packet: Packet, arrived_on: Option<Face>);
 
     /// Asks for [`Forwarder::review`](super::Forwarder::review) at `time`, in place of any earlier wish.
     fn wake_at(&mut self, time: Time);
@@ -71,6 +90,14 @@ pub trait Faces {
 pub trait Vicinity {
     /// Whether they are all edges of the routing graph.
     fn is_routed(&self) -> bool;
+
+    /// Whether the radios contend for the air.
+    fn contends(&self) -> bool;
+
+    fn has_radio(&self, node: NodeId) -> bool;
+
+    /// The distance from a sender to a node that has heard it, as a share of the sender's range, if both are known.
+    fn share_of_range(&mut self, pair: [NodeId; 2], now: Time) -> Option<f64>;
 
     /// The face from `node` to `peer`, if that is within reach.
     fn face_to(&self, node: NodeId, peer: NodeId) -> Option<Face>;
@@ -119,7 +146,7 @@ impl<F: Faces, P: Probe> Turn<'_, F, P> {
     #[inline(always)]
     pub fn answer(&mut self, face: Face, packet: Packet, arrived_on: Option<Face>) {
         match face.want() {
-            Some(want) => self.faces.deliver(want, packet, arrived_on),
+            Some(want) => self.faces.deliver(self.at, want, packet, arrived_on),
             None => self.faces.send(self.at, face, packet, self.probe),
         }
     }

@@ -2,7 +2,7 @@
 
 use cachewave_cache::Name;
 use cachewave_node::{
-    Face, FirstStep, Joining, Key, Kind, Leg, Nonce, Packet, Reason, Sent, Source, Waiting,
+    Face, FirstStep, Flags, Joining, Key, Kind, Leg, Nonce, Packet, Reason, Sent, Source, Waiting,
 };
 
 use super::pending::Which;
@@ -109,6 +109,9 @@ impl Forwarder {
         }
         if novelty.is_none() {
             turn.probe.lost(at, &interest, Cause::Loop);
+            if interest.flags.has(Flags::BROADCAST) {
+                self.duplicate_is_heard(turn, onward.key(), interest.nonce);
+            }
             answer_at_once(turn, face, interest.answer(Kind::Nack(Reason::Duplicate)));
         }
         Some((onward.leg, novelty?))
@@ -154,7 +157,13 @@ impl Forwarder {
             entry.start(waiting);
             entry.asked.start(Sent { face: next_hop, at: now, expires, nonce: interest.nonce, times: 1 });
             let trail = interest.trail.plus(self.stores.trail(at));
-            return turn.faces.send(at, next_hop, Packet { trail, stored: false, ..*interest }, turn.probe);
+            let flags = interest.flags.onward();
+            return turn.faces.send(
+                at,
+                next_hop,
+                Packet { trail, stored: false, flags, ..*interest },
+                turn.probe,
+            );
         }
         entry.start(Waiting::new(face, interest, expires));
         self.forward_or_refuse(turn, key, face);
@@ -182,7 +191,11 @@ impl Forwarder {
             return self.forward_or_refuse(turn, key, waiting.face);
         }
         entry.is_relied_on |= self.repeats.is_some() && self.routing.relays();
-        let is_retransmission = is_same_app || joining == Joining::Retransmission;
+        // Nobody refuses a broadcast, so one that is pending may be a dead end. And a user's next try may come by way of
+        // another neighbour.
+        let is_same_air = joining == Joining::NewFace
+            && (waiting.flags.has(Flags::BROADCAST) || entry.asked.is_pending_on(Face::BROADCAST));
+        let is_retransmission = is_same_app || is_same_air || joining == Joining::Retransmission;
         let reopened = if is_retransmission { entry.asked.reopen(now, self.limits.hold_off) } else { None };
         self.forward_or_refuse(turn, key, waiting.face);
         if let Some(earlier) = reopened {

@@ -5,7 +5,7 @@
 //! *knot* is untied by making its entries [strict](cachewave_node::Asked::make_strict), which sends the
 //! older Interest on in its own right. Only knots pay for that: elsewhere Interests join as they come.
 
-use cachewave_node::{Key, NodeBits, NodeId, Pits};
+use cachewave_node::{Face, Key, NodeBits, NodeId, Pits};
 use cachewave_scheduler::Time;
 use smallvec::{SmallVec, smallvec};
 
@@ -22,6 +22,10 @@ pub fn find(pits: &mut Pits, (start, key): (NodeId, Key), now: Time, faces: &imp
         entry.is_relied_on = true;
         knot.push(node);
         for sent in pits.get(node, key).into_iter().flat_map(|entry| entry.asked.pending()) {
+            // Anyone may yet answer a broadcast.
+            if sent.face == Face::BROADCAST {
+                return Vec::new();
+            }
             let peer = faces.peer(sent.face);
             let wait = pits.get(peer, key).and_then(|entry| entry.wait(sent.face.reverse(node), now));
             // Otherwise the Interest is on its way there, or the answer on its way back.

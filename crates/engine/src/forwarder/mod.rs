@@ -4,6 +4,7 @@
 //! holds the one rule for when a waiting Interest is sent or refused.
 
 mod accounts;
+mod broadcasts;
 mod controls;
 mod data;
 mod echoes;

@@ -93,6 +93,23 @@ impl<V: Vicinity> Oracle for View<'_, V> {
         }
     }
 
+    fn links_and_broadcast(&mut self, faces: &mut Vec<Face>) {
+        let working = self.graph.edges(self.node).iter().filter(|edge| self.outages.allows(edge));
+        faces.extend(working.map(|edge| edge.face).filter(|face| matches!(face.behind(), Behind::Link(_))));
+        faces.extend(
+            self.vicinity.as_ref().filter(|vicinity| vicinity.has_radio(self.node)).map(|_| Face::BROADCAST),
+        );
+    }
+
+    fn radios_contend(&self) -> bool {
+        self.vicinity.as_ref().is_some_and(|vicinity| vicinity.contends())
+    }
+
+    fn share_of_range(&mut self, face: Face) -> Option<f64> {
+        let Behind::Radio(sender) = face.behind() else { return None };
+        self.vicinity.as_mut()?.share_of_range([sender, self.node], self.now)
+    }
+
     fn toward_nearest_copy(&mut self) -> Option<Face> {
         if let Some(face) = self.continue_path(Goal::NearestCopy) {
             return Some(face);

@@ -78,6 +78,10 @@ impl Forwarder {
         self.each_entry(turn, |forwarder, turn, key| {
             if let Some(entry) = forwarder.pits.live(turn.at, key, turn.now).filter(|_| !is_known_down) {
                 entry.asked.face_up(face);
+                // The newcomer has not heard the broadcast, and a carried Interest must reach it.
+                if turn.faces.has_broadcast() && entry.waits(turn.now).any(|waiting| waiting.may_be_carried) {
+                    entry.asked.face_down(Face::BROADCAST);
+                }
                 forwarder.reconsider(turn, key, Which::All);
             }
         });
@@ -123,6 +127,10 @@ impl Forwarder {
         if !(self.routing.relays() && entry.asked.is_pending_on(face)) {
             entry.asked.face_down(face);
             entry.asked.face_up(face);
+            // Where broadcasts can be lost, users repeat them anyway.
+            if turn.faces.has_broadcast() && turn.faces.kind(face) == FaceKind::Instant {
+                entry.asked.face_down(Face::BROADCAST);
+            }
             self.reconsider(turn, key, Which::All);
         }
     }
@@ -209,7 +217,7 @@ impl Forwarder {
                 waiting.expires
             };
             asked.record(Sent { face: next_hop, at: now, expires, nonce: waiting.nonce, times: 1 });
-            turn.faces.send(turn.at, next_hop, interest, turn.probe);
+            Self::send_chosen(turn, next_hop, interest, &mut self.routing.orders);
         }
         self.routing.recycle(chosen);
         if asked.is_pending_for(waiting.candidate(key)) {
@@ -269,7 +277,7 @@ impl Forwarder {
 
     /// Takes `face` off the entry for `key`, and says whether nobody waits on it now.
     #[inline(always)]
-    fn stop_waiting(
+    pub(super) fn stop_waiting(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         key: Key,

@@ -1,7 +1,7 @@
 //! Telling an Interest that has come round in a loop from one that is new.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, Key, Leg, NodeId, Nonce, Packet, Pits, RequestId};
+use cachewave_node::{Behind, Face, Key, Leg, NodeId, Nonce, Packet, Pits, RequestId};
 use cachewave_scheduler::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -66,9 +66,8 @@ pub struct Ways<'a, F> {
 impl<F: Faces> Ways<'_, F> {
     /// Only contacts break a way. After a failure, users ask again with new nonces.
     fn peer_in_reach(&mut self, node: NodeId, face: Face) -> Option<NodeId> {
-        let (peer, kind) = (self.faces.peer(face), self.faces.kind(face));
-        let vicinity =
-            self.faces.vicinity().filter(|vicinity| kind == FaceKind::Instant && !vicinity.is_routed());
+        let (peer, is_radio) = (self.faces.peer(face), matches!(face.behind(), Behind::Radio(_)));
+        let vicinity = self.faces.vicinity().filter(|vicinity| is_radio && !vicinity.is_routed());
         vicinity.is_none_or(|vicinity| vicinity.face_to(node, peer).is_some()).then_some(peer)
     }
 

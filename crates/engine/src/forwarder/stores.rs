@@ -25,6 +25,7 @@ pub struct CachePolicy {
     pub insertion: Box<dyn Insertion>,
     pub unit: Unit,
     pub refresh: Refresh,
+    pub overheard: bool,
 }
 
 /// One node's cache, or its lack of one.
@@ -74,7 +75,8 @@ pub struct Passage<'a> {
     pub from: Face,
     /// Whether the strategy lets the node that it came from cache it.
     pub above_may_cache: bool,
-    pub to: &'a Entry,
+    /// Who waits for it; `None` if it was overheard.
+    pub to: Option<&'a Entry>,
 }
 
 /// A name has entered a node's cache, or has left it for this reason.
@@ -192,6 +194,11 @@ impl Stores {
     #[inline(always)]
     pub fn is_private(&self, node: NodeId) -> bool {
         self.nodes[node].is_private
+    }
+
+    /// Whether the insertion policy of `node` is offered the Data that it overhears.
+    pub fn overhears(&self, node: NodeId) -> bool {
+        self.table(node).is_some_and(|table| self.policies[table].overheard)
     }
 
     /// From now on, [`holders`](Self::holders) knows them.
@@ -347,7 +354,7 @@ impl Stores {
         passage: Option<Passage<'_>>,
     ) -> bool {
         let (now, cache, catalog) = (turn.now, &self.nodes[turn.at], &self.catalogs[data.name]);
-        let live = || passage.iter().flat_map(|passage| passage.to.waits(now));
+        let live = || passage.iter().filter_map(|passage| passage.to).flat_map(|entry| entry.waits(now));
         let below = live().map(|waiting| waiting.trail).min_by_key(|trail| trail.caches).unwrap_or_default();
         let above = passage
             .filter(|passage| passage.above_may_cache)

@@ -25,15 +25,17 @@ impl Forwarder {
         else {
             return;
         };
+        let orders = &mut self.routing.orders;
+        let mut probes = std::mem::take(&mut orders.probes);
         let mut send = |next_hop: Face, nonce: Nonce, counted: u32| {
             let times = asked.last_on(next_hop).map_or(0, |before| before.times).saturating_add(counted);
             asked.record(Sent { face: next_hop, at: now, expires: waiting.expires, nonce, times });
-            turn.faces.send(at, next_hop, Packet { nonce, ..interest }, turn.probe);
+            Self::send_chosen(turn, next_hop, Packet { nonce, ..interest }, orders);
         };
         for &next_hop in &chosen {
             send(next_hop, waiting.nonce, 1);
         }
-        for next_hop in self.routing.orders.probes.drain(..) {
+        for next_hop in probes.drain(..) {
             self.probes = self.probes.wrapping_add(1);
             send(next_hop, waiting.nonce.of_probe(self.probes), 0);
         }

@@ -50,7 +50,11 @@ impl Faces for Recorder {
         self.last_lifetime = packet.lifetime;
     }
 
-    fn deliver(&mut self, _: WantId, packet: Packet, _: Option<Face>) {
+    fn broadcast(&mut self, _: NodeId, _: Packet, _: Duration, _: &mut impl Probe) {
+        unreachable!("these nodes have no radios");
+    }
+
+    fn deliver(&mut self, _: NodeId, _: WantId, packet: Packet, _: Option<Face>) {
         self.out.push((USER, packet.kind, packet.nonce.request().0));
     }
 

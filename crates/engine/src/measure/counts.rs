@@ -34,6 +34,7 @@ pub struct Counts {
     pub lookup_bits: Option<LookupBits>,
     pub requests: RequestCounts,
     pub spectrum: SpectrumCounts,
+    pub frames: FrameCounts,
     pub contacts: ContactCounts,
     pub programs: ProgramCounts,
 }
@@ -59,10 +60,22 @@ pub struct SpectrumCounts {
     pub blocked: u64,
     pub handoffs: u64,
     pub drops: u64,
+    pub interferences: u64,
     pub primaries_blocked: Share,
     /// Channel time held.
     pub primary_seconds: f64,
     pub secondary_seconds: f64,
+}
+
+/// What radios do that contend for the air.
+#[derive(Default)]
+pub struct FrameCounts {
+    pub sent: u64,
+    /// Of those for one neighbour.
+    pub failed: Share,
+    pub given_up: u64,
+    pub collisions: u64,
+    pub queue_drops: u64,
 }
 
 #[derive(Default)]

@@ -8,6 +8,7 @@ mod counts;
 mod doubts;
 mod own;
 mod series;
+mod spells;
 mod subject;
 mod summary;
 mod unserved;
@@ -28,6 +29,7 @@ use counts::{Counts, LookupBits, NodeCounts};
 use own::OwnFigures;
 use series::Series;
 pub use series::{Backlog, TIME_LIMIT};
+use spells::{Gauge, Stretch};
 pub use subject::Subject;
 
 /// The most uses of channels that a run's history keeps.
@@ -45,6 +47,8 @@ pub struct Meter<'a, const PLAIN: bool> {
     window: Window<PLAIN>,
     counts: Counts,
     nodes: PerNode<NodeCounts>,
+    /// For how long each node has sent or sensed a frame; nothing without contention.
+    busy_air: PerNode<Gauge>,
     series: Series,
     own: OwnFigures,
     /// Each listed port's busy time when measuring began, and then in the window.
@@ -91,6 +95,20 @@ impl<const PLAIN: bool> Window<PLAIN> {
         nonce.request() >= self.first_request && (PLAIN || !nonce.is_apart())
     }
 
+    #[inline]
+    fn stretch(&self) -> Stretch {
+        [self.began, self.stopped]
+    }
+
+    /// How much counts of a spell that is for the request of `nonce`, or for none.
+    fn counted(&self, nonce: Option<Nonce>, since: Time, until: Time) -> Duration {
+        match nonce {
+            Some(nonce) if self.holds(nonce) => until - since,
+            Some(_) => Duration::ZERO,
+            None => spells::within(self.stretch(), since, until),
+        }
+    }
+
     fn seconds(&self) -> f64 {
         (self.stopped - self.began).secs()
     }
@@ -127,6 +145,9 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
                 ..Counts::default()
             },
             nodes: PerNode::new(names.count() as usize, |_| NodeCounts::default()),
+            busy_air: PerNode::new(if subject.has_contention { names.count() as usize } else { 0 }, |_| {
+                Gauge::default()
+            }),
             own: OwnFigures::new(series.width()),
             series,
             port_busy: vec![Duration::ZERO; subject.ports.len()],
@@ -273,7 +294,7 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
     }
 
     fn channel_was_used(&mut self, used: &ChannelUse) {
-        let seconds = (used.until.min(self.window.stopped) - used.since.max(self.window.began)).secs();
+        let seconds = spells::within(self.window.stretch(), used.since, used.until).secs();
         let spectrum = &mut self.counts.spectrum;
         *if used.nodes.is_some() {
             &mut spectrum.secondary_seconds
@@ -361,6 +382,26 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
             Tally::TransferBlocked(nonce) => counts.spectrum.blocked += u64::from(window.holds(nonce)),
             Tally::TransferHandedOff(nonce) => counts.spectrum.handoffs += u64::from(window.holds(nonce)),
             Tally::TransferDropped(nonce) => counts.spectrum.drops += u64::from(window.holds(nonce)),
+            Tally::Interference(nonce) => counts.spectrum.interferences += u64::from(window.holds(nonce)),
+            Tally::Frame(nonce) => counts.frames.sent += u64::from(window.holds(nonce)),
+            Tally::Attempt { nonce, has_failed } if window.holds(nonce) => {
+                counts.frames.failed.add(has_failed)
+            }
+            Tally::Attempt { .. } => {}
+            Tally::FrameGivenUp(nonce) => counts.frames.given_up += u64::from(window.holds(nonce)),
+            Tally::Collision(nonce) => counts.frames.collisions += u64::from(window.holds(nonce)),
+            Tally::RadioQueueDrop(nonce) => counts.frames.queue_drops += u64::from(window.holds(nonce)),
+            Tally::AirBusy { now, node, is_on } => self.busy_air[node].switch(now, is_on, window.stretch()),
+            Tally::Active { now, node, device, is_on } => {
+                if let Some(energy) = &mut self.subject.energy {
+                    energy.switch(now, (node, device), is_on, window.stretch());
+                }
+            }
+            Tally::Spent { node, activity, nonce, since, until } => {
+                if let Some(energy) = &mut self.subject.energy {
+                    energy.spend(node, activity, window.counted(nonce, since, until));
+                }
+            }
             Tally::ChannelUsed(used) => self.channel_was_used(&used),
             _ if !window.is_open() => {}
             Tally::Pushed { bits } => counts.pushed_bits += u128::from(bits),

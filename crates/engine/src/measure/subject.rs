@@ -2,10 +2,12 @@
 
 use cachewave_node::{LinkId, NodeId, PortId};
 use cachewave_results::{Map, MapNode, RunDetails};
-use cachewave_scenario::CountOr;
+use cachewave_scenario::{CountOr, Sensing};
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::Pacing;
 use cachewave_world::{Connectivity, World};
+
+use super::spells::Energy;
 
 /// The run that is measured.
 pub struct Subject {
@@ -23,7 +25,12 @@ pub struct Subject {
     pub(super) has_usual_routes: bool,
     pub(super) has_unlimited_retries: bool,
     pub(super) has_radios: bool,
+    /// How many nodes have one.
+    pub(super) radios: usize,
     pub(super) has_contacts: bool,
+    pub(super) has_contention: bool,
+    /// `None` unless it is measured.
+    pub(super) energy: Option<Energy>,
     pub(super) has_hop_limit: bool,
     pub(super) has_programs: bool,
     /// Whether any requests come at the times of a trace.
@@ -31,6 +38,7 @@ pub struct Subject {
     /// Whether bytes can come in more than one way.
     pub(super) can_offload: bool,
     pub(super) channels: Option<u64>,
+    pub(super) may_miss_primaries: bool,
     /// How long it issues requests, if that is known.
     pub(super) length: Option<Duration>,
     /// When the mobility trace ends, if the run may outlast it without a warning so far.
@@ -69,7 +77,14 @@ impl Subject {
             ports: links.flat_map(|(link, _)| LinkId(link).ports()).collect(),
             has_cellular: world.cellular.clone(),
             has_radios: world.medium.is_some(),
+            radios: world.medium.as_ref().map_or(0, |medium| {
+                (0..world.graph.nodes() as u32)
+                    .filter(|&node| medium.radios.of(NodeId(node)).is_some())
+                    .count()
+            }),
             has_contacts: has_contacts(world),
+            has_contention: world.medium.as_ref().is_some_and(|medium| medium.radios.contention.is_some()),
+            energy: Energy::of(world),
             has_programs: !world.programs.is_empty(),
             has_hop_limit: scenario.forwarding.hop_limit.is_some(),
             replays_times: world
@@ -78,6 +93,10 @@ impl Subject {
                 .any(|group| matches!(group.generator.pacing(), Pacing::Recorded)),
             can_offload: world.medium.is_some() || scenario.cellular.is_some(),
             channels: scenario.spectrum.as_ref().map(|given| given.channels.0),
+            may_miss_primaries: scenario
+                .spectrum
+                .as_ref()
+                .is_some_and(|given| given.sensing != Sensing::default()),
             length: run.duration.filter(|_| run.requests.is_none()).map(|duration| warmup + duration),
             trace_end: world.trace_end.filter(|_| !world.outlasts_trace()),
             details: details.then(|| empty_details(world)),

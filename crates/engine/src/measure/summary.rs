@@ -59,7 +59,7 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         let mut notes = self.add_own_metrics(&mut metrics)?;
         let Window { began, stopped, .. } = self.window;
         let mut warnings = doubts(self.series.between(began, stopped), self.subject.has_only_windows);
-        warnings.extend(super::unserved::warning(&self.counts.requests, ports, &self.subject));
+        warnings.extend(super::unserved::warning(&self.counts, ports, &self.subject));
         warnings.append(&mut self.warnings);
         warnings.append(&mut notes);
         if self.counts.requests.outcomes == [0; 8] && issued > 0 {
@@ -162,7 +162,10 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             ("blocked_no_channel", count(measures.blocked_no_channel)),
             ("blocked_no_holder", count(measures.blocked_no_holder)),
             ("blocked_pit_full", count(measures.blocked_pit_full)),
-            ("queue_drops", count(ports().map(|stats| stats.queue_drops).sum())),
+            (
+                "queue_drops",
+                count(totals.frames.queue_drops + ports().map(|stats| stats.queue_drops).sum::<u64>()),
+            ),
             ("losses", count(ports().map(|stats| stats.losses).sum())),
         ]);
         metrics.extend(self.deliveries());
@@ -170,7 +173,17 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
             metrics.push(("marks", count(ports().map(|stats| stats.marks).sum())));
         }
         let spectrum = &totals.spectrum;
-        if subject.has_radios {
+        if subject.has_contention {
+            let frames = &totals.frames;
+            let busy: f64 = self.nodes.ids().filter_map(|node| self.busy_air_of(node)).sum();
+            metrics.extend([
+                ("frames", count(frames.sent)),
+                ("frame_failure_probability", of(frames.failed)),
+                ("frames_given_up", count(frames.given_up)),
+                ("collisions", count(frames.collisions)),
+                ("busy_air", ratio(busy, subject.radios as f64).filter(|_| window > 0.0)),
+            ]);
+        } else if subject.has_radios {
             metrics.push(("transfers", count(totals.transfers)));
         }
         if let Some(channels) = subject.channels {
@@ -186,6 +199,17 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
                 ("channel_utilisation", utilisation(spectrum.primary_seconds + spectrum.secondary_seconds)),
                 ("channel_utilisation_pu", utilisation(spectrum.primary_seconds)),
                 ("channel_utilisation_su", utilisation(spectrum.secondary_seconds)),
+            ]);
+        }
+        if subject.may_miss_primaries {
+            metrics.push(("pu_interference_probability", share(spectrum.interferences, totals.transfers)));
+        }
+        if subject.energy.is_some() {
+            let joules: f64 = self.nodes.ids().filter_map(|node| self.joules_of(node)).sum();
+            let served_bits = hit_bits + measures.producer_bits + measures.cellular_bits;
+            metrics.extend([
+                ("energy_j", Some(joules)),
+                ("energy_per_byte_j", ratio(joules, served_bits as f64 / 8.0)),
             ]);
         }
         metrics.extend([
@@ -240,6 +264,14 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
         metrics
     }
 
+    fn busy_air_of(&self, node: NodeId) -> Option<f64> {
+        ratio(self.busy_air.get(node.index())?.seconds(self.window.stretch()), self.window.seconds())
+    }
+
+    fn joules_of(&self, node: NodeId) -> Option<f64> {
+        Some(self.subject.energy.as_ref()?.joules(node, self.window.stretch()))
+    }
+
     /// Whether `node` is one of a workload's consumers, or a program has asked for its user.
     fn is_consumer(&self, node: NodeId) -> bool {
         self.subject.is_consumer[node.index()]
@@ -287,6 +319,8 @@ impl<const PLAIN: bool> Meter<'_, PLAIN> {
                 ratio(counts.delivered.bits, self.window.goodput_seconds())
                     .filter(|_| self.is_consumer(node)),
                 counts.delivered.round_trip_s(),
+                self.busy_air_of(node),
+                self.joules_of(node),
             ];
             Row(self.register.names.get(node.0).into_owned(), values)
         };

@@ -3,17 +3,18 @@
 use cachewave_node::Port;
 
 use super::Subject;
-use super::counts::RequestCounts;
+use super::counts::{Counts, FrameCounts};
 use crate::Outcome;
 
 /// The share of unserved requests that is worth a warning.
 const NOTABLE_SHARE: f64 = 0.05;
 
 /// The warning, if there is cause for one.
-pub fn warning(requests: &RequestCounts, ports: &[Port], subject: &Subject) -> Option<String> {
+pub fn warning(counts: &Counts, ports: &[Port], subject: &Subject) -> Option<String> {
+    let requests = &counts.requests;
     let count = |outcome: Outcome| requests.outcomes[outcome as usize];
     let failures = [
-        (count(Outcome::TimedOut), why_timed_out(ports, subject)),
+        (count(Outcome::TimedOut), why_timed_out(ports, &counts.frames, subject)),
         (count(Outcome::Unreachable), why_unreachable(subject)),
         (
             requests.blocked_no_holder,
@@ -52,11 +53,16 @@ fn why_unreachable(subject: &Subject) -> &'static str {
     }
 }
 
-fn why_timed_out(ports: &[Port], subject: &Subject) -> &'static str {
+fn why_timed_out(ports: &[Port], frames: &FrameCounts, subject: &Subject) -> &'static str {
     let drops: u64 = ports.iter().map(|port| port.stats.queue_drops).sum();
     let losses: u64 = ports.iter().map(|port| port.stats.losses).sum();
     if subject.has_unlimited_retries {
         "they were still being retried when their retries ended, since queues overflowed, links lost their packets or nobody answered"
+    } else if frames.queue_drops > drops {
+        "the radios' queues overflowed, since the air cannot carry this load"
+    } else if subject.has_contention && drops + losses == 0 {
+        "frames collided or reached nobody who could answer, and a broadcast is neither repeated nor refused; look at \
+         `collisions` and `busy_air`, or raise workload.retries"
     } else if drops > losses && subject.replays_times {
         "queues overflowed, as they do when a trace's coarse times put many requests at one instant; set \
          workload.arrivals = \"sequential\", or raise links.queue and links.rate"

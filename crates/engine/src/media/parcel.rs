@@ -20,13 +20,16 @@ pub struct Parcel {
     pub data: Option<Name>,
 }
 
-/// What a medium tells of a parcel. It is dropped, or else it leaves and then arrives or is lost.
+/// What a medium tells of a parcel. It is dropped, or else it leaves and then arrives or is over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
     Dropped,
     Left,
     Arrived(NodeId, Face),
-    Lost,
+    /// It has reached one of any number of radios, perhaps before it is known to have left.
+    Heard(NodeId, Face),
+    /// It reaches nobody from now on.
+    Over,
 }
 
 impl Parcel {
@@ -41,11 +44,11 @@ impl Parcel {
         self.note(from, as_data, Happening::MessageSent { to, bits, link }, probe);
     }
 
-    pub fn note_received(&self, [from, at]: [NodeId; 2], probe: &mut impl Probe) {
+    pub fn note_received(&self, [from, at]: [NodeId; 2], by_radio: bool, probe: &mut impl Probe) {
         let (from, bits) = (from.0, self.bits);
         self.note(
             at,
-            Happening::Received { packet: PacketKind::Data, from, bits },
+            Happening::Received { packet: PacketKind::Data, from, bits, by_radio },
             Happening::MessageReceived { from, bits },
             probe,
         );

@@ -55,13 +55,15 @@ impl Parcels {
     /// One copy has come so far.
     pub fn advance(&mut self, id: ParcelId, progress: Progress) -> Option<Outcome> {
         let sending = &mut self.0[id.0 as usize];
-        if progress == Progress::Left {
-            sending.departure = Departure::Left;
-        } else {
-            sending.open -= 1;
+        match progress {
+            Progress::Left => sending.departure = Departure::Left,
+            Progress::Heard(..) => {}
+            Progress::Dropped | Progress::Arrived(..) | Progress::Over => sending.open -= 1,
         }
         let outcome = match (progress, &sending.contents) {
-            (Progress::Arrived(node, face), contents) => Some(Outcome::Arrived(node, face, contents.clone())),
+            (Progress::Arrived(node, face) | Progress::Heard(node, face), contents) => {
+                Some(Outcome::Arrived(node, face, contents.clone()))
+            }
             (Progress::Left | Progress::Dropped, Contents::Message(message)) => {
                 sending.at_sender -= 1;
                 let Sending { sender, node, departure, .. } = *sending;

@@ -2,11 +2,16 @@
 
 use std::io::{self, Write};
 
+use cachewave_engine::EVERYONE;
+
 use super::table::cell;
 use super::{Out, Seen, Writer};
 
-/// A locally administered address that ends in the node's position.
+/// A locally administered address that ends in the node's position, or the broadcast address.
 pub fn address(node: u32) -> [u8; 6] {
+    if node == EVERYONE {
+        return [0xff; 6];
+    }
     let [a, b, c, d] = node.to_be_bytes();
     [2, 0, a, b, c, d]
 }

@@ -91,7 +91,7 @@ impl Waiting {
             leg: key.leg,
             app,
             may_be_carried,
-            flags,
+            flags: flags.onward(),
             ..origin
         }
     }
@@ -102,6 +102,7 @@ impl Waiting {
         Packet {
             leg: self.leg,
             may_be_carried: self.may_be_carried,
+            flags: self.flags.of_answer(),
             ..Packet::new(kind, key.name, self.nonce)
         }
     }

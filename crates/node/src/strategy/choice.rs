@@ -1,7 +1,7 @@
 //! What a strategy is handed.
 
 use cachewave_cache::Name;
-use cachewave_scheduler::Time;
+use cachewave_scheduler::{Duration, Time};
 
 use super::{Orders, Takeover};
 use crate::{Asked, Face, Flags, Key, NodeId, Waiting};
@@ -12,6 +12,10 @@ pub trait Oracle {
     fn now(&self) -> Time;
     fn neighbour(&self, face: Face) -> Option<NodeId>;
     fn faces(&mut self, faces: &mut Vec<Face>);
+    /// The working links, and the broadcast face if the node has a radio.
+    fn links_and_broadcast(&mut self, faces: &mut Vec<Face>);
+    fn radios_contend(&self) -> bool;
+    fn share_of_range(&mut self, face: Face) -> Option<f64>;
     fn toward_nearest_copy(&mut self) -> Option<Face>;
     fn toward(&mut self, node: NodeId) -> Option<Face>;
 }
@@ -101,8 +105,33 @@ impl<'a> Choice<'a> {
         self.next_hops.iter().any(|&face| self.send(face))
     }
 
-    /// Sends the Interest on every face that can be used.
+    /// Sends the Interest on every link that can be used, and once by radio to all in reach, the sender included. No
+    /// Nack answers a broadcast.
+    ///
+    /// Unless `wait` is zero, the radio waits that long first. It calls the broadcast off if it overhears the same Interest
+    /// or its Data before its turn has come.
+    pub fn broadcast(&mut self, wait: Duration) {
+        let mut faces = Vec::new();
+        self.oracle.links_and_broadcast(&mut faces);
+        for face in faces {
+            if self.send(face) && face == Face::BROADCAST {
+                self.orders.wait = wait;
+            }
+        }
+    }
+
+    /// How far away the radio is that the Interest came from: from 0 beside this node to 1 at the end of that radio's
+    /// range. `None` if it did not come by radio, or the run does not [know](super::StrategyInfo::knows_distances).
+    pub fn sender_distance(&mut self) -> Option<f64> {
+        self.oracle.share_of_range(self.waiting.face)
+    }
+
+    /// Sends the Interest on every face that can be used. Where radios contend for the air, one
+    /// [broadcast](Self::broadcast) stands for all the radio's faces.
     pub fn send_on_every_face(&mut self) {
+        if self.oracle.radios_contend() {
+            return self.broadcast(Duration::ZERO);
+        }
         let candidate = self.waiting.candidate(self.key);
         let chosen_before = if self.chosen.is_empty() { Vec::new() } else { self.chosen.clone() };
         self.asked.flood(candidate, &mut self.waiting.flooded, |faces| self.oracle.faces(faces), self.chosen);

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Built, Choice, Strategy, StrategyInfo};
 
-/// Sends on every other face; a dead end answers with a Nack.
+/// Sends on every other face; a dead end answers with a Nack. A radio that contends for the air broadcasts once.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Flood {}
 

@@ -42,6 +42,8 @@ pub struct StrategyInfo {
     pub caches: Vec<u32>,
     /// Whether nodes move or meet, so that there are no lasting paths between them.
     pub nodes_move: bool,
+    /// Whether the nodes have places, and radios of a limited range.
+    pub knows_distances: bool,
     /// A seed for a strategy that tosses coins.
     pub seed: u64,
 }

@@ -1,6 +1,6 @@
 //! Forwarding in which the strategy decides all, repeats included.
 
-use cachewave_scheduler::Time;
+use cachewave_scheduler::{Duration, Time};
 
 use super::Choice;
 use crate::{Face, Sent};
@@ -35,12 +35,14 @@ pub enum PassOn {
     Never,
 }
 
-/// What a takeover has decided, besides the faces that it has chosen.
+/// What a strategy has decided, besides the faces that it has chosen.
 #[doc(hidden)]
 #[derive(Default)]
 pub struct Orders {
     pub probes: Vec<Face>,
     pub is_refused: bool,
+    /// How long the broadcast among those waits.
+    pub wait: Duration,
 }
 
 impl Sending {

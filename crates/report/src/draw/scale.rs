@@ -86,6 +86,10 @@ fn multiple(size: f64, unit: &'static str, is_log: bool) -> (f64, &'static str) 
         ("bps", 1e9..) => (1e9, "Gbps"),
         ("bps", 1e6..) => (1e6, "Mbps"),
         ("bps", 1e3..) => (1e3, "kbps"),
+        ("J", 1e3..) => (1e3, "kJ"),
+        ("J", 0.0 | 1.0..) => (1.0, "J"),
+        ("J", 1e-3..) => (1e-3, "mJ"),
+        ("J", _) => (1e-6, "µJ"),
         ("share", _) => (1.0, ""),
         _ => (1.0, unit),
     }

@@ -61,6 +61,12 @@ pub fn figures(
     for (file, title, (legend, paint)) in [
         ("map-hits", "Hits", ("Cache hits in a replication", by_node(&["hits"]))),
         ("map-load", "Load", load),
+        (
+            "map-air",
+            "Busy air",
+            ("Share of the time spent sending or sensing frames", by_node(&["busy_air"])),
+        ),
+        ("map-energy", "Energy", ("Joules in a replication", by_node(&["energy_j"]))),
     ] {
         let (Paint::Nodes(values) | Paint::Links(values)) = &paint;
         if values.iter().flatten().all(|value| *value == 0.0) {

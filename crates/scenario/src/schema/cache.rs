@@ -24,6 +24,8 @@ pub struct Cache {
     pub share: Share,
     /// Whether passing Data is kept.
     pub insertion: NamedPart,
+    /// Whether the insertion policy is also offered the Data that a radio overhears. It needs `radio.access = "csma"`.
+    pub overheard: bool,
     /// What makes room.
     pub eviction: NamedPart,
     /// Shares of the capacity, low and high. A newcomer that would fill the cache beyond the high one makes it
@@ -46,6 +48,7 @@ impl Default for Cache {
             budget: None,
             share: Share::Even,
             insertion: NamedPart::named("all"),
+            overheard: false,
             eviction: NamedPart::named("lru"),
             watermarks: Watermarks { low: 1.0, high: 1.0 },
             serves: Serves::All(true),

@@ -67,9 +67,9 @@ pub struct Scenario {
     /// The regions that forwarding hints lead to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<Region>,
-    /// Gives every node a radio. `[mobility]` implies it.
+    /// Gives nodes radios. `[mobility]` implies it. Give a list of tables for several kinds.
     #[serde(default)]
-    pub radio: Option<Radio>,
+    pub radio: Option<Many<Radio>>,
     /// Makes every radio transfer borrow a licensed channel.
     #[serde(default)]
     pub spectrum: Option<Spectrum>,

@@ -30,8 +30,8 @@ pub enum ConsumerEvent {
     Retry(Try),
     /// A packet has been read from the own cache.
     ReadLocally(Try),
-    /// The rest of a packet has come over cellular.
-    Downloaded(Try, BitsBySource),
+    /// The rest of a packet has come to a node over cellular.
+    Downloaded(NodeId, Try, BitsBySource),
 }
 
 /// Data or a Nack for a want.

@@ -230,7 +230,7 @@ impl Consumers {
             ConsumerEvent::Stop(app) => self.end_slots_of(app, host),
             ConsumerEvent::Retry(last) => self.retry_in_turn(last, host),
             ConsumerEvent::ReadLocally(done) => self.read_locally(done, host),
-            ConsumerEvent::Downloaded(done, bits) => self.downloaded(done, bits, host),
+            ConsumerEvent::Downloaded(node, done, bits) => self.downloaded(node, done, bits, host),
         }
     }
 

@@ -1,11 +1,11 @@
 //! Patience, and the cellular network that takes over when it runs out.
 
-use cachewave_node::{NodeBits, Source, WantId};
+use cachewave_node::{NodeBits, NodeId, Source, WantId};
 use cachewave_scheduler::Duration;
 
 use super::{ConsumerEvent, Consumers, Host, Request, RequestKey, Try, Want, current};
 use crate::Happening;
-use crate::probe::{BitsBySource, Probe};
+use crate::probe::{Activity, BitsBySource, Device, Probe, Tally};
 
 impl Consumers {
     /// The tries of the Interests of `nodes` that may be carried, oldest first.
@@ -69,14 +69,29 @@ impl Consumers {
         request.first_byte_arrives(start);
         host.schedule(
             request.cellular_idle_at,
-            ConsumerEvent::Downloaded(Try { want: id, nonce }, BitsBySource { cellular: bits, ..received }),
+            ConsumerEvent::Downloaded(
+                node,
+                Try { want: id, nonce },
+                BitsBySource { cellular: bits, ..received },
+            ),
         );
+        let (now, until) = (host.now(), request.cellular_idle_at);
+        host.probe().count(Tally::Active { now, node, device: Device::Cellular, is_on: true });
+        host.probe().count(Tally::Spent {
+            node,
+            activity: Activity::Download,
+            nonce: Some(nonce),
+            since: start,
+            until,
+        });
         host.probe().step(node, name, nonce, || Happening::FellBack { bits });
     }
 
-    pub(super) fn downloaded(&mut self, done: Try, bits: BitsBySource, host: &mut impl Host) {
+    pub(super) fn downloaded(&mut self, node: NodeId, done: Try, bits: BitsBySource, host: &mut impl Host) {
+        let now = host.now();
+        host.probe().count(Tally::Active { now, node, device: Device::Cellular, is_on: false });
         let Some(want) = current(&self.wants, done) else { return };
-        host.offer(self.requests[want.request].node, want.name, done.nonce);
-        self.deliver(done.want, (Source::Cellular, bits), (1, false), host.now(), host);
+        host.offer(node, want.name, done.nonce);
+        self.deliver(done.want, (Source::Cellular, bits), (1, false), now, host);
     }
 }

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::{Cargo, LinkClock, Links};
 use crate::probe::Probe;
-use crate::{Cause, Happening};
+use crate::{Account, Cause, Happening, PacketKind};
 
 /// A port behind a CoDel queue has sent its packet.
 #[derive(Clone, Copy)]
@@ -92,6 +92,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
             return self.transmit(id, (cargo, bits), clock, probe);
         };
         codel.push(now, (cargo, bits), bits);
+        self.account(id, &cargo, now, probe, |packet| Account::Held { to: self.peer(id).0, packet, bits });
         if !is_busy {
             return self.send_next(id, clock, probe);
         }
@@ -99,6 +100,27 @@ impl<const PLAIN: bool> Links<PLAIN> {
         if let Cargo::Packet(Packet { name, nonce, kind, .. }) = cargo {
             let queued = || Happening::Queued { packet: kind.into(), to: self.peer(id).0 };
             probe.step(self.peer(id.opposite()), name, nonce, queued);
+        }
+    }
+
+    /// Tells those who keep accounts about `cargo` in front of port `id`, if it is a packet.
+    fn account(
+        &self,
+        id: PortId,
+        cargo: &Cargo,
+        now: Time,
+        probe: &mut impl Probe,
+        entry: impl FnOnce(PacketKind) -> Account,
+    ) {
+        if probe.keeps_accounts()
+            && let Cargo::Packet(packet) = cargo
+        {
+            probe.account(
+                now,
+                self.peer(id.opposite()),
+                (packet.name, Some(packet.nonce)),
+                entry(packet.kind.into()),
+            );
         }
     }
 
@@ -143,9 +165,11 @@ impl<const PLAIN: bool> Links<PLAIN> {
         let next = codel.pop(now, |waiting| dropped.push(waiting.item));
         *is_sending = next.is_some();
         for cargo in dropped {
+            self.account(id, &cargo.0, now, probe, |_| Account::Released);
             self.lose(id, cargo, Cause::EarlyDrop, clock, probe);
         }
         if let Some(next) = next {
+            self.account(id, &next.item.0, now, probe, |_| Account::Released);
             self.transmit(id, next.item, clock, probe);
             let port = &mut self.ports[id.index()];
             port.stats.queueing += (now - next.since).nanos() as f64;
@@ -160,6 +184,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
         if let Dropper::Codel(codel, is_sending) = &mut manager.dropper {
             *is_sending = false;
             for cargo in codel.clear() {
+                self.account(id, &cargo.0, clock.time(), probe, |_| Account::Released);
                 self.lose(id, cargo, Cause::Failure, clock, probe);
             }
         }

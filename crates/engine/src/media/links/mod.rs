@@ -252,7 +252,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
             return None;
         }
         if probe.is_watched() {
-            probe.received([self.peer(back), node], &arrival.packet, self.sizes.of(&arrival.packet));
+            probe.received([self.peer(back), node], &arrival.packet, self.sizes.of(&arrival.packet), false);
         }
         Some((node, back))
     }

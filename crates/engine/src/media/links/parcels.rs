@@ -87,9 +87,9 @@ impl<const PLAIN: bool> Links<PLAIN> {
             port.stats.losses += 1;
             let cause = if port.epoch == crossing.epoch { Cause::RandomLoss } else { Cause::Failure };
             parcel.note_lost(from, cause, probe);
-            if has_left { Progress::Lost } else { Progress::Dropped }
+            if has_left { Progress::Over } else { Progress::Dropped }
         } else if has_left {
-            parcel.note_received([from, port.to], probe);
+            parcel.note_received([from, port.to], false, probe);
             Progress::Arrived(port.to, Face::link(back))
         } else {
             probe.count(Tally::ParcelLeft { bits: parcel.bits });

@@ -5,6 +5,7 @@ use cachewave_node::{EntryId, Key, NodeId};
 use cachewave_scheduler::Time;
 
 use super::TransferKey;
+use super::csma::CsmaEvent;
 use crate::clock::{Clock, Timers};
 use crate::forwarder::Input;
 use crate::media::parcel::{ParcelId, Progress};
@@ -22,7 +23,11 @@ pub enum RadioEvent {
     PrimaryArrives,
     PrimaryLeaves {
         channel: u32,
+        site: u32,
     },
+    /// A node has waited long enough to broadcast an Interest.
+    Relay(NodeId, Key),
+    Csma(CsmaEvent),
 }
 
 /// What the radios tell the nodes. Each is dealt with in full before the next.
@@ -46,10 +51,15 @@ pub enum Notice {
     Room,
 }
 
-/// The one question that a radio may ask its node before it takes Data.
+/// What a radio may ask its node before it takes Data.
 pub trait Wishes {
     /// Whether `node` still waits for `key`. Bits that came for another wait are no use to this one.
     fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId>;
+
+    /// Whether it has a use for the Data of `key` that goes to another node.
+    fn overhears(&self, _node: NodeId, _key: Key) -> bool {
+        false
+    }
 }
 
 /// The radios' whole world.

@@ -1,12 +1,12 @@
 //! Which of its offers a node takes, and when.
 
 use cachewave_channel::Ending;
-use cachewave_node::{Kind, NodeId, Packet, Reason, Source};
+use cachewave_node::{Kind, NodeId, Packet, Source};
 use cachewave_scheduler::Time;
 
+use super::spectrum::Room;
 use super::transfers::{Cargo, Transfer};
 use super::{Air, Notice, Radio, RadioEvent, Wishes};
-use crate::probe::{Probe, Tally};
 
 impl Radio {
     /// Asks for [`Notice::Idle`] about `node` at this instant, and about any node whose transfer ends.
@@ -53,7 +53,7 @@ impl Radio {
             }
             place += 1;
         }
-        if self.has_room() && std::mem::take(&mut self.room_is_wanted) {
+        if self.may_have_room() && std::mem::take(&mut self.room_is_wanted) {
             air.post(Notice::Room);
         }
         for node in self.awake.drain(..) {
@@ -96,21 +96,20 @@ impl Radio {
             if let Some(push) = push {
                 self.finish_transfer(push, Ending::Cut, air);
             }
-            if self.make_room(air) {
-                let (kept, earlier) = self.receivers[node]
-                    .kept(entry)
-                    .map(|partial| (partial.bits, partial.payload))
-                    .unwrap_or_default();
-                self.start_transfer(
-                    [from, node],
-                    Cargo::Answer(data),
-                    (self.sizes.of(&data) - kept, earlier),
-                    air,
-                );
-                air.post(Notice::Arriving(node, key));
-            } else {
-                air.probe().count(Tally::TransferBlocked(Some(data.nonce)));
-                self.refuse_transfer([from, node], &data, Reason::NoChannel, air);
+            let (pair, cargo) = ([from, node], Cargo::Answer(data));
+            match self.find_room(pair, &cargo, air) {
+                Room::Found(channel) => {
+                    let (kept, earlier) = self.receivers[node]
+                        .kept(entry)
+                        .map(|partial| (partial.bits, partial.payload))
+                        .unwrap_or_default();
+                    self.start_transfer(pair, cargo, (self.sizes.of(&data) - kept, earlier), channel, air);
+                    air.post(Notice::Arriving(node, key));
+                }
+                lacking => {
+                    let reason = Self::note_no_room(lacking, pair, &cargo, air.probe());
+                    self.refuse_transfer(pair, &data, reason, air);
+                }
             }
         }
     }

@@ -73,6 +73,7 @@ impl Radio {
         air.probe().step(a, Name::default(), None, || Happening::Contact { peer: b.0, up: false });
         for (node, peer) in [(a, b), (b, a)] {
             self.cut_transfers([peer, node], wishes, air);
+            self.with_csma(air, |csma, air| csma.part([peer, node], air));
             air.post(Notice::Parted { node, peer });
         }
     }

@@ -4,7 +4,9 @@
 use cachewave_channel::Ending;
 use cachewave_node::{Face, NodeId};
 
+use super::csma::{Load, Outgoing};
 use super::receiver::{Posted, Received};
+use super::spectrum::Room;
 use super::transfers::{Cargo, Transfer};
 use super::{Air, Notice, Radio};
 use crate::Cause;
@@ -21,7 +23,7 @@ pub(super) fn report([from, to]: [NodeId; 2], parcel: Parcel, ending: Ending, ai
     match ending {
         Ending::Completed => {
             air.probe().count(Tally::ParcelLeft { bits: parcel.bits });
-            parcel.note_received([from, to], air.probe());
+            parcel.note_received([from, to], true, air.probe());
             air.post(Notice::Parcel(parcel.id, Progress::Left));
             air.post(Notice::Parcel(parcel.id, Progress::Arrived(to, Face::radio(from))));
         }
@@ -31,7 +33,12 @@ pub(super) fn report([from, to]: [NodeId; 2], parcel: Parcel, ending: Ending, ai
 }
 
 impl Radio {
-    pub fn send_parcel(&mut self, from: NodeId, to: NodeId, parcel: Parcel, air: &mut impl Air) {
+    /// Sends `parcel` to one neighbour, or with `None` to all in reach of a radio that contends.
+    pub fn send_parcel(&mut self, from: NodeId, to: Option<NodeId>, parcel: Parcel, air: &mut impl Air) {
+        if let Some(csma) = &mut self.csma {
+            return csma.send(from, Outgoing::new(Load::Parcel(parcel), to, parcel.bits, air.now()), air);
+        }
+        let to = to.expect("the ideal radio is handed a copy for each neighbour");
         if !self.can_talk(from, to) {
             return drop_parcel(from, parcel, Cause::OutOfReach, air);
         }
@@ -39,8 +46,11 @@ impl Radio {
         self.wake(to, air);
     }
 
-    /// How many Data packets and parcels of one node wait for another to be free.
+    /// How many Data packets and parcels of one node wait for another to be free. Under contention, all that waits for the air counts.
     pub fn queued_between(&self, from: NodeId, to: NodeId) -> usize {
+        if let Some(csma) = &self.csma {
+            return csma.queued_at(from);
+        }
         let receiver = &self.receivers[to];
         let offers =
             receiver.offers.iter().filter(|offers| offers.holders.iter().any(|holder| holder.0 == from));
@@ -68,16 +78,15 @@ impl Radio {
             for push in self.transfers_to(node, |transfer| matches!(transfer.cargo, Cargo::Push(_))) {
                 self.finish_transfer(push, Ending::Cut, air);
             }
-            if self.make_room(air) {
-                self.start_transfer(
-                    [from, node],
-                    Cargo::Parcel(parcel),
-                    (parcel.bits, Received::default()),
-                    air,
-                );
-            } else {
-                air.probe().count(Tally::TransferBlocked(None));
-                drop_parcel(from, parcel, Cause::NoChannel, air);
+            let (pair, cargo) = ([from, node], Cargo::Parcel(parcel));
+            match self.find_room(pair, &cargo, air) {
+                Room::Found(channel) => {
+                    self.start_transfer(pair, cargo, (parcel.bits, Received::default()), channel, air)
+                }
+                lacking => {
+                    Self::note_no_room(lacking, pair, &cargo, air.probe());
+                    drop_parcel(from, parcel, Cause::NoChannel, air);
+                }
             }
         }
     }

@@ -1,12 +1,16 @@
-//! The ideal radio as a medium.
+//! The radios as a medium.
 //!
-//! Interests and Nacks use a free control channel and take no time. Data is *offered* by its sender
+//! On the *ideal* radio, Interests and Nacks use a free control channel and take no time. Data is *offered* by its sender
 //! and moved by a *transfer*, which may wait for the receiver, needs a channel where there is a
 //! spectrum, and is cut when the contact ends.
+//!
+//! Radios that contend for the air have the same faces and contacts, but hand all that they send to [`csma`].
 
 mod air;
+mod broadcasts;
 mod choice;
 mod contacts;
+mod csma;
 mod mail;
 mod rates;
 mod reach;
@@ -18,9 +22,9 @@ mod transfers;
 
 use std::collections::VecDeque;
 
-use cachewave_node::{Face, Kind, NodeId, Packet, PerNode};
-use cachewave_scheduler::Streams;
-use cachewave_world::{Change, Medium};
+use cachewave_node::{Face, Flags, Kind, NodeId, Packet, PerNode};
+use cachewave_scheduler::{Duration, Streams};
+use cachewave_world::{Change, Connectivity, Medium};
 use slotmap::SlotMap;
 
 use crate::forwarder::Input;
@@ -28,7 +32,9 @@ use crate::probe::Probe;
 use crate::sizes::WireSizes;
 use crate::{Cause, Happening};
 pub use air::{Air, Handed, Notice, RadioEvent, Wishes};
+use broadcasts::Deferred;
 use contacts::Feed;
+use csma::Csma;
 use rates::Rates;
 pub use reach::Reach;
 pub use receiver::Received;
@@ -59,6 +65,8 @@ pub struct Radio {
     channels: Option<Channels>,
     /// How many failures hold each node down.
     outages: PerNode<u16>,
+    deferred: Deferred,
+    csma: Option<Box<Csma>>,
 }
 
 impl Radio {
@@ -69,7 +77,9 @@ impl Radio {
         channels: Option<Channels>,
         sizes: WireSizes,
     ) -> Self {
-        let rates = Rates::new(medium.rate.clone(), streams);
+        let rates = Rates::new((!medium.is_instant).then(|| medium.radios.clone()), streams);
+        let do_move = matches!(medium.reach, Connectivity::Contacts(_));
+        let csma = Csma::new(&medium.radios, (&medium.paths, do_move), nodes, streams).map(Box::new);
         let (reach, feed) = Reach::new(medium, nodes, streams.key("holders"));
         Self {
             reach,
@@ -86,6 +96,8 @@ impl Radio {
             pushes: Vec::new(),
             channels,
             outages: PerNode::new(nodes, |_| 0),
+            deferred: Deferred::default(),
+            csma,
         }
     }
 
@@ -97,6 +109,10 @@ impl Radio {
 
     pub fn has_spectrum(&self) -> bool {
         self.channels.is_some()
+    }
+
+    pub fn contends(&self) -> bool {
+        self.csma.is_some()
     }
 
     pub fn reach(&self) -> &Reach {
@@ -113,13 +129,30 @@ impl Radio {
             RadioEvent::Contacts => self.contacts_change(wishes, air),
             RadioEvent::Choose => self.choose(wishes, air),
             RadioEvent::PrimaryArrives => self.primary_arrives(air),
-            RadioEvent::PrimaryLeaves { channel } => self.primary_leaves(channel, air),
+            RadioEvent::PrimaryLeaves { channel, site } => self.primary_leaves(channel, site, air),
+            RadioEvent::Relay(from, key) => self.relay(from, key, air),
+            RadioEvent::Csma(event) => self.with_csma(air, |csma, air| csma.handle(event, wishes, air)),
         }
     }
 
-    /// Signals an Interest or a Nack, or offers Data.
+    /// Lets the radios `act` if they contend. A node to which a push has ended may then be free for the next.
+    fn with_csma<A: Air>(&mut self, air: &mut A, act: impl FnOnce(&mut Csma, &mut A)) {
+        let Some(csma) = &mut self.csma else { return };
+        act(csma, air);
+        for node in std::mem::take(&mut csma.pushed_to) {
+            self.wake(node, air);
+        }
+    }
+
+    /// Sends `packet` to one neighbour. The ideal radio signals an Interest or a Nack, and offers Data.
     #[inline(never)]
     pub fn send(&mut self, from: NodeId, to: NodeId, packet: Packet, air: &mut impl Air) {
+        if matches!(packet.kind, Kind::Nack(_)) && packet.flags.has(Flags::BROADCAST) {
+            return;
+        }
+        if let Some(csma) = &mut self.csma {
+            return csma.send_packet([from, to], packet, self.sizes.of(&packet), air);
+        }
         if !self.can_talk(from, to) {
             return air.probe().lost(from, &packet, Cause::OutOfReach);
         }
@@ -139,23 +172,39 @@ impl Radio {
     pub fn change(&mut self, node: NodeId, change: Change, wishes: &impl Wishes, air: &mut impl Air) {
         if change == Change::Recovers {
             self.outages[node] -= 1;
+        } else {
+            self.outages[node] += 1;
+        }
+        let is_down = self.outages[node] > 0;
+        self.with_csma(air, |csma, air| csma.set_down(node, is_down, air));
+        if change == Change::Recovers {
             return;
         }
-        self.outages[node] += 1;
+        self.deferred.retain(|(at, _), _| *at != node);
         let pairs = self.transfers.values().map(|transfer| [transfer.from, transfer.to]);
         for pair in pairs.filter(|pair| pair.contains(&node)).collect::<Vec<_>>() {
             self.cut_transfers(pair, wishes, air);
         }
     }
 
-    /// How many Data packets and parcels wait for their receiver to be free.
+    /// How many packets and parcels wait for their receiver to be free, or for the air.
     pub fn queued(&self) -> u64 {
-        self.receivers.iter().map(|receiver| (receiver.offers.len() + receiver.mail.len()) as u64).sum()
+        let offered = || {
+            self.receivers.iter().map(|receiver| (receiver.offers.len() + receiver.mail.len()) as u64).sum()
+        };
+        self.csma.as_ref().map_or_else(offered, |csma| csma.queued())
     }
 
-    /// The Interests and Nacks that are on their way.
+    /// The packets that are on their way, but for the ideal radio's Data.
     pub fn signals(&self) -> impl Iterator<Item = &Packet> {
-        self.signals.iter().map(|(_, packet)| packet)
+        let deferred = self.deferred.values().map(|(_, interest)| interest);
+        let contending = self.csma.iter().flat_map(|csma| csma.packets());
+        self.signals.iter().map(|(_, packet)| packet).chain(deferred).chain(contending)
+    }
+
+    /// How long the Data that has just reached `node` took from its first bit, if the node has not been [told](Notice::Arriving).
+    pub fn last_reception(&self, node: NodeId) -> Duration {
+        self.csma.as_ref().map_or(Duration::ZERO, |csma| csma.last_reception(node))
     }
 
     /// The Data that is offered or being moved.
@@ -168,9 +217,9 @@ impl Radio {
         offers.flat_map(|offers| &offers.holders).map(|(_, data)| data).chain(moving)
     }
 
-    /// The bits a second of every transfer, if they are all the same.
-    pub fn fixed_rate(&self) -> Option<f64> {
-        self.rates.fixed()
+    /// The bits a second of all that `node` sends, if they are always the same.
+    pub fn fixed_rate(&self, node: NodeId) -> Option<f64> {
+        self.rates.fixed(node)
     }
 
     fn signal(&mut self, from: NodeId, to: NodeId, packet: Packet, air: &mut impl Air) {
@@ -182,7 +231,7 @@ impl Radio {
 
     fn signal_arrives(&mut self, air: &mut impl Air) {
         let Some(([from, to], packet)) = self.signals.pop_front() else { return };
-        air.probe().received([from, to], &packet, self.sizes.of(&packet));
+        air.probe().received([from, to], &packet, self.sizes.of(&packet), true);
         air.post(Notice::Input(to, Input::Packet(Face::radio(from), packet)));
     }
 }

@@ -4,28 +4,33 @@ use cachewave_channel::Band;
 use cachewave_node::NodeId;
 use cachewave_scenario::RateModel;
 use cachewave_scheduler::{Stream, Streams, Time, mix};
+use cachewave_world::Radios;
 
 use super::Reach;
 
-/// The radios' rate model, with its random draws.
+/// The radios' rate models, with their random draws.
 pub struct Rates {
     /// `None` if an encounter carries whole files at once.
-    model: Option<RateModel>,
+    radios: Option<Radios>,
     fading: Stream,
     shadowing_key: u64,
 }
 
 impl Rates {
-    pub fn new(model: Option<RateModel>, streams: &Streams) -> Self {
-        Self { model, fading: streams.stream("fading"), shadowing_key: streams.key("shadowing") }
+    pub fn new(radios: Option<Radios>, streams: &Streams) -> Self {
+        Self { radios, fading: streams.stream("fading"), shadowing_key: streams.key("shadowing") }
     }
 
     pub fn is_instant(&self) -> bool {
-        self.model.is_none()
+        self.radios.is_none()
     }
 
-    pub fn fixed(&self) -> Option<f64> {
-        match &self.model {
+    fn model(radios: Option<&Radios>, sender: NodeId) -> Option<&RateModel> {
+        Some(&radios?.of(sender)?.rate)
+    }
+
+    pub fn fixed(&self, sender: NodeId) -> Option<f64> {
+        match Self::model(self.radios.as_ref(), sender) {
             None => Some(f64::INFINITY),
             Some(RateModel::Fixed { rate }) => Some(rate.0),
             Some(RateModel::Shannon(_)) => None,
@@ -40,7 +45,7 @@ impl Rates {
         borrowed: Option<Band>,
         reach: &mut Reach,
     ) -> f64 {
-        match &self.model {
+        match Self::model(self.radios.as_ref(), from) {
             None => f64::INFINITY,
             Some(RateModel::Fixed { rate }) => rate.0,
             Some(RateModel::Shannon(shannon)) => {

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use cachewave_mobility::{Grid, Path, Point};
 use cachewave_node::{Face, NodeId, PerNode, RequestId, Source};
 use cachewave_scheduler::{Time, mix};
-use cachewave_world::{Connectivity, ContactFeed, Medium};
+use cachewave_world::{Connectivity, ContactFeed, Medium, Radios};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -14,7 +14,11 @@ use crate::forwarder::Vicinity;
 /// The radios' neighbours and places.
 pub struct Reach {
     nodes: u32,
+    radios: Radios,
+    /// The longest of any radio.
     range: f64,
+    /// Whether the pairs in range are edges of the routing graph.
+    is_routed: bool,
     paths: Vec<Path>,
     /// The places of nodes that stand still, and their index.
     fixed: Option<(PerNode<Point>, Grid)>,
@@ -60,7 +64,9 @@ impl Reach {
     pub fn new(medium: Medium, nodes: usize, lots: u64) -> (Self, Option<Box<dyn ContactFeed>>) {
         let mut reach = Self {
             nodes: nodes as u32,
-            range: medium.range,
+            range: medium.radios.longest_range(),
+            radios: medium.radios,
+            is_routed: matches!(medium.reach, Connectivity::Graph),
             paths: medium.paths,
             fixed: None,
             peers: None,
@@ -84,9 +90,24 @@ impl Reach {
     pub fn connects(&self, a: NodeId, b: NodeId) -> bool {
         match (&self.peers, &self.fixed) {
             (Some(_), _) => self.contacts.contains_key(&pair(a, b)),
-            (None, Some((points, _))) => points[a].distance(points[b]) <= self.range,
+            (None, Some((points, _))) => {
+                self.radios.range_between(a, b).is_some_and(|range| points[a].distance(points[b]) <= range)
+            }
             (None, None) => true,
         }
+    }
+
+    /// All that `node` [connects](Self::connects) with.
+    pub fn neighbours(&self, node: NodeId) -> SmallVec<[NodeId; 16]> {
+        let mut found = SmallVec::new();
+        self.visit_unrouted(node, |other, _| found.push(other));
+        if let (Some((points, grid)), Some(own), true) = (&self.fixed, self.radios.of(node), self.is_routed) {
+            grid.within(points[node], own.range, |other| found.push(NodeId(other)));
+            found.retain(|other| *other != node && self.connects(node, *other));
+            // The index has an order that depends on nodes far away.
+            found.sort_unstable();
+        }
+        found
     }
 
     /// Whether neighbours come and go.
@@ -115,7 +136,16 @@ impl Reach {
     pub fn distance_in_contact(&mut self, a: NodeId, b: NodeId, now: Time) -> Option<f64> {
         let a_tick_later = Time::from_nanos(now.nanos() + 1);
         let distance = self.distance(a, b, now).or_else(|| self.distance(a, b, a_tick_later));
-        distance.or_else(|| (self.has_places() && self.range.is_finite()).then_some(self.range))
+        distance.or_else(|| {
+            self.radios.range_between(a, b).filter(|range| self.has_places() && range.is_finite())
+        })
+    }
+
+    /// The places of two nodes in contact. One that has none, by the same rounding, is taken to be beside the other.
+    pub fn places_in_contact(&mut self, pair: [NodeId; 2], now: Time) -> [Point; 2] {
+        let a_tick_later = Time::from_nanos(now.nanos() + 1);
+        let [a, b] = pair.map(|node| self.position(node, now).or_else(|| self.position(node, a_tick_later)));
+        [a.or(b), b.or(a)].map(Option::unwrap_or_default)
     }
 
     /// How `holder`, whose answer comes from `source`, ranks for a `request` of `node`.
@@ -152,7 +182,7 @@ impl Reach {
 
     /// An encounter begins. True if the two were not in contact already.
     pub fn meet(&mut self, a: NodeId, b: NodeId, now: Time) -> bool {
-        let Some(peers) = &mut self.peers else { return false };
+        let (Some(peers), Some(_)) = (&mut self.peers, self.radios.range_between(a, b)) else { return false };
         let contact = self.contacts.entry(pair(a, b)).or_insert(Contact { since: now, encounters: 0 });
         contact.encounters += 1;
         if contact.encounters == 1 {
@@ -182,7 +212,21 @@ impl Reach {
 
 impl Vicinity for Reach {
     fn is_routed(&self) -> bool {
-        self.peers.is_none() && self.range.is_finite()
+        self.is_routed
+    }
+
+    fn contends(&self) -> bool {
+        self.radios.contention.is_some()
+    }
+
+    fn has_radio(&self, node: NodeId) -> bool {
+        self.radios.of(node).is_some()
+    }
+
+    fn share_of_range(&mut self, [sender, node]: [NodeId; 2], now: Time) -> Option<f64> {
+        let range = Some(self.radios.of(sender)?.range).filter(|range| range.is_finite())?;
+        let distance = self.distance_in_contact(sender, node, now)?;
+        Some(if distance < range { distance / range } else { 1.0 })
     }
 
     fn face_to(&self, node: NodeId, peer: NodeId) -> Option<Face> {
@@ -207,7 +251,8 @@ impl Vicinity for Reach {
     ) -> Option<Face> {
         if let Some((points, grid)) = &self.fixed {
             let rank = |other: u32, distance: f64| {
-                let source = can_answer(NodeId(other)).filter(|_| other != node.0)?;
+                let is_in_reach = || self.radios.are_alike() || self.connects(node, NodeId(other));
+                let source = can_answer(NodeId(other)).filter(|_| other != node.0 && is_in_reach())?;
                 Some(Rank::new(distance, source, (self.lots, request, NodeId(other))))
             };
             return grid.nearest(points[node], self.range, rank).map(|other| Face::radio(NodeId(other)));
@@ -245,13 +290,14 @@ impl Vicinity for Reach {
             return grid.within(points[node], metres, |other| visit(NodeId(other)));
         }
         let mut candidates = Vec::new();
-        if metres <= self.range {
+        let are_contacts_enough = self.radios.are_alike() && metres <= self.range;
+        if are_contacts_enough {
             self.visit_unrouted(node, |other, _| candidates.push(other));
         } else {
             candidates.extend((0..self.nodes).map(NodeId));
         }
         for other in candidates {
-            if metres == self.range
+            if are_contacts_enough && metres == self.range
                 || self.distance(node, other, now).is_some_and(|distance| distance <= metres)
             {
                 visit(other);

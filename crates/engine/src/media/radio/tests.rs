@@ -5,7 +5,7 @@ use cachewave_node::{EntryId, Key, Reason, Source};
 use cachewave_params::{BitRate, Count, Frequency};
 use cachewave_scenario::{OnPreemption, RateModel, Spectrum};
 use cachewave_scheduler::{Calendar, Due, Time};
-use cachewave_world::Connectivity;
+use cachewave_world::{RadioKind, Radios};
 
 use super::*;
 use crate::testing::{ms, packet, sizes};
@@ -43,9 +43,10 @@ struct Bench {
 impl Bench {
     /// Nodes at these places on a line, all in reach, where Data takes 10 ms.
     fn new(places: &[f64], channels: Option<Channels>) -> Self {
+        let rate = RateModel::Fixed { rate: BitRate(1e5) };
         let medium = Medium {
-            range: f64::INFINITY,
-            rate: Some(RateModel::Fixed { rate: BitRate(1e5) }),
+            radios: Radios::alike(RadioKind { range: f64::INFINITY, rate, budget: None, draw: None }),
+            is_instant: false,
             paths: places.iter().map(|&x| Path::from(Track::fixed(Point { x, y: 0.0 }))).collect(),
             reach: Connectivity::Everyone,
         };
@@ -137,6 +138,8 @@ fn data_that_finds_no_channel_is_refused_once_however_many_hold_it() {
         bandwidth,
         on_preemption: OnPreemption::Drop,
         primary: None,
+        reuse_distance: None,
+        sensing: Default::default(),
     };
     let mut bench = Bench::new(&[0.0, 1.0, 2.0], Some(Channels::new(&spectrum, None, &Streams::new(1, 0))));
     for (holder, content) in [(1, 1), (1, 2), (2, 2)] {

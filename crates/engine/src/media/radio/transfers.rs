@@ -6,11 +6,13 @@ use cachewave_node::{Extra, Face, Key, Kind, NodeId, Nonce, Packet, Reason, Sour
 use cachewave_scheduler::{Duration, Time};
 use smallvec::SmallVec;
 
+use super::csma::{Load, Outgoing};
 use super::receiver::{Partial, Received};
+use super::spectrum::Room;
 use super::{Air, Notice, Radio, Wishes, mail};
 use crate::forwarder::Input;
 use crate::media::parcel::Parcel;
-use crate::probe::{ChannelUse, Probe, Tally};
+use crate::probe::{Activity, ChannelUse, Device, Probe, Tally};
 use crate::{Happening, PacketKind};
 
 slotmap::new_key_type! {
@@ -38,7 +40,7 @@ impl Cargo {
         }
     }
 
-    fn is_message(&self) -> bool {
+    pub fn is_message(&self) -> bool {
         matches!(self, Self::Parcel(Parcel { data: None, .. }))
     }
 
@@ -63,7 +65,7 @@ pub struct Transfer {
     since: Time,
     rate: f64,
     due: Time,
-    channel: Option<u32>,
+    pub channel: Option<u32>,
 }
 
 impl Transfer {
@@ -73,6 +75,26 @@ impl Transfer {
             self.left
         } else {
             (((now - self.since).secs() * self.rate).round() as u64).min(self.left)
+        }
+    }
+
+    fn count_activity(&self, now: Time, is_on: bool, probe: &mut impl Probe) {
+        for node in [self.from, self.to] {
+            probe.count(Tally::Active { now, node, device: Device::Radio, is_on });
+        }
+    }
+
+    /// Counts the time for which it has moved, which ends `now`.
+    pub fn count_energy(&self, now: Time, probe: &mut impl Probe) {
+        self.count_activity(now, false, probe);
+        for (node, activity) in [(self.from, Activity::Transmit), (self.to, Activity::Receive)] {
+            probe.count(Tally::Spent {
+                node,
+                activity,
+                nonce: self.cargo.nonce(),
+                since: self.since,
+                until: now,
+            });
         }
     }
 
@@ -86,30 +108,19 @@ impl Transfer {
 impl Radio {
     pub fn is_receiving(&self, node: NodeId) -> bool {
         !self.receivers[node].transfers.is_empty()
-    }
-
-    /// Whether a transfer could start: there is an idle channel, or none is needed.
-    pub fn has_room(&self) -> bool {
-        self.channels.as_ref().is_none_or(|channels| channels.has_idle())
-    }
-
-    /// Whether the Data for a request can have a channel. If none is idle, the push that began last is
-    /// cut, or pushes that wait for every free channel would leave none to requests.
-    pub(super) fn make_room(&mut self, air: &mut impl Air) -> bool {
-        if let Some(&push) = self.pushes.last().filter(|_| !self.has_room()) {
-            self.finish_transfer(push, Ending::Cut, air);
-        }
-        self.has_room()
+            || self.csma.as_ref().is_some_and(|csma| csma.is_pushed_to(node))
     }
 
     /// Starts to send a whole content unasked. There must be [room](Self::has_room).
     pub fn push(&mut self, from: NodeId, to: NodeId, name: Name, air: &mut impl Air) {
-        self.start_transfer(
-            [from, to],
-            Cargo::Push(name),
-            (self.sizes.of_content(name), Received::default()),
-            air,
-        );
+        let (cargo, bits) = (Cargo::Push(name), self.sizes.of_content(name));
+        if let Some(csma) = &mut self.csma {
+            return csma.send(from, Outgoing::new(Load::Push(name), Some(to), bits, air.now()), air);
+        }
+        let Room::Found(channel) = self.find_room([from, to], &cargo, air) else {
+            unreachable!("a push starts only where there is room")
+        };
+        self.start_transfer([from, to], cargo, (bits, Received::default()), channel, air);
     }
 
     /// The holder answers with a Nack. Other holders would find the same channels, so their offers go too.
@@ -130,6 +141,7 @@ impl Radio {
         [from, to]: [NodeId; 2],
         cargo: Cargo,
         (bits, earlier): (u64, Received),
+        channel: Option<u32>,
         air: &mut impl Air,
     ) {
         let now = air.now();
@@ -151,7 +163,7 @@ impl Radio {
         air.probe().count(Tally::TransferStarted(cargo.nonce()));
         if let Cargo::Parcel(parcel) = cargo {
             parcel.note_sent([from, to], None, air.probe());
-            return self.resume_transfer(key, air);
+            return self.resume_transfer(key, channel, air);
         }
         air.probe().count(Tally::Packet);
         air.probe().step(from, cargo.name(), cargo.nonce(), || {
@@ -165,15 +177,16 @@ impl Radio {
                 lifetime: Duration::ZERO,
             }
         });
-        self.resume_transfer(key, air);
+        self.resume_transfer(key, channel, air);
     }
 
-    /// Sets a transfer moving. There must be [room](Self::has_room).
-    pub(super) fn resume_transfer(&mut self, key: TransferKey, air: &mut impl Air) {
-        let (now, transfer) = (air.now(), &mut self.transfers[key]);
+    /// Sets a transfer moving, on the `channel` that it has [found](Self::find_room).
+    pub(super) fn resume_transfer(&mut self, key: TransferKey, channel: Option<u32>, air: &mut impl Air) {
+        let now = air.now();
+        let band = channel.and_then(|channel| self.take_channel(key, channel, now));
+        let transfer = &mut self.transfers[key];
         let Transfer { from, to, cargo, left: bits, .. } = *transfer;
-        let (channel, band) =
-            self.channels.as_mut().map(|channels| channels.borrow(now, key, to, cargo.name())).unzip();
+        transfer.count_activity(now, true, air.probe());
         let rate = self.rates.draw(now, [from, to], band, &mut self.reach);
         (transfer.since, transfer.rate, transfer.channel) = (now, rate, channel);
         transfer.due = now + Duration::from_secs(bits as f64 / rate);
@@ -192,13 +205,14 @@ impl Radio {
         let (now, transfer) = (air.now(), &mut self.transfers[key]);
         let bits = transfer.moved(now);
         transfer.left -= bits;
+        transfer.count_energy(now, air.probe());
         let Transfer { from, to, cargo, since, channel, .. } = *transfer;
         if let Cargo::Push(_) = cargo {
             air.probe().count(Tally::Pushed { bits });
         }
         if let (Some(channels), Some(used)) = (&mut self.channels, transfer.channel_use(now, ending)) {
             if matches!(ending, Ending::Completed | Ending::Cut) {
-                channels.give_back(now, used.channel, to, cargo.name());
+                channels.give_back(now, (used.channel, key), to, cargo.name());
             }
             air.probe().count(Tally::ChannelUsed(used));
         }
@@ -250,8 +264,8 @@ impl Radio {
                 } else {
                     payload.from_caches
                 };
-                let arrived =
-                    Packet { hops: data.hops + 1, extra: Extra::bits_from_other(bits_from_other), ..data };
+                let (extra, flags) = (Extra::bits_from_other(bits_from_other), data.flags.onward());
+                let arrived = Packet { hops: data.hops + 1, extra, flags, ..data };
                 (self.sizes.of(&data), Notice::Input(to, Input::Packet(Face::radio(from), arrived)))
             }
         };
@@ -259,6 +273,7 @@ impl Radio {
             packet: PacketKind::Data,
             from: from.0,
             bits,
+            by_radio: true,
         });
         air.post(notice);
     }
@@ -299,6 +314,9 @@ impl Radio {
 
     /// Nobody at `node` waits for `key` any more.
     pub fn cancel(&mut self, node: NodeId, key: Key, air: &mut impl Air) {
+        if !self.deferred.is_empty() || self.contends() {
+            self.call_off(node, key, None, air.probe());
+        }
         self.receivers[node].drop_offers_of(key);
         for transfer in self.transfers_to(node, |transfer| transfer.cargo.answers(key)) {
             self.finish_transfer(transfer, Ending::Cut, air);

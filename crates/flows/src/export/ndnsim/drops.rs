@@ -42,7 +42,9 @@ impl Writer for Drops {
                 chosen.map(|node| (node, (cell(&seen.names.node(node)), Tally::default()))).collect();
         }
         self.advance(seen.step.time)?;
-        if let Happening::Accounted(Account::Unsent { bits, is_dropped: true, .. }) = seen.step.event
+        if let Happening::Accounted(
+            Account::Unsent { bits, is_dropped: true, .. } | Account::Unaired { bits, .. },
+        ) = seen.step.event
             && let Some((_, tally)) = self.nodes.get_mut(&seen.step.node).filter(|_| seen.is_chosen())
         {
             tally.add(1, bits);

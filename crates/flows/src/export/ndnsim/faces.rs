@@ -1,9 +1,6 @@
 //! The faces of the rate table, and which of them a packet crosses.
 
-use std::collections::VecDeque;
-
-use cachewave_channel::Ending;
-use cachewave_engine::{Happening, PacketKind, Side, Step};
+use cachewave_engine::{Happening, Side};
 
 use crate::export::addresses::address_text;
 
@@ -40,32 +37,15 @@ impl Face {
             Self::All => "-1\tall".to_owned(),
         }
     }
-}
 
-/// Tells arrivals by radio from arrivals on links, which their steps do not.
-#[derive(Default)]
-pub struct Crossings {
-    /// The senders and receivers of the Interests and Nacks on the air. They arrive in this order.
-    signals: VecDeque<(u32, u32, PacketKind)>,
-    /// Whether the step before completed a transfer.
-    follows_transfer: bool,
-}
-
-impl Crossings {
-    /// The face by which the packet of `step` leaves or arrives. It must see every step.
-    pub fn face(&mut self, step: &Step) -> Option<Face> {
-        let completes = matches!(step.event, Happening::TransferStopped { ending: Ending::Completed, .. });
-        let follows_transfer = std::mem::replace(&mut self.follows_transfer, completes);
-        match step.event {
-            Happening::Sent { to, link: Some(_), .. } => Some(Face::Link(to)),
-            Happening::Sent { packet, to, .. } => {
-                self.signals.extend((packet != PacketKind::Data).then_some((step.node, to, packet)));
-                Some(Face::Radio)
+    /// The face by which the packet of `event` leaves or arrives.
+    pub fn crossed(event: Happening) -> Option<Self> {
+        match event {
+            Happening::Sent { link: None, .. } | Happening::Received { by_radio: true, .. } => {
+                Some(Self::Radio)
             }
-            Happening::Received { packet, from, .. } => {
-                let by_radio = follows_transfer
-                    || self.signals.pop_front_if(|first| *first == (from, step.node, packet)).is_some();
-                Some(if by_radio { Face::Radio } else { Face::Link(from) })
+            Happening::Sent { to: peer, .. } | Happening::Received { from: peer, .. } => {
+                Some(Self::Link(peer))
             }
             _ => None,
         }

@@ -7,7 +7,7 @@ use cachewave_engine::{Account, Closing, Happening, PacketKind};
 use cachewave_scheduler::Time;
 
 use super::Periods;
-use super::faces::{Crossings, Face};
+use super::faces::Face;
 use super::tally::Tally;
 use crate::export::table::cell;
 use crate::export::{Out, Seen, Writer};
@@ -62,7 +62,10 @@ pub struct Rates {
     nodes: Vec<Option<String>>,
     /// As in ndnSIM, a face has rows from its first use on.
     faces: BTreeMap<(u32, Face), [Tally; ROW_NAMES.len()]>,
-    crossings: Crossings,
+    /// Whether the radios have been seen to contend, so that there are no transfers.
+    has_frames: bool,
+    /// Whether the next packet to leave was counted when a CoDel queue took it.
+    was_counted: bool,
     /// The time of the step in hand.
     now: Time,
 }
@@ -70,8 +73,17 @@ pub struct Rates {
 impl Rates {
     pub fn new(mut out: Out, periods: Periods) -> io::Result<Self> {
         writeln!(out, "Time\tNode\tFaceId\tFaceDescr\tType\tPackets\tKilobytes\tPacketRaw\tKilobytesRaw")?;
-        let (nodes, faces, crossings) = Default::default();
-        Ok(Self { out, periods, from: periods.start(), nodes, faces, crossings, now: Time::ZERO })
+        let (nodes, faces, has_frames) = Default::default();
+        Ok(Self {
+            out,
+            periods,
+            from: periods.start(),
+            nodes,
+            faces,
+            has_frames,
+            was_counted: false,
+            now: Time::ZERO,
+        })
     }
 
     fn count(&mut self, node: u32, face: Face, row: Row, packets: u64, bits: u64) {
@@ -92,18 +104,28 @@ impl Rates {
             Account::Outgoing(side, closing) => {
                 (side.into(), by(closing, Row::OutSatisfied, Row::OutTimedOut), 0)
             }
-            Account::Unsent { to, packet: Some(packet), bits, .. } => (Face::Link(to), rows(packet).1, bits),
-            Account::Unsent { packet: None, .. } => return,
+            Account::Released => {
+                self.was_counted = true;
+                return;
+            }
+            Account::Unsent { .. } if std::mem::take(&mut self.was_counted) => return,
+            Account::Unsent { to, packet: Some(packet), bits, .. } | Account::Held { to, packet, bits } => {
+                (Face::Link(to), rows(packet).1, bits)
+            }
+            Account::Unaired { packet: Some(packet), bits } => (Face::Radio, rows(packet).1, bits),
+            Account::Unsent { packet: None, .. } | Account::Unaired { packet: None, .. } => return,
         };
         self.count(node, face, row, 1, bits);
     }
 
-    fn count_traffic(&mut self, seen: &Seen<'_>, face: Option<Face>) {
-        let node = seen.step.node;
+    fn count_traffic(&mut self, seen: &Seen<'_>) {
+        let (node, face, has_transfers) = (seen.step.node, Face::crossed(seen.step.event), !self.has_frames);
         // A radio transfer may be cut or resumed, so its bits are counted when it stops.
-        let size =
-            |packet, bits| if (packet, face) == (PacketKind::Data, Some(Face::Radio)) { 0 } else { bits };
+        let size = |packet, bits| {
+            if has_transfers && (packet, face) == (PacketKind::Data, Some(Face::Radio)) { 0 } else { bits }
+        };
         match (seen.step.event, face) {
+            (Happening::Sent { .. }, _) if std::mem::take(&mut self.was_counted) => {}
             (Happening::Sent { packet, bits, .. }, Some(face)) => {
                 self.count(node, face, rows(packet).1, 1, size(packet, bits));
             }
@@ -150,9 +172,9 @@ impl Writer for Rates {
             self.nodes = (0..seen.names.nodes()).map(label).collect();
         }
         self.advance(seen.step.time)?;
-        let face = self.crossings.face(seen.step);
+        self.has_frames |= matches!(seen.step.event, Happening::Contends { .. });
         if seen.is_of_chosen_flow {
-            self.count_traffic(seen, face);
+            self.count_traffic(seen);
         }
         Ok(())
     }

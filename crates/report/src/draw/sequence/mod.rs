@@ -159,7 +159,13 @@ fn marks(canvas: &mut Canvas, row: &[JourneyStep], lanes: &Lanes<'_>, spot: impl
         }
         let is_trouble = matches!(
             step.event.as_str(),
-            "lost" | "timed_out" | "preempted" | "contact_cut" | "patience_ran_out"
+            "lost"
+                | "collided"
+                | "interfered"
+                | "timed_out"
+                | "preempted"
+                | "contact_cut"
+                | "patience_ran_out"
         );
         dots.push((is_trouble, from));
     }
