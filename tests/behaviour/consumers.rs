@@ -199,3 +199,49 @@ fn keys_that_will_not_do_what_they_seem_to_get_a_warning() {
     }
     assert_eq!(desk.cachewave("check s.toml").err, "");
 }
+
+const TWO_LINKS: &str = "
+    defaults = 'ndnsim'
+    topology = { kind = 'line', nodes = 3 }
+    links = { rate = '10 Mbps', delay = '10 ms' }
+    catalog.producers = 2
+    workload = { consumers = 0, arrivals = { kind = 'constant', rate = '10/s' } }
+";
+
+#[test]
+fn the_goodput_of_a_download_ends_with_its_last_data_and_not_at_the_next_slot() {
+    for rate in ["0.1/s", "1000/s"] {
+        let point = run(TWO_LINKS, &format!("catalog.contents=1\nworkload.arrivals.rate={rate}"));
+        assert_near(point.get("goodput_bps"), 8192.0 / (0.04 + 2.0 * 1102.0 * 8.0 / 1e7), 1e-3);
+    }
+}
+
+#[test]
+fn a_request_that_waits_for_a_slot_when_retries_end_counts_by_its_last_nack() {
+    let point = run(TWO_LINKS, "run.duration=10 s\nforwarding.routes=none\nworkload.on_nack=retry");
+    assert!(point.get("requests") > 0.0 && point.get("unreachable") == point.get("requests"));
+}
+
+#[test]
+fn a_black_hole_on_a_producer_answers_nothing() {
+    let point = run(TWO_LINKS, "run.duration=10 s\nprograms=[{kind='black-hole', nodes=2}]");
+    assert_eq!(point.all(["satisfaction", "swallowed"]), [0.0, 100.0]);
+}
+
+#[test]
+fn the_rate_table_counts_a_packet_when_it_is_handed_to_a_codel_queue() {
+    let desk = Desk::new();
+    desk.write("s.toml", TWO_LINKS);
+    let out_data = |discipline: &str| {
+        let overload = "--set links.rate=2Mbps --set workload.arrivals.rate=300/s --set workload.timeout=lifetime --set run.duration=4s";
+        desk.ok(&format!("run s.toml -o {discipline} {overload} --set workload.retries=0 --set links.discipline={discipline} --export ndnsim"));
+        let table = desk.read(&format!("{discipline}/flows/rate-trace.txt"));
+        let rows = table.lines().map(|line| line.split('\t').collect::<Vec<_>>());
+        rows.filter(|row| row[1] == "2" && row[4] == "OutData")
+            .map(|row| row[7].to_owned())
+            .take(4)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(out_data("codel"), out_data("drop-tail"));
+    assert_eq!(out_data("codel")[3], "300");
+}

@@ -62,7 +62,7 @@ pub struct Note {
     pub serial: u64,
     /// Whether its last try was lost, and the next waits for its turn.
     pub is_waiting: bool,
-    /// The Nack that its last try got, if that was left to time out.
+    /// The Nack that its last try got.
     pub refusal: Option<Reason>,
 }
 

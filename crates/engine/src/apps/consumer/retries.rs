@@ -64,9 +64,11 @@ impl Consumers {
         let want = &self.wants[id.index()];
         host.probe()
             .step(self.requests[want.request].node, want.name, want.nonce, || Happening::Refused { reason });
-        if self.requests[want.request].seat.is_some_and(|seat| self.paced.pacing(seat).waits_after_nack) {
+        if let Some(seat) = self.requests[want.request].seat {
             self.paced.note(id).refusal = Some(reason);
-            return;
+            if self.paced.pacing(seat).waits_after_nack {
+                return;
+            }
         }
         if !self.survives_loss(id, Some(reason), host) {
             return;
