@@ -16,14 +16,14 @@ pub type Scenarios = &'static [(&'static str, &'static str)];
 /// These names mean the bundled scenario even beside a file `NAME.toml`. All others yield to such a file, so that a
 /// new scenario never takes over a name that a user's script relies on.
 const FIRST: Scenarios = scenarios!["scenarios": "tree" "ten-hops" "one-link" "grid" "failover" "local-line" "social-line" "spectrum" "encounters" "waypoint" "crowd"];
-const LATER: Scenarios = scenarios!["scenarios": "bottleneck" "diamond"];
+const LATER: Scenarios = scenarios!["scenarios": "bottleneck" "diamond" "wifi" "mesh" "roadside"];
 
 /// One for each of ndnSIM's examples.
 pub const NDNSIM: Scenarios = scenarios!["scenarios/ndnsim":
     "ndn-congestion-alt-topo-plugin" "ndn-congestion-topo-plugin" "ndn-custom-apps" "ndn-cxx-simple"
     "ndn-different-strategy-per-prefix" "ndn-grid" "ndn-grid-multiple-strategies" "ndn-grid-topo-plugin"
     "ndn-grid-topo-plugin-loss" "ndn-grid-topo-plugin-red-queues" "ndn-lfid" "ndn-load-balancer"
-    "ndn-simple" "ndn-simple-for-nrt-helper" "ndn-simple-mpi" "ndn-simple-with-content-freshness"
+    "ndn-simple" "ndn-simple-for-nrt-helper" "ndn-simple-mpi" "ndn-simple-wifi" "ndn-simple-with-content-freshness"
     "ndn-simple-with-link-failure" "ndn-simple-with-pcap" "ndn-tree-app-delay-tracer" "ndn-tree-cs-tracers"
     "ndn-tree-tracers" "ndn-tree-with-l2tracer" "ndn-triangle-calculate-routes" "ndn-zipf-mandelbrot"
 ];

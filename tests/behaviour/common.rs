@@ -213,7 +213,7 @@ pub const BARE: &str = "
 ";
 
 /// One medium of each kind, as settings, with twelve nodes.
-pub const MEDIA: [(&str, &str); 7] = [
+pub const MEDIA: [(&str, &str); 9] = [
     ("links", "topology={kind='grid', rows=3, columns=4}\nlinks={rate='2 Mbps', queue=3}"),
     ("fixed radios", "topology={kind='random-geometric', nodes=12, area=['200 m', '200 m']}\nradio={range='90 m', rate='400 kbps'}"),
     (
@@ -231,6 +231,15 @@ pub const MEDIA: [(&str, &str); 7] = [
         "walkers",
         "topology={kind='isolated', nodes=12}\nradio={range='30 m', rate='100 kbps'}
          mobility={kind='random-waypoint', area=['100 m', '100 m'], speed=['10 m/s', '40 m/s']}",
+    ),
+    (
+        "contention",
+        "topology={kind='random-geometric', nodes=12, area=['200 m', '200 m']}\nradio={range='90 m', access='csma'}\ncache.overheard=true",
+    ),
+    (
+        "contending walkers",
+        "topology={kind='isolated', nodes=12}\nradio={access='csma', reception={kind='sinr', fading='rayleigh'}}\nworkload.patience=2 s
+         mobility={kind='random-waypoint', area=['150 m', '150 m'], speed=['10 m/s', '40 m/s']}\naccess_points={count=2, push='bulky'}",
     ),
     (
         "everything",

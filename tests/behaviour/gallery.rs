@@ -248,3 +248,12 @@ fn tree_with_l2tracer() {
     }
     assert_eq!(drops("Src1").iter().sum::<f64>(), 0.0);
 }
+
+/// Each try needs two broadcasts to survive their fading. At 10 m they arrive at -60.7 dBm on average, 21.3 dB above the
+/// sensitivity.
+#[test]
+fn simple_wifi() {
+    let point = run("ndn-simple-wifi", "run.replications=30");
+    assert_share(point.get("retries") / 300.0, 1.0 - (-2.0 * 10f64.powf(-2.13)).exp(), 9000.0);
+    assert_near(point.get("round_trip_s"), (48.0 + 34.0 + 67.5 + 448.0) * 1e-6, 3e-6);
+}

@@ -11,6 +11,7 @@ use cachewave_runner::Job;
 use cachewave_scenario::Document;
 
 use crate::common::*;
+use crate::contention::check_half_duplex;
 use crate::mixes::*;
 
 fn check_requests(steps: &[Step]) -> usize {
@@ -30,25 +31,40 @@ fn check_requests(steps: &[Step]) -> usize {
     measured
 }
 
+/// Every channel has one holder at a time, where none is reused.
 fn check_channels(steps: &[Step]) {
     let mut holders: HashMap<u32, bool> = HashMap::new();
+    for step in steps {
+        match step.event {
+            Happening::TransferStarted { channel: Some(channel), .. } => {
+                assert!(holders.insert(channel, false).is_none(), "a channel has two holders");
+            }
+            Happening::TransferStopped { channel: Some(channel), .. } => {
+                assert_eq!(holders.remove(&channel), Some(false))
+            }
+            Happening::PrimaryArrived { channel, blocked, .. } => {
+                let before = holders.insert(channel, true);
+                assert_eq!(before, blocked.then_some(true), "a secondary user was in a primary one's way");
+            }
+            Happening::PrimaryLeft { channel, .. } => assert_eq!(holders.remove(&channel), Some(true)),
+            _ => {}
+        }
+    }
+}
+
+fn check_handoffs(steps: &[Step]) {
     // The bits that each transfer has left.
     let mut left: HashMap<_, (u64, bool)> = HashMap::new();
     for step in steps {
         match step.event {
-            Happening::TransferStarted { from, channel, bits, .. } => {
-                assert!(
-                    channel.is_none_or(|channel| holders.insert(channel, false).is_none()),
-                    "a channel has two holders"
-                );
+            Happening::TransferStarted { from, bits, .. } => {
                 let before = left.insert((from, step.node, step.name, step.request()), (bits, true));
                 assert!(
                     before.is_none_or(|(before, is_moving)| is_moving || before == bits),
                     "a handoff lost or repeated bits"
                 );
             }
-            Happening::TransferStopped { from, channel, bits, ending, .. } => {
-                assert!(channel.is_none_or(|channel| holders.remove(&channel) == Some(false)));
+            Happening::TransferStopped { from, bits, ending, .. } => {
                 let key = (from, step.node, step.name, step.request());
                 match (left.remove(&key), ending) {
                     (Some((before, _)), Ending::Completed) => assert_eq!(before, bits),
@@ -56,14 +72,6 @@ fn check_channels(steps: &[Step]) {
                     (before, _) => assert!(before.is_some_and(|(before, _)| bits <= before)),
                 }
             }
-            Happening::PrimaryArrived { channel, blocked, .. } => {
-                assert_eq!(
-                    holders.insert(channel, true),
-                    blocked.then_some(true),
-                    "a secondary user was in a primary one's way"
-                );
-            }
-            Happening::PrimaryLeft { channel, .. } => assert_eq!(holders.remove(&channel), Some(true)),
             _ => {}
         }
     }
@@ -119,7 +127,11 @@ fn time_requests_caches_and_channels_keep_their_rules() {
         assert_eq!(point.all(OUTCOMES).iter().sum::<f64>(), point.get("requests"));
         let sent = steps.iter().filter(|step| matches!(step.event, Happening::Sent { .. }));
         assert_eq!(sent.count() as f64, point.get("packets"));
-        check_channels(&steps);
+        if !mix.air.contains(REUSE) {
+            check_channels(&steps);
+        }
+        check_handoffs(&steps);
+        check_half_duplex(&steps);
         let room = f64::from(CAPACITY) - peak_load(&steps, mix);
         assert!(room > -1e-6, "a cache held {} contents too many", -room);
         filled.set(filled.get() + u32::from(room < 1e-6));

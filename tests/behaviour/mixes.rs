@@ -31,6 +31,18 @@ const CODEL: &str = "links.discipline={kind='codel', target='0.002 s', interval=
 /// Packets so large that a few of them are marked.
 pub const MARKS: &str = "links.marking=true\npackets.data_header=20 kB";
 
+pub const REUSE: &str = "spectrum.reuse_distance=40 m";
+const SITES: &str =
+    "spectrum.reuse_distance=40 m\nspectrum.primary.positions=[['0 m', '0 m'], ['60 m', '90 m']]";
+const SENSING: &str = "spectrum.sensing={false_alarm=0.2, missed_detection=0.3}";
+const CSMA: [&str; 4] = [
+    "radio.access=csma",
+    "radio.access={kind='csma', replies='unicast', queue=4}\ncache.overheard=true",
+    "radio.access={kind='csma', standard='802.11p'}\nradio.rate='3000 kbps'\ncache.overheard=true",
+    "radio.access=csma\nradio.rate='6000 kbps'\nradio.range=null\nradio.reception={kind='sinr', power='0.3 W', fading='rayleigh', shadowing=2}",
+];
+const DRAW: &str = "radio.draw={transmit='2 W', receive='1 W', idle='0.1 W'}";
+
 /// Every time and rate is stated and quoted, so that a test can scale them all.
 pub const BASE: &str = "
     run.requests = 120
@@ -118,6 +130,11 @@ pub struct Mix {
     pub is_hinted: bool,
     /// A program for the first [`NODES`] nodes.
     pub program: &'static str,
+    /// How radios contend for the air, or share a spectrum in space.
+    pub air: &'static str,
+    /// Whether three nodes have radios of another kind, and whether radios draw power.
+    pub has_two_radios: bool,
+    pub has_draw: bool,
     /// The name and number of each node.
     pub names: Vec<usize>,
     /// Whether there are two more nodes, which reach only each other.
@@ -196,6 +213,9 @@ impl Mix {
             routes: "",
             choice: "",
             is_hinted: false,
+            air: "",
+            has_two_radios: false,
+            has_draw: false,
             names: (0..NODES).collect(),
             has_strangers: false,
         };
@@ -218,6 +238,7 @@ impl Mix {
             ..mix
         };
         let mix = if mix.rng("like ndnSIM").random() { mix.like_ndnsim() } else { mix };
+        let mix = mix.on_shared_air();
         // One request at a time may take no time, and so never see the end of a timed warm-up.
         if ["sequential", "window"].contains(&mix.arrivals) && !mix.warmup.is_empty() {
             Self { warmup: "run.warmup=30", ..mix }
@@ -254,6 +275,34 @@ impl Mix {
             is_hinted: rng.random_ratio(1, 5),
             ..self
         }
+    }
+
+    /// The same, perhaps with radios that contend, broadcast, differ, draw power or reuse channels.
+    fn on_shared_air(self) -> Self {
+        if matches!(self.medium, EvenLinks | Links) {
+            return self;
+        }
+        let rng = &mut self.rng("shared air");
+        let air = match self.medium {
+            Radios | Everyone | Walkers | Everything if rng.random() => pick(rng, &CSMA),
+            Spectrum => pick(rng, &["", REUSE, SITES, SENSING]),
+            Everything => pick(rng, &["", REUSE, SITES]),
+            _ => "",
+        };
+        let broadcasts = rng.random_ratio(1, 5);
+        Self {
+            air,
+            strategy: if broadcasts { "broadcast" } else { self.strategy },
+            has_two_radios: matches!(self.medium, Radios | Spectrum | Walkers)
+                && !air.contains("sinr")
+                && rng.random_ratio(1, 4),
+            has_draw: rng.random(),
+            ..self
+        }
+    }
+
+    pub fn contends(&self) -> bool {
+        self.air.contains("csma")
     }
 
     /// Whether any node has one of these `strategies`.
@@ -323,10 +372,27 @@ impl Mix {
             self.warmup,
             self.pacing,
             &self.routing(),
+            &self.radios(),
             &format!("failures=[{}]", failures.join(", ")),
             &self.programs(),
         ];
         lines.join("\n")
+    }
+
+    fn radios(&self) -> String {
+        let (range, rate) = if self.medium == Walkers { (30, 100) } else { (90, 400) };
+        let tables = format!(
+            "radio=[{{nodes={}, range='200 m', rate='800 kbps'}}, {{range='{range} m', rate='{rate} kbps'}}]",
+            self.list([0, 3, 4])
+        );
+        let lines = [
+            (self.has_two_radios, tables.as_str()),
+            (self.contends(), "spectrum=null"),
+            (true, self.air),
+            (self.has_draw, DRAW),
+            (self.strategy == "broadcast", "forwarding.strategy.wait='0.01 s'"),
+        ];
+        lines.into_iter().filter(|line| line.0).map(|line| line.1.to_owned() + "\n").collect()
     }
 
     fn routing(&self) -> String {

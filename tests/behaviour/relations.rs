@@ -48,7 +48,10 @@ fn healthy(mix: Mix) -> Option<Mix> {
         if must_wait || mix.patience.contains("patience") { "workload.patience='5000 s'" } else { "" };
     let program = if mix.program == HARMFUL { HARMLESS } else { mix.program };
     // In NFD, the Nack for a duplicate refuses all who wait, those who had joined it too.
-    (is_in_reach && !mix.producers.is_empty() && mix.strategy != "nfd-multicast").then_some(Mix {
+    // And a relay that stays silent under `broadcast` may be the only way on.
+    let may_lose = ["nfd-multicast", "broadcast"].contains(&mix.strategy);
+    (is_in_reach && !mix.producers.is_empty() && !may_lose).then_some(Mix {
+        air: "",
         fault: "",
         limit: "",
         patience,
@@ -71,6 +74,22 @@ fn liveness_a_healthy_network_serves_every_request_without_a_retry() {
             _ => 0,
         });
         assert_eq!(lacking.sum::<i64>(), 0, "a layer never came");
+    });
+}
+
+#[test]
+fn liveness_radios_that_contend_serve_every_request_that_waits_long_enough() {
+    let contending = |mix: Mix| {
+        let (air, strategy) = (mix.air, mix.strategy);
+        let light = Mix { arrivals: "sequential", warmup: "", pieces: "", program: "", ..mix };
+        // Two relays that are hidden from each other may broadcast together at every try.
+        let broadcasts = ["flood", "one-hop", "self-learning"].contains(&strategy);
+        let mix = healthy(light).filter(|_| air.contains("csma") && !broadcasts)?;
+        Some(Mix { air, patience: "workload.patience='5000 s'", ..mix })
+    };
+    for_mixes(contending, |mix, desk| {
+        let point = run(BASE, &format!("{}\nrun.requests=40", mix.settings(desk)));
+        assert_eq!(point.all(["satisfaction", "served_cellular"]), [1.0, 0.0]);
     });
 }
 
@@ -141,7 +160,16 @@ fn strangers_change_nothing() {
             assert_same(
                 &figures(&alone, mix),
                 &figures(&beside, mix),
-                &["nodes", "events", "contacts", "contact_duration_s", "marks"],
+                &[
+                    "nodes",
+                    "events",
+                    "contacts",
+                    "contact_duration_s",
+                    "marks",
+                    "busy_air",
+                    "energy_j",
+                    "energy_per_byte_j",
+                ],
             );
         },
     );
@@ -199,7 +227,8 @@ fn names_and_the_order_of_tables_change_nothing() {
             // Every radio hop costs the same, so the routes to two copies are often equal.
             && (mix.medium, mix.strategy) != (Radios, "nearest-replica")
             && mix.eviction != "random"
-            && !mix.has_any(&["random", "asf"])
+            && !mix.has_any(&["random", "asf", "broadcast"])
+            && !mix.contends()
             && !mix.fault.contains("red")
             && !["random-one", "prob-cache"].contains(&mix.insertion)
             && !mix.insertion.contains("social")
@@ -272,6 +301,7 @@ fn scale_half_the_speed_doubles_the_times_and_keeps_the_counts() {
         mix.has_any(&["nfd-best-route", "nfd-multicast", "asf"])
             || mix.pacing.contains("rto")
             || mix.fault == MARKS
+            || mix.contends()
     };
     for_mixes(
         |mix| Some(mix).filter(|mix| !matches!(mix.medium, Convoy | Trace) && !has_fixed_times(mix)),
@@ -285,6 +315,7 @@ fn scale_half_the_speed_doubles_the_times_and_keeps_the_counts() {
                 let (expected, rounding) = match name {
                     _ if name.contains("latency_p") => (2.0 * value, 0.02 * value + 1e-8),
                     _ if name.ends_with("_s") => (2.0 * value, 1e-4),
+                    _ if name.ends_with("_j") => (2.0 * value, 1e-6 * value),
                     _ if name.ends_with("_bps") => (value / 2.0, 1e-6 * value),
                     _ if name.ends_with("_bytes") => (value, 1.0),
                     _ => (value, 1e-5),
@@ -343,8 +374,9 @@ fn bounds_more_patience_never_sends_more_over_cellular() {
             arrivals: "{kind='constant', total_rate='0.1/s'}",
             ..mix
         };
-        // Pushes change the caches, and losses and channels are drawn in the order of their use.
-        let is_fixed = !matches!(mix.medium, Spectrum | Everything) && !mix.fault.contains("loss");
+        // Pushes change the caches, and losses, channels and waits are drawn in the order of their use.
+        let draws = mix.fault.contains("loss") || mix.contends() || mix.strategy == "broadcast";
+        let is_fixed = !matches!(mix.medium, Spectrum | Everything) && !draws;
         is_fixed.then_some(Mix { cellular: "cellular.rate='80 kbps'", warmup: "", ..mix })
     };
     for_mixes(apart, |mix, desk| {
