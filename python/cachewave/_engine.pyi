@@ -200,6 +200,11 @@ class Choice:
         """Sends it on `face` if that can be used, and says whether it did."""
     def send_on_best_route(self) -> bool: ...
     def send_on_every_face(self) -> None: ...
+    def broadcast(self, wait: float | str | None = None) -> None:
+        """Sends it on every link, and to all in reach of the radio. While that waits, overhearing calls it off."""
+    @property
+    def sender_distance(self) -> float | None:
+        """How far away the radio is that it came from, as a share of that radio's range."""
     def flag(self) -> None:
         """Sets the one bit that an Interest has for strategies."""
     def toward_nearest_copy(self) -> Face | None: ...

@@ -10,6 +10,7 @@ from typing import Self
 from . import _engine
 from ._classes import PartClass
 from ._errors import warn
+from ._leaks import Leaks
 from ._pool import Pool
 
 # Seconds until progress is first shown, and between two showings. A notebook stores each one.
@@ -62,13 +63,16 @@ class Host:
             self.build += fingerprint(parts)
         self._progress = ProgressLine(progress)
         self._pool: Pool | None = None
+        self.leaks = Leaks(parts)
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, raised: object, *_: object) -> None:
         self._progress.clear()
         self._end_workers()
+        if raised is None:
+            self.leaks.warn()
 
     def _end_workers(self) -> None:
         if self._pool is not None:

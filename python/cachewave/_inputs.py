@@ -33,6 +33,11 @@ def is_table(value: object) -> bool:
     return _is_instance(value, "pandas", "DataFrame", "Series")
 
 
+def has_timedeltas(table: Any) -> bool:
+    kinds = [table.dtype] if table.ndim == 1 else table.dtypes
+    return any(kind.kind == "m" for kind in [table.index.dtype, *kinds])
+
+
 def save(value: Any, folder: Path) -> str:
     """Writes a graph or a table under `folder`, and gives its path from there. Its name follows from its content."""
     stem, suffix, text = (
@@ -93,6 +98,9 @@ def _table(table: Any) -> str:
     if len(frame.columns) == 1:
         # Any other header could pass for one more id.
         frame = frame.set_axis(["content"], axis="columns")
+        if (missing := frame["content"].isna()).any():
+            # Its line would be blank, and so be passed over.
+            raise ScenarioError(f"row {missing.argmax()} of the table has no content; drop such rows with dropna()")
     has_header = not all(isinstance(name, numbers.Integral) for name in frame.columns)
     columns = dict(_column(name, column) for name, column in frame.items())
     written = type(frame)(columns).to_csv(

@@ -91,9 +91,10 @@ class Worker:
                     warn(_unpack(packed, UserWarning(text)))
                     yield None
                 case ("raised", packed, text):
-                    raise _unpack(
-                        packed, RunError(f"a part raised an exception that cannot be pickled:\n{text}")
-                    )
+                    failure = RunError(f"a part raised an exception that cannot be passed on:\n{text}")
+                    raised = _unpack(packed, failure)
+                    # That one would only end this generator.
+                    raise failure if isinstance(raised, StopIteration) else raised
                 case _:
                     status = self._process.wait()
                     raise RunError(

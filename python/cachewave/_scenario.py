@@ -34,6 +34,8 @@ class Prepared:
     ) -> None:
         self.catalogue = Catalogue(parts)
         self._inputs: Scratch | None = None
+        self._has_timedeltas = False
+        self._unit_key: str | None = None
         if isinstance(scenario, Mapping):
             self.scenario = _engine.Scenario("scenario", json.dumps(self._value("", scenario), indent=1))
         elif isinstance(scenario, str | os.PathLike):
@@ -46,6 +48,8 @@ class Prepared:
             self._set("run.seed", seed)
         for key, values in _items("sweep", sweep):
             self._set(f"sweep.{key}", values)
+        if self._has_timedeltas and self._unit_key is not None:
+            raise ScenarioError(f"{self._unit_key}: the table holds timedeltas, which need no unit; leave it out")
         if self._inputs is not None:
             self.scenario.carry(self._inputs.path)
 
@@ -62,6 +66,8 @@ class Prepared:
 
     def _value(self, key: str, value: Any) -> object:
         """`value` as JSON can hold it. `key` says where it stands."""
+        if key.endswith(".time_unit") and value is not None:
+            self._unit_key = key
         if value is None or isinstance(value, str | bool):
             return value
         if isinstance(value, type):
@@ -118,6 +124,7 @@ class Prepared:
             # Where no file is expected, a Series is a list.
             return self._value(key, value.tolist())
         self._inputs = self._inputs or Scratch()
+        self._has_timedeltas |= _inputs.is_table(value) and _inputs.has_timedeltas(value)
         path, kind = _inputs.save(value, self._inputs.path), KINDS.get(key.removeprefix("sweep."))
         if key.endswith(".trace"):
             # A lone column of ids with spaces could pass for prose.

@@ -74,7 +74,14 @@ def serve() -> None:
         host = Host(pickle.loads(*heard.get()))
         report("said", READY)
         (order,), runs = heard.get(), iter(heard.get, None)
-        _engine.work(host, order, runs, lambda word: report("said", word))
+
+        def tell(word: object) -> None:
+            # Text is a run that has ended.
+            if isinstance(word, str):
+                host.leaks.warn()
+            report("said", word)
+
+        _engine.work(host, order, runs, tell)
     except BaseException as exception:
         pickling_support.install(exception)
         report("raised", _pack(exception), "".join(traceback.format_exception(exception)))

@@ -158,6 +158,8 @@ class CacheEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
                 node.fetch(name)
             else:
                 node.cache.store(name)
+        if not self._fetch and not all(name in node.cache for name in chosen):
+            warn("a cache does not keep all that an action chooses, as under slru; give it another cache.eviction")
 
     def _observe(self) -> Observation:
         shape = (len(self._nodes), len(self.contents))

@@ -86,3 +86,9 @@ def test_rewards_add_up_to_the_hits_when_stores_answer_waiting_requests():
         seen, reward, _, is_over, info = env.step(np.minimum(seen["requests"], 1))
         hits, ended = hits + reward, ended + info["ended"]
     assert [hits, ended] == [mean(env.results(), metric) for metric in ["served_local", "requests"]]
+
+
+def test_a_policy_that_does_not_keep_the_action_is_warned_of():
+    env = CacheEnv(ZIPF, "100 s", fetch=False, set={"cache.eviction": "slru"})
+    with pytest.warns(UserWarning, match="does not keep"):
+        play(env, np.ones(env.action_space.shape, np.float32))

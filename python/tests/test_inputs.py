@@ -115,3 +115,11 @@ def test_times_keep_their_meaning_or_are_refused():
         {"a": ["x", "y"], "b": ["y", "z"], "start_ms": [0, 20_000], "duration": pd.Timedelta("10 s")}
     )
     assert mean(cw.run({"mobility": contacts, "catalog.producers": "none"}), "contact_duration_s") == 10
+
+
+def test_timedeltas_with_a_unit_and_a_lone_column_with_gaps_are_refused():
+    timed = pd.DataFrame({"time": pd.to_timedelta([0, 1500], unit="ms"), "content": ["a", "a"]})
+    gaps = pd.DataFrame({"content": ["a", None, "b"]})
+    for trace, words in [({"path": timed, "time_unit": "1 ms"}, "need no unit"), (gaps, "row 1")]:
+        with pytest.raises(cw.ScenarioError, match=words):
+            cw.run({"topology": {"kind": "line", "nodes": 2}, "workload": {"trace": trace}})

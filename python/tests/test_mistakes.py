@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import random
 import threading
 import traceback
 
@@ -214,3 +215,26 @@ def test_a_misspelt_hook_gets_a_warning():
         cw.ScenarioWarning, match=r"never calls Mine.on_interest\(\); did you mean interest\(\)"
     ):
         cw.run(line(programs=[part(cw.Program, on_interest=falling)]))
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_state_that_outlives_a_run_is_warned_of(jobs):
+    class First(cw.Program):
+        seen = set()  # noqa: RUF012
+
+        def miss(self, node, interest):
+            self.seen.add(interest.name.content)
+
+    class Coin(cw.Insertion):
+        def admit(self, data):
+            return random.random() < 0.5
+
+    for settings, words in [({"programs": [First]}, "First.seen"), ({"cache.insertion": Coin}, "`random`")]:
+        with pytest.warns(UserWarning, match=words):
+            cw.run(line(), set={**settings, "run.replications": 2}, jobs=jobs)
+
+
+def test_a_stop_iteration_in_a_worker_keeps_its_node_and_time():
+    stopping = part(cw.Insertion, admit=lambda self, data: next(iter(())))
+    text = told({"cache.insertion": stopping, "run.replications": 2}, jobs=2)
+    assert "StopIteration" in text and "node" in text

@@ -218,3 +218,22 @@ def test_names_are_values():
     assert cw.Name(4) < cw.Name(5) < name and name != 5
     with pytest.raises(ValueError):
         cw.Name(10**10)
+
+
+def test_a_strategy_that_waits_by_distance_silences_the_nearer_relay():
+    class Furthest(cw.Strategy):
+        def forward(self, interest):
+            distance = interest.sender_distance
+            interest.broadcast(None if distance is None else 0.01 * (1 - distance))
+
+    places = [[f"{x} m", "0 m"] for x in (0, 140, 50, 90)]
+    settings = {
+        "topology": {"kind": "isolated", "positions": places},
+        "radio": {"access": "csma"},
+        "catalog": {"producers": 1},
+        "cache": {"capacity": 0},
+        "workload": {"consumers": 0},
+        "run": {"requests": 1},
+        "forwarding": {"strategy": Furthest},
+    }
+    assert cw.run(settings).runs["frames"].tolist() == [4]

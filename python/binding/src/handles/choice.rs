@@ -5,7 +5,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::loan::{CHOICE, Call};
-use crate::values::{Face, Name, faces, record};
+use crate::values::{Face, Name, duration, faces, record};
 
 #[pyclass(module = "cachewave", frozen)]
 pub struct Choice(pub Call);
@@ -92,6 +92,17 @@ impl Choice {
 
     fn send_on_every_face(&self) -> PyResult<()> {
         self.with(|choice| choice.send_on_every_face())
+    }
+
+    #[pyo3(signature = (wait = None))]
+    fn broadcast(&self, wait: Option<&Bound<'_, PyAny>>) -> PyResult<()> {
+        let wait = wait.map(duration).transpose()?.unwrap_or_default();
+        self.with(|choice| choice.broadcast(wait))
+    }
+
+    #[getter]
+    fn sender_distance(&self) -> PyResult<Option<f64>> {
+        self.with(|choice| choice.sender_distance())
     }
 
     fn flag(&self) -> PyResult<()> {
