@@ -79,6 +79,8 @@ pub struct Port {
     pub managed_from: u64,
     /// The chance that a packet is lost.
     pub loss: f64,
+    /// The latest time for which a packet on it has been due; or never, in runs that do not keep that.
+    pub last_arrival: Time,
     /// What it has done since the warm-up.
     pub stats: PortStats,
     nanos_per_bit: f64,
@@ -106,6 +108,7 @@ impl Port {
             epoch: 0,
             managed_from: u64::MAX,
             loss,
+            last_arrival: Time::NEVER,
             stats: PortStats::default(),
             nanos_per_bit: 1e9 / bits_per_second,
             delay,

@@ -1,6 +1,7 @@
 //! The event calendar.
 
 use std::cmp::Reverse;
+use std::collections::VecDeque;
 use std::hash::Hash;
 
 use priority_queue::PriorityQueue;
@@ -25,6 +26,14 @@ pub enum Due<E, T> {
     Timer(T),
 }
 
+/// Events that fire in the order in which they were scheduled, so that only the first need be in the heap.
+#[derive(Default)]
+struct Lane {
+    /// Whether there is a first.
+    is_busy: bool,
+    behind: VecDeque<Order>,
+}
+
 /// Future events in order of time, first in, first out at equal times.
 ///
 /// *Events* cannot be taken back and sit in a plain binary heap, which is the fastest. *Timers* can
@@ -39,6 +48,7 @@ pub struct Calendar<E, T> {
     /// The payload of the top of `events`, if that has fired. Most events schedule a successor, and
     /// writing it over the top costs one pass through the heap where a pop and a push cost two.
     spent: Option<u32>,
+    lanes: Vec<Lane>,
     timers: PriorityQueue<T, Reverse<Order>, FxBuildHasher>,
     first_timer: Order,
 }
@@ -53,6 +63,7 @@ impl<E: Default, T: Hash + Eq> Default for Calendar<E, T> {
             payloads: Vec::new(),
             free: Vec::new(),
             spent: None,
+            lanes: Vec::new(),
             timers: PriorityQueue::with_default_hasher(),
             first_timer: LAST,
         }
@@ -73,7 +84,11 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
 
     /// The events that have yet to fire, in no particular order.
     pub fn ahead(&self) -> impl Iterator<Item = &E> {
-        let places = self.events.keys().map(|order| order as u32);
+        let places = self
+            .events
+            .keys()
+            .chain(self.lanes.iter().flat_map(|lane| &lane.behind).copied())
+            .map(|order| order as u32);
         places.filter(|&place| Some(place) != self.spent).map(|place| &self.payloads[place as usize])
     }
 
@@ -98,6 +113,51 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
         let order = self.order(time) | Order::from(place);
         match self.spent.take() {
             Some(_) => self.events.replace_least(order),
+            None => self.push(order),
+        }
+    }
+
+    /// The same for an event that is due no sooner than any other in `lane`. It fires just when it would have, but the heap
+    /// stays small. As soon as it has fired, call [`move_up`](Self::move_up).
+    #[inline(always)]
+    pub fn schedule_in_lane(&mut self, lane: usize, time: Time, make: impl FnOnce() -> E) {
+        let place = self.free.pop().unwrap_or_else(|| self.free_place());
+        let payload = &mut self.payloads[place as usize];
+        *payload = make();
+        let order = self.order(time) | Order::from(place);
+        match self.lanes.get_mut(lane).filter(|lane| lane.is_busy) {
+            Some(lane) => lane.behind.push_back(order),
+            None => self.open_lane(lane, order),
+        }
+    }
+
+    #[inline(never)]
+    fn open_lane(&mut self, lane: usize, first: Order) {
+        if lane >= self.lanes.len() {
+            self.lanes.resize_with(lane + 1, Lane::default);
+        }
+        self.lanes[lane].is_busy = true;
+        self.enter(first);
+    }
+
+    /// The first event of `lane` has fired, and the next takes its place.
+    #[inline(always)]
+    pub fn move_up(&mut self, lane: usize) {
+        let lane = &mut self.lanes[lane];
+        match lane.behind.pop_front() {
+            Some(next) => self.enter(next),
+            None => lane.is_busy = false,
+        }
+    }
+
+    /// Puts an event whose payload is in place into the heap.
+    #[inline(always)]
+    fn enter(&mut self, order: Order) {
+        match self.spent.take() {
+            Some(place) => {
+                self.free.push(place);
+                self.events.replace_least(order);
+            }
             None => self.push(order),
         }
     }
@@ -197,8 +257,12 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
     fn renumber(&mut self) {
         const SEQUENCE: Order = (u32::MAX as Order) << 32;
         let mut timers: Vec<(T, Reverse<Order>)> = std::mem::take(&mut self.timers).into_iter().collect();
-        let mut orders: Vec<&mut Order> =
-            self.events.keys_mut().chain(timers.iter_mut().map(|(_, order)| &mut order.0)).collect();
+        let mut orders: Vec<&mut Order> = self
+            .events
+            .keys_mut()
+            .chain(self.lanes.iter_mut().flat_map(|lane| &mut lane.behind))
+            .chain(timers.iter_mut().map(|(_, order)| &mut order.0))
+            .collect();
         orders.sort_unstable();
         self.sequence = orders.len() as u32;
         for (sequence, order) in (0..).zip(orders) {
@@ -227,11 +291,20 @@ mod tests {
         fn fires_as_a_stably_sorted_list_would(steps in prop::collection::vec((0..5u8, 0..4u64, 0..6u8), 0..200)) {
             let mut calendar = Calendar::<usize, u8> { sequence: u32::MAX - 50, ..Calendar::default() };
             let mut list: Vec<(Time, Due<usize, u8>)> = Vec::new();
+            // The latest time in each lane, and the lane of each event that has one.
+            let (mut latest, mut lanes) = ([Time::ZERO; 2], std::collections::HashMap::new());
             let drain = std::iter::repeat_n((4, 0, 0), 201);
             for (i, (action, delay, timer)) in steps.into_iter().chain(drain).enumerate() {
                 let before = calendar.now();
                 let time = before + Duration::from_nanos(delay);
+                let lane = usize::from(timer % 2);
                 match action {
+                    1 if time >= latest[lane] => {
+                        calendar.schedule_in_lane(lane, time, || i);
+                        latest[lane] = time;
+                        lanes.insert(i, lane);
+                        list.push((time, Due::Event(i)));
+                    }
                     0 | 1 => {
                         calendar.schedule(time, i);
                         list.push((time, Due::Event(i)));
@@ -257,6 +330,11 @@ mod tests {
                         });
                         prop_assert_eq!(due.map(|due| (calendar.now(), due)), expected);
                         prop_assert!(calendar.now() >= before);
+                        if let Some(Due::Event(event)) = due && let Some(&lane) = lanes.get(&event) {
+                            calendar.move_up(lane);
+                        }
+                        let events = list.iter().filter(|entry| matches!(entry.1, Due::Event(_)));
+                        prop_assert_eq!(calendar.ahead().count(), events.count());
                     }
                 }
             }

@@ -163,6 +163,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
 
     #[inline(always)]
     fn arrive(&mut self, arrival: Arrival) -> Option<(NodeId, Input)> {
+        if !PLAIN && let Some(lane) = arrival.lane() {
+            self.network.wiring.calendar.move_up(lane);
+        }
         let (node, port) = self.network.wiring.links.arrive(&arrival, &mut self.network.meter)?;
         Some((node, Input::Packet(Face::link(port), arrival.packet)))
     }

@@ -6,6 +6,7 @@ use cachewave_node::{NodeBits, NodeId, PerNode, Replicas};
 use cachewave_program::Blame;
 use cachewave_scenario::{Push, Scenario, Signalling};
 use cachewave_scheduler::{Duration, Streams, Time};
+use cachewave_workload::Pacing;
 use cachewave_world::{Caches, Group, Medium, ProgramTable, World};
 
 use super::RunError;
@@ -116,7 +117,8 @@ pub fn assemble<'a, const PLAIN: bool>(
             sizes.clone(),
             scenario.links.signalling,
             &streams,
-        ),
+        )
+        .with_lanes(world.groups.iter().any(|group| matches!(group.generator.pacing(), Pacing::Window))),
         radio: world.medium.map(|medium| Box::new(radio(medium, nodes, &scenario, &streams, sizes))),
         inbox: Vec::new(),
         held: Held::default(),

@@ -86,7 +86,7 @@ fn stores(graph: Rc<Graph>) -> Stores {
     let insertion = insertion::built_in().resolve(&mut NamedPart::named("all")).unwrap()(&()).unwrap();
     let mut caches = PerNode::new(graph.nodes(), |_| NodeCache::default());
     caches[HUB] = NodeCache::new(ContentStore::new(1, lru), (0, Unit::Contents(1), None), 1.0, 0.0);
-    let policy = CachePolicy { insertion, unit: Unit::Contents(1), refresh: Refresh::All };
+    let policy = CachePolicy { insertion, unit: Unit::Contents(1), refresh: Refresh::All, overheard: false };
     let knowledge = Knowledge {
         graph,
         points: Vec::new(),

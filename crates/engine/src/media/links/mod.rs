@@ -9,6 +9,7 @@ use cachewave_scenario::Signalling;
 use cachewave_scheduler::{Duration, Stream, Streams, Time};
 use cachewave_world::{Change, Link};
 use rand::RngExt;
+use rand::distr::Bernoulli;
 
 use super::parcel::Parcel;
 use crate::clock::Clock;
@@ -25,7 +26,21 @@ pub use parcels::Crossing;
 pub struct Arrival {
     port: PortId,
     epoch: u16,
+    is_in_lane: bool,
     pub packet: Packet,
+}
+
+impl Arrival {
+    #[inline(always)]
+    fn of(packet: Packet, port: PortId, epoch: u16, is_in_lane: bool) -> Self {
+        Self { port, epoch, is_in_lane, packet: Packet { hops: packet.hops + 1, ..packet } }
+    }
+
+    /// The lane of the calendar that it has waited in, if any.
+    #[inline(always)]
+    pub fn lane(&self) -> Option<usize> {
+        self.is_in_lane.then_some(self.port.index())
+    }
 }
 
 /// A clock for all that links schedule.
@@ -52,6 +67,8 @@ pub struct Links<const PLAIN: bool> {
     managers: Vec<Manager>,
     sizes: WireSizes,
     signalling: Signalling,
+    /// One for each link, or nothing if none loses packets.
+    loss_chances: Vec<Bernoulli>,
     losses: Stream,
     parcel_losses: Stream,
     early_drops: Stream,
@@ -102,16 +119,29 @@ impl<const PLAIN: bool> Links<PLAIN> {
             let both_ways = links.iter().flat_map(|link| [link; 2]);
             managers.extend(both_ways.map(|link| Manager::new(link, &disciplines[link.discipline as usize])));
         }
+        let mut loss_chances = Vec::new();
+        if links.iter().any(|link| link.loss > 0.0) {
+            loss_chances
+                .extend(links.iter().map(|link| Bernoulli::new(link.loss).expect("a loss is a share")));
+        }
         Self {
             busy_queues: BusyQueues { list: Vec::new(), is_listed: vec![false; ports.len()] },
             ports,
             managers,
             sizes,
             signalling,
+            loss_chances,
             losses: streams.stream("losses"),
             parcel_losses: streams.stream("losses of messages"),
             early_drops: streams.stream("early drops"),
         }
+    }
+
+    /// The same links, whose packets wait in a lane of the calendar for each port. That pays where a window keeps hundreds
+    /// of them on a link, and changes no figure.
+    pub fn with_lanes(mut self, has_lanes: bool) -> Self {
+        self.ports.iter_mut().filter(|_| has_lanes).for_each(|port| port.last_arrival = Time::ZERO);
+        self
     }
 
     pub fn sizes(&self) -> &WireSizes {
@@ -185,15 +215,24 @@ impl<const PLAIN: bool> Links<PLAIN> {
             bits,
             Some([departure.start, departure.end, departure.arrival]),
         );
-        if !PLAIN && port.loss > 0.0 && self.losses.random_bool(port.loss) {
+        if !PLAIN && port.loss > 0.0 && self.losses.sample(self.loss_chances[id.link().index()]) {
             port.stats.losses += 1;
             return probe.lost(at, &packet, Cause::RandomLoss);
         }
-        let epoch = port.epoch;
+        let (epoch, time) = (port.epoch, departure.arrival);
+        // Packets arrive in order, unless some go out of band or the link fails. A lone one is quicker without a lane.
+        if !PLAIN && port.last_arrival <= time && std::mem::replace(&mut port.last_arrival, time) > now {
+            return clock.schedule_in_lane(
+                id.index(),
+                time,
+                #[inline(always)]
+                || Arrival::of(packet, id, epoch, true),
+            );
+        }
         clock.schedule_with(
-            departure.arrival,
+            time,
             #[inline(always)]
-            || Arrival { port: id, epoch, packet: Packet { hops: packet.hops + 1, ..packet } },
+            || Arrival::of(packet, id, epoch, false),
         );
     }
 
