@@ -50,6 +50,7 @@ pub struct View<'a, V> {
 
 impl<V> View<'_, V> {
     /// The next face of the path that an earlier node found for this Interest, if it is on one.
+    #[inline(always)]
     fn continue_path(&mut self, goal: Goal) -> Option<Face> {
         let (expected_at, path) = self.paths.ahead.remove(&(self.nonce, goal))?;
         if expected_at == self.node { self.follow(goal, path) } else { None }

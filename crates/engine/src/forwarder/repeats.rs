@@ -104,6 +104,7 @@ pub enum Has {
 impl Repeats {
     /// An ordinary Interest reaches a node. `None` if it has looped. On the same face as before it has
     /// not: the neighbour is asking again.
+    #[inline]
     pub fn arrive(&mut self, at: NodeId, face: Face, interest: &Packet) -> Option<Novelty> {
         (*self.seen.entry((interest.nonce, at, interest.leg)).or_insert(face) == face).then_some(NEW)
     }
@@ -194,16 +195,25 @@ impl Repeats {
     /// other that can come again waits in a PIT or is under way.
     #[inline]
     pub fn tidy(&mut self, now: Time, in_hand: Nonce, pits: &mut Pits, faces: &impl Faces) {
-        if self.seen.len() + self.carried.len() < self.tidy_at {
-            return;
+        if self.seen.len() + self.carried.len() >= self.tidy_at {
+            self.forget(now, in_hand, pits, faces);
         }
+    }
+
+    #[cold]
+    fn forget(&mut self, now: Time, in_hand: Nonce, pits: &mut Pits, faces: &impl Faces) {
         let mut nonces = FxHashSet::from_iter([in_hand]);
         let mut work = faces.visit_under_way(|packet| nonces.extend([packet.nonce]));
         for (.., entry) in pits.all() {
             nonces.extend(entry.waits(now).inspect(|_| work += 1).map(|wait| wait.nonce));
         }
         let requests: FxHashSet<RequestId> = nonces.iter().map(|nonce| nonce.request()).collect();
-        self.seen.retain(|(nonce, ..), _| nonces.contains(nonce));
+        // Few are kept, so it is quicker to put those back than to take the others out.
+        let oldest = nonces.iter().copied().min().unwrap_or(in_hand);
+        let is_kept =
+            |((nonce, ..), _): &((Nonce, NodeId, Leg), Face)| *nonce >= oldest && nonces.contains(nonce);
+        let kept: Vec<_> = self.seen.drain().filter(is_kept).collect();
+        self.seen.extend(kept);
         self.carried.retain(|(request, _), _| requests.contains(request));
         // The next time is far enough off to pay for this one, which walked both tables and the PITs.
         let tables = (self.seen.capacity() + self.carried.capacity() + pits.capacity()) / 8;

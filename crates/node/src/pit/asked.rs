@@ -226,7 +226,7 @@ impl Asked {
 
     /// Whether `candidate` may go out on `face`: nothing pending there speaks for it, and it would not
     /// meet a refusal that is known already.
-    #[inline]
+    #[inline(always)]
     pub fn can_use(&self, face: Face, candidate: Candidate) -> bool {
         Some(face) != candidate.barred
             && !self.pending.get(face).is_some_and(|sent| self.speaks_for(sent, candidate.nonce))

@@ -80,7 +80,7 @@ impl Consumers {
     }
 
     /// Asks for the next packets, as far as the window goes. Layers go one at a time.
-    #[inline]
+    #[inline(always)]
     fn fill_window(&mut self, key: RequestKey, host: &mut impl Host) {
         let now = host.now();
         while let Some(request) = self.requests.get_mut(key) {

@@ -136,6 +136,7 @@ impl Radio {
     }
 
     /// Lets the radios `act` if they contend. A node to which a push has ended may then be free for the next.
+    #[inline(never)]
     fn with_csma<A: Air>(&mut self, air: &mut A, act: impl FnOnce(&mut Csma, &mut A)) {
         let Some(csma) = &mut self.csma else { return };
         act(csma, air);
