@@ -302,3 +302,13 @@ fn interests_and_nacks_for_one_neighbour_are_frames_too() {
     assert!(steps.iter().any(is_nack));
     assert_eq!(point.get("blocked_pit_full"), 1.0);
 }
+
+#[test]
+fn a_radio_that_has_failed_senses_nothing_and_draws_nothing() {
+    let settings = "topology.nodes=3\nprograms.nodes=1\nrun={duration='2 s'}\nradio.draw={receive='1 W'}
+        failures=[{node=2, at='0.5003 s', until='1.5003 s'}]";
+    let point = run("wifi", settings);
+    let (busy, joules) = (point.of_nodes("busy_air"), point.of_nodes("energy_j"));
+    assert_within(busy[2], busy[0] / 2.0, 0.01);
+    assert_near(joules[2], 2.0 * busy[2], 0.002);
+}

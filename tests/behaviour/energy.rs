@@ -63,3 +63,24 @@ fn cellular_costs_while_it_downloads() {
 fn without_a_draw_there_is_no_such_metric() {
     assert_eq!(run(AIR, &placed([(0, 0), (10, 0)])).mean("energy_j"), None);
 }
+
+/// The download would last from 1 s to 9 s.
+#[test]
+fn a_failure_ends_a_download_over_cellular_and_what_it_draws() {
+    let alone = "
+        run.duration = '20 s'
+        topology = { kind = 'isolated', positions = [['0 m', '0 m'], ['500 m', '0 m']] }
+        radio.range = '100 m'
+        catalog.size = '1 MB'
+        workload = { arrivals = { kind = 'batches', batches = [{ at = '0 s', requests = 1 }] }, patience = '1 s' }
+        cellular = { rate = '1 Mbps', draw = { receive = '1 W' } }
+    ";
+    let figures = |settings: &str| run(alone, settings).all(["served_cellular", "timed_out", "energy_j"]);
+    assert_eq!(figures("failures=[{node=0, at='2 s'}]"), [1.0, 0.0, 8.0]);
+    for chunk in ["1 MB", "250 kB"] {
+        assert_eq!(
+            figures(&format!("failures=[{{node=1, at='2 s', until='3 s'}}]\ncatalog.chunk={chunk}")),
+            [0.0, 1.0, 1.0]
+        );
+    }
+}

@@ -144,6 +144,13 @@ pub enum Tally<'a> {
         since: Time,
         until: Time,
     },
+    /// A download counts as [spent](Self::Spent) when it begins. This much of one has not taken place after all.
+    DownloadCut {
+        node: NodeId,
+        nonce: Nonce,
+        since: Time,
+        until: Time,
+    },
     Pushed {
         bits: u64,
     },

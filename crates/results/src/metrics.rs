@@ -76,7 +76,7 @@ pub const OVERALL: &[Metric] = metrics! {
     collisions "" "Collisions": "Frames that were lost to another frame at a node that they were meant for. A broadcast counts at each node that loses it."
     busy_air "share" "Busy air": "The share of the measured time in which a radio sent or sensed a frame, averaged over the radios."
     handoffs "" "Handoffs": "Times that a preempted transfer moved to another channel."
-    channel_blocking_probability "share" "Channel blocking probability": "The share of attempts to borrow a channel that found none idle."
+    channel_blocking_probability "share" "Channel blocking probability": "The share of attempts to borrow a channel that found none idle. A layer or chunk that follows on the same channel counts as an attempt."
     transfer_drop_probability "share" "Transfer drop probability": "The share of started transfers that a primary user cut off."
     pu_blocking_probability "share" "Primary blocking probability": "The share of primary users whose channel another primary user had."
     pu_interference_probability "share" "Interference with primary users": "The share of started transfers that took a primary user's channel for idle, and were lost."

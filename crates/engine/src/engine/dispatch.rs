@@ -437,8 +437,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
                 radio.change(node, change, &self.network.forwarder, &mut air);
             }
-            if change == Change::Recovers {
-                self.with_pushers(|pushers, host| pushers.recovered(node, host));
+            match change {
+                Change::Fails => self.consumers.cut_downloads(node, &mut self.network),
+                Change::Recovers => self.with_pushers(|pushers, host| pushers.recovered(node, host)),
             }
             if self.network.forwarder.is_up(node) != was_up {
                 self.network.with_programs(|stage| stage.node_changes(node));

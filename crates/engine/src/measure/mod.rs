@@ -22,7 +22,7 @@ use cachewave_scheduler::{Duration, Time};
 use cachewave_world::{Names, Trace};
 
 use crate::observer::{Register, Watcher};
-use crate::probe::{ChannelUse, Ended, Probe, Tally};
+use crate::probe::{Activity, ChannelUse, Ended, Probe, Tally};
 use crate::sizes::Catalogs;
 use crate::{Account, Directory, Happening, Step};
 use counts::{Counts, LookupBits, NodeCounts};
@@ -399,7 +399,12 @@ impl<const PLAIN: bool> Probe for Meter<'_, PLAIN> {
             }
             Tally::Spent { node, activity, nonce, since, until } => {
                 if let Some(energy) = &mut self.subject.energy {
-                    energy.spend(node, activity, window.counted(nonce, since, until));
+                    energy.spend(node, activity, window.counted(nonce, since, until).secs());
+                }
+            }
+            Tally::DownloadCut { node, nonce, since, until } => {
+                if let Some(energy) = &mut self.subject.energy {
+                    energy.spend(node, Activity::Download, -window.counted(Some(nonce), since, until).secs());
                 }
             }
             Tally::ChannelUsed(used) => self.channel_was_used(&used),

@@ -74,14 +74,14 @@ impl Energy {
         self.0[node].active[device as usize].switch(now, is_on, measured);
     }
 
-    pub fn spend(&mut self, node: NodeId, activity: Activity, time: Duration) {
+    pub fn spend(&mut self, node: NodeId, activity: Activity, seconds: f64) {
         let Devices { draws: [radio, cellular], spent, .. } = &mut self.0[node];
         let power = match activity {
             Activity::Transmit => radio.map(|draw| draw.transmit),
             Activity::Receive => radio.map(|draw| draw.receive),
             Activity::Download => cellular.map(|draw| draw.receive),
         };
-        *spent += power.map_or(0.0, |power| power.0 * time.secs());
+        *spent += power.map_or(0.0, |power| power.0 * seconds);
     }
 
     /// The joules of `node`, once the measured time is over.

@@ -29,7 +29,8 @@ pub fn warning(counts: &Counts, ports: &[Port], subject: &Subject) -> Option<Str
         (requests.blocked_pit_full, "most met a full PIT; raise forwarding.pit_size"),
         (
             count(Outcome::Dropped),
-            "most lost their channel to a primary user; set spectrum.on_preemption = \"handoff\", or raise workload.retries",
+            "most lost their channel to a primary user; look at spectrum.on_preemption and spectrum.sensing, or raise \
+             workload.retries",
         ),
     ];
     let unserved: u64 = failures.iter().map(|(count, _)| count).sum();
@@ -61,8 +62,8 @@ fn why_timed_out(ports: &[Port], frames: &FrameCounts, subject: &Subject) -> &'s
     } else if frames.queue_drops > drops {
         "the radios' queues overflowed, since the air cannot carry this load"
     } else if subject.has_contention && drops + losses == 0 {
-        "frames collided or reached nobody who could answer, and a broadcast is neither repeated nor refused; look at \
-         `collisions` and `busy_air`, or raise workload.retries"
+        "their frames collided, met a failure or a hop limit, or reached nobody who could answer, and no Nack tells of \
+         that; look at `collisions` and `frames_given_up`, or raise workload.retries"
     } else if drops > losses && subject.replays_times {
         "queues overflowed, as they do when a trace's coarse times put many requests at one instant; set \
          workload.arrivals = \"sequential\", or raise links.queue and links.rate"

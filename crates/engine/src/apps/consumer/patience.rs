@@ -1,6 +1,6 @@
 //! Patience, and the cellular network that takes over when it runs out.
 
-use cachewave_node::{NodeBits, NodeId, Source, WantId};
+use cachewave_node::{NodeBits, NodeId, Nonce, Source, WantId};
 use cachewave_scheduler::Duration;
 
 use super::{ConsumerEvent, Consumers, Host, Request, RequestKey, Try, Want, current};
@@ -24,6 +24,24 @@ impl Consumers {
     pub fn ask_again(&mut self, nodes: &NodeBits, host: &mut impl Host) {
         for attempt in self.carried(nodes) {
             self.retry_if_open(attempt, host);
+        }
+    }
+
+    /// `node` has failed, which ends its downloads over cellular.
+    pub fn cut_downloads(&mut self, node: NodeId, host: &mut impl Host) {
+        let now = host.now();
+        let is_cut = |request: &Request| request.node == node && request.cellular_idle_at > now;
+        let mut cut: Vec<(Nonce, RequestKey)> = self
+            .requests
+            .iter()
+            .filter(|(_, request)| is_cut(request))
+            .map(|(key, request)| (request.first_nonce(), key))
+            .collect();
+        cut.sort_unstable_by_key(|&(nonce, _)| nonce);
+        for (nonce, key) in cut {
+            let until = self.requests[key].cellular_idle_at;
+            host.probe().count(Tally::DownloadCut { node, nonce, since: now, until });
+            self.give_up(key, None, host);
         }
     }
 

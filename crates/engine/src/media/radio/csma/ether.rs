@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::nearby::Nearby;
+use crate::probe::Activity;
 
 /// A frame while it is on the air.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -186,6 +187,14 @@ impl Ether {
     /// Whether `node` sends, or senses that another does.
     pub fn is_busy(&self, node: NodeId) -> bool {
         self.ears[node].is_busy(self.busy_watts)
+    }
+
+    /// `node` loses any frame that it is reading. This is what it was doing, unless its air is idle.
+    pub fn interrupt(&mut self, node: NodeId) -> Option<Activity> {
+        let ear = &mut self.ears[node];
+        ear.lock.iter_mut().for_each(|lock| lock.margin_watts = f64::NEG_INFINITY);
+        let activity = if ear.is_sending { Activity::Transmit } else { Activity::Receive };
+        ear.is_busy(self.busy_watts).then_some(activity)
     }
 
     /// Whether `node` has locked on to `signal`, for better or worse.

@@ -23,7 +23,7 @@ use crate::probe::{Probe, Tally};
 use crate::{Account, Cause, Happening};
 use ether::{Ether, SignalId};
 pub use outgoing::{Load, Outgoing};
-use station::Station;
+use station::{Station, Turn};
 
 /// What contending radios schedule.
 #[derive(Clone, Copy, Debug)]
@@ -173,7 +173,9 @@ impl Csma {
 
     /// `node` has failed and loses all that it had to send, or works again.
     pub fn set_down(&mut self, node: NodeId, is_down: bool, air: &mut impl Air) {
-        self.stations[node].is_down = is_down;
+        let (now, timing, station) = (air.now(), &self.timing, &mut self.stations[node]);
+        let activity = self.ether.interrupt(node);
+        Turn { node, station, now, timing, nonce: None, probe: air.probe() }.switches(is_down, activity);
         if is_down {
             self.cut(node, |_| true, Cause::Failure, air);
         }

@@ -82,6 +82,15 @@ impl<P: Probe> Turn<'_, P> {
         }
     }
 
+    /// It fails or works again in the middle of this `activity`, which counts only while it works.
+    pub fn switches(&mut self, is_down: bool, activity: Option<Activity>) {
+        if let Some(activity) = activity.filter(|_| is_down != self.station.is_down) {
+            self.spend(activity);
+            self.probe.count(Tally::AirBusy { now: self.now, node: self.node, is_on: !is_down });
+        }
+        self.station.is_down = is_down;
+    }
+
     #[inline]
     fn freeze(&mut self) {
         self.station.backoff.freeze(self.now, self.timing);
@@ -98,7 +107,9 @@ impl<P: Probe> Turn<'_, P> {
     fn mark_air(&mut self, is_on: bool) {
         let (now, node) = (self.now, self.node);
         self.station.since = now;
-        self.probe.count(Tally::AirBusy { now, node, is_on });
+        if !self.station.is_down {
+            self.probe.count(Tally::AirBusy { now, node, is_on });
+        }
         self.probe.count(Tally::Active { now, node, device: Device::Radio, is_on });
     }
 
