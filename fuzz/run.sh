@@ -10,7 +10,7 @@ seconds=${1:-600}
 [ $# -gt 0 ] || set -- detect csv graphml gml ndnsim rocketfuel-cch rocketfuel-latencies mini-ndn brite \
     edge-list umass oracle-general one-events sociopatterns intervals cabspotting position-csv one-movement \
     ns2 sumo-fcd node-link gexf pajek adjacency-list ned gpx bonnmotion web-log meta-kv twitter movielens \
-    rome-taxis durations sightings scenario
+    rome-taxis durations sightings osm osm-pbf sumo-net wkt scenario
 status=0
 for format in "$@"; do
     echo "== $format"

@@ -16,7 +16,7 @@ pub type Scenarios = &'static [(&'static str, &'static str)];
 /// These names mean the bundled scenario even beside a file `NAME.toml`. All others yield to such a file, so that a
 /// new scenario never takes over a name that a user's script relies on.
 const FIRST: Scenarios = scenarios!["scenarios": "tree" "ten-hops" "one-link" "grid" "failover" "local-line" "social-line" "spectrum" "encounters" "waypoint" "crowd"];
-const LATER: Scenarios = scenarios!["scenarios": "bottleneck" "diamond" "wifi" "mesh" "roadside"];
+const LATER: Scenarios = scenarios!["scenarios": "bottleneck" "diamond" "wifi" "mesh" "roadside" "town"];
 
 /// One for each of ndnSIM's examples.
 pub const NDNSIM: Scenarios = scenarios!["scenarios/ndnsim":

@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, LazyLock};
 
 use cachewave_formats::movement::{Contacts, Movement, Positions};
-use cachewave_formats::{Detected, InputError, detect, movement, requests, text, topology};
+use cachewave_formats::{Detected, InputError, detect, map, movement, requests, text, topology};
 use tempfile::NamedTempFile;
 
 static FORMAT: LazyLock<Option<Detected>> =
@@ -33,6 +33,7 @@ fn read(path: &std::path::Path) -> Result<(), InputError> {
     let is_named = FORMAT.is_some();
     match format {
         Detected::Topology(format) => check_topology(&topology::read(path, is_named.then_some(format))?),
+        Detected::Map(format) => check_map(&map::read(path, &map::Options { format: Some(format), roads: Vec::new() })?),
         Detected::Requests(format) => {
             let options = requests::Options { format: is_named.then_some(format), ..Default::default() };
             check_trace(&Arc::new(requests::read(path, &options)?));
@@ -63,6 +64,15 @@ fn check_topology(topology: &topology::Topology) {
         topology.nodes.iter().filter_map(|node| node.position).all(|(x, y)| x.is_finite() && y.is_finite())
     );
     assert!(topology.summary().components >= 1);
+}
+
+fn check_map(map: &map::Map) {
+    let mut pairs = HashSet::new();
+    for &map::Edge { ends: [a, b], .. } in &map.edges {
+        assert!(a != b && (a.max(b) as usize) < map.points.len() && pairs.insert((a.min(b), a.max(b))));
+    }
+    assert!(map.length_m().is_finite() && !map.largest_part(false).0.edges.is_empty());
+    assert!(map.largest_part(true).1 >= 1);
 }
 
 fn check_trace(trace: &Arc<requests::Trace>) {

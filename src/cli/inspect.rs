@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use cachewave_analysis::zipf_fit;
+use cachewave_formats::map;
 use cachewave_formats::movement::{self, Contacts, Movement, Positions};
 use cachewave_formats::requests::{self, Trace};
 use cachewave_formats::topology::{self, Topology};
@@ -24,7 +25,7 @@ const SHOWN_ROWS: usize = 5;
 
 #[derive(Args)]
 pub struct Inspect {
-    /// A topology, a request trace, a contact or position file, or a folder of position files
+    /// A topology, a request trace, a map, a contact or position file, or a folder of position files
     #[arg(value_parser = super::existing_path())]
     file: PathBuf,
     /// Print JSON
@@ -112,6 +113,9 @@ impl Inspect {
             Detected::Topology(format) => {
                 Ok(of_topology(topology::read(&self.file, is_given.then_some(format))?))
             }
+            Detected::Map(format) => {
+                Ok(of_map(&map::read(&self.file, &map::Options { format: Some(format), roads: Vec::new() })?))
+            }
             Detected::Requests(format) => {
                 let options = requests::Options {
                     format: is_given.then_some(format),
@@ -180,6 +184,27 @@ fn of_topology(file: Topology) -> Description {
         first_rows: file.links.iter().take(SHOWN_ROWS).map(row).collect(),
         notes: file.notes,
     }
+}
+
+fn of_map(file: &map::Map) -> Description {
+    let (largest, parts) = file.largest_part(false);
+    let figures = json!({
+        "roads": file.roads,
+        "vertices": file.points.len(),
+        "edges": file.edges.len(),
+        "one_way_edges": file.edges.iter().filter(|edge| edge.is_one_way).count(),
+        "length_m": file.length_m(),
+        "parts": parts,
+        "vertices_in_largest_part": largest.points.len(),
+        "kinds_of_road": (!file.kinds.is_empty()).then(|| file.kinds.join(", ")),
+    });
+    let metres = file.metres(None);
+    let row = |(place, [x, y]): (&[f64; 2], [f64; 2])| {
+        let [lon, lat] = place.map(|degrees| file.projection.map(|_| degrees));
+        json!({ "lat": lat, "lon": lon, "x_m": x, "y_m": y })
+    };
+    let first_rows = file.points.iter().zip(metres).take(SHOWN_ROWS).map(row).collect();
+    Description { format: Detected::Map(file.format), figures, first_rows, notes: file.notes.clone() }
 }
 
 fn of_requests(trace: &Arc<Trace>) -> Result<Description, Error> {

@@ -87,6 +87,9 @@ fn every_sample_file_runs_in_a_scenario() {
         let settings = match found["kind"].as_str().unwrap() {
             "topology" => format!("topology={{kind='file', path='{sample}'}}\nrun.requests=200"),
             "requests" => format!("topology={{kind='line', nodes=3}}\nworkload.trace.path='{sample}'"),
+            "map" => format!(
+                "topology={{kind='isolated', nodes=3}}\nmobility={{kind='streets', map='{sample}', speed='5 m/s'}}\nradio.range=5 km\nrun.requests=20"
+            ),
             _ => format!(
                 "mobility={{kind='trace', path='{sample}'}}\nworkload={{patience='60 s', arrivals={{kind='poisson', rate='1/s'}}}}\nforwarding.strategy=flood\nradio.range=5 km"
             ),

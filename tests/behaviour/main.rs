@@ -56,6 +56,7 @@ mod small_parts;
 mod spectrum;
 mod spectrum_in_space;
 mod stepping;
+mod streets;
 mod studies;
 mod sweeps;
 mod terminal;

@@ -74,6 +74,7 @@ fn every_test_that_the_migration_guide_names_exists() {
     assert!(tests.len() > 15);
     for (file, test) in tests {
         let source = std::fs::read_to_string(root().join(format!("tests/behaviour/{file}.rs"))).unwrap();
+        let source = source.replace("#[ignore = \"needs the public data\"]\n", "");
         assert!(source.contains(&format!("#[test]\nfn {test}")), "{file}::{test}");
     }
 }

@@ -495,8 +495,14 @@ impl Mix {
 
     fn network(&self, desk: &Desk) -> String {
         let apart = format!("topology={{kind='isolated', nodes={NODES}}}");
-        let walking = "mobility={kind='random-waypoint', area=['100 m', '100 m'], speed=['10 m/s', '40 m/s']}
-            radio={range='30 m', rate='100 kbps'}";
+        let ground = match self.seed % 3 {
+            0 => "kind='random-waypoint', area=['100 m', '100 m']",
+            1 => "kind='streets', map={kind='grid', blocks=[3, 2], block='40 m'}",
+            _ => "kind='streets', map={kind='grid', blocks=[3, 2], block='40 m'}, route='wander'",
+        };
+        let walking = format!(
+            "mobility={{{ground}, speed=['10 m/s', '40 m/s']}}\nradio={{range='30 m', rate='100 kbps'}}"
+        );
         let spectrum =
             "spectrum={channels=3, on_preemption='handoff', primary={rate='4/s', holding='0.3 s'}}";
         match self.medium {

@@ -218,3 +218,44 @@ fn real_taxis_show_the_independent_figures_and_shapes() {
             && bulky > none
     );
 }
+
+#[test]
+#[ignore = "needs the public data"]
+fn the_maps_have_their_vertices_edges_and_length() {
+    for name in ["town.osm.gz", "town.wkt"] {
+        let found =
+            assert_inspects(&format!("maps/{name}"), &json!({ "vertices": 2448, "edges": 2685, "parts": 1 }));
+        assert_near(found["length_m"].as_f64().unwrap(), 79_950.0, 5.0);
+    }
+    assert_inspects("maps/erlangen.net.xml.gz", &json!({ "roads": 457 }));
+}
+
+/// The ONE's values are means of three runs, with steps of 0.1 s. One run's contacts vary by up to 4%, so it takes 20 to bring
+/// our own error under 1%.
+#[test]
+#[ignore = "needs the public data"]
+fn contacts_on_a_real_towns_streets_agree_with_the_one() {
+    let stroll = "
+        run = { replications = 20, warmup = '1000 s', duration = '12 h' }
+        topology = { kind = 'isolated', nodes = 100 }
+        radio.range = '10 m'
+        catalog.producers = 'none'
+        workload.consumers = 'none'
+        forwarding.strategy = 'one-hop'
+    ";
+    let driving =
+        "topology.nodes=50\nmobility.speed=['2.7 m/s', '13.9 m/s']\nradio.range=50 m\nrun.replications=10";
+    for name in ["town.osm.gz", "town.wkt"] {
+        let path = shared(&format!("data/maps/{name}"));
+        let walking = format!(
+            "mobility={{kind='streets', map='{path}', speed=['0.5 m/s', '1.5 m/s'], pause=['0 s', '120 s']}}"
+        );
+        for (case, contacts, duration_s) in
+            [("", 7769.0, 18.3), ("mobility.route=wander", 3526.0, 17.7), (driving, 19_306.0, 11.4)]
+        {
+            let point = run(stroll, &format!("{walking}\n{case}"));
+            assert_within(point.get("contacts"), contacts, 0.05);
+            assert_within(point.get("contact_duration_s"), duration_s, 0.05);
+        }
+    }
+}

@@ -9,7 +9,7 @@ use hashbrown::HashSet;
 use crate::error::{found, listed, suggestion};
 use crate::table::{Layout, Separator, is_time, looks};
 use crate::text::Head;
-use crate::{InputError, foreign, movement, requests, topology};
+use crate::{InputError, foreign, map, movement, requests, topology};
 
 /// A kind of file with its format. It parses from, and displays as, the format's name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,11 +20,13 @@ pub enum Detected {
     Requests(requests::Format),
     /// Contacts or positions.
     Movement(movement::Format),
+    /// Streets.
+    Map(map::Format),
 }
 
 impl Detected {
     /// Every format with its name, which is also how a scenario spells it.
-    pub const ALL: [(&'static str, Self); 43] = [
+    pub const ALL: [(&'static str, Self); 47] = [
         ("graphml", Self::Topology(topology::Format::Graphml)),
         ("gml", Self::Topology(topology::Format::Gml)),
         ("ndnsim", Self::Topology(topology::Format::Ndnsim)),
@@ -68,6 +70,10 @@ impl Detected {
         ("t-drive", Self::Movement(movement::Format::TDrive)),
         ("rome-taxis", Self::Movement(movement::Format::RomeTaxis)),
         ("bonnmotion", Self::Movement(movement::Format::Bonnmotion)),
+        ("osm", Self::Map(map::Format::Osm)),
+        ("osm-pbf", Self::Map(map::Format::OsmPbf)),
+        ("sumo-net", Self::Map(map::Format::SumoNet)),
+        ("wkt", Self::Map(map::Format::Wkt)),
     ];
 
     /// The format's name.
@@ -75,13 +81,14 @@ impl Detected {
         Self::ALL.iter().find(|(_, format)| *format == self).expect("every format is listed").0
     }
 
-    /// `topology`, `requests`, `contacts` or `positions`.
+    /// `topology`, `requests`, `contacts`, `positions` or `map`.
     pub fn kind(self) -> &'static str {
         match self {
             Self::Topology(_) => "topology",
             Self::Requests(_) => "requests",
             Self::Movement(format) if format.has_contacts() => "contacts",
             Self::Movement(_) => "positions",
+            Self::Map(_) => "map",
         }
     }
 }
@@ -116,6 +123,9 @@ pub fn readings(path: &Path) -> Result<(Detected, Vec<Detected>), InputError> {
     if path.is_dir() {
         return only(Detected::Movement(movement::format_in(path)?));
     }
+    if map::is_binary(path)? {
+        return only(Detected::Map(map::Format::OsmPbf));
+    }
     if requests::is_binary(path)? {
         return only(Detected::Requests(requests::Format::OracleGeneral));
     }
@@ -140,13 +150,16 @@ pub fn readings(path: &Path) -> Result<(Detected, Vec<Detected>), InputError> {
              with `columns` (`--columns` for inspect), such as {{ time = \"when\", content = \"what\" }}, or give `format`",
             listed(header.iter().map(String::as_str))
         )),
-        None => head.error(found(head.first(), "a topology, a request trace, contacts or positions in a known format; `format` decides")),
+        None => head.error(found(head.first(), "a topology, a request trace, contacts, positions or a map in a known format; `format` decides")),
     })
 }
 
 /// The format of a file that bears marks no other format has.
 fn marked(head: &Head) -> Result<Option<Detected>, InputError> {
     foreign::refuse(head)?;
+    if let Some(format) = map::marked_format(head) {
+        return Ok(Some(Detected::Map(format)));
+    }
     let trace = movement::marked_format(head)
         .map(Detected::Movement)
         .or_else(|| requests::marked_format(head).map(Detected::Requests));

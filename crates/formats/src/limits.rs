@@ -10,6 +10,8 @@ pub const CONTENTS: usize = 1_000_000_000;
 pub const USERS: usize = 100_000_000;
 /// Rows that must be held in memory: requests out of time order, contacts and position fixes.
 pub const ROWS_IN_MEMORY: usize = 500_000_000;
+/// Points in the lines of a map.
+pub const MAP_POINTS: usize = 100_000_000;
 /// Columns in a table: as many as a spreadsheet has.
 pub const COLUMNS: usize = 16_384;
 /// Bytes in a line, a quoted cell, a GML string, or an XML tag, text or comment.

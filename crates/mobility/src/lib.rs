@@ -1,6 +1,6 @@
 //! Where nodes are, and when they are in range of each other.
 //!
-//! A node follows a [`Path`]: a recorded [`Track`] or endless random [`Waypoint`] movement. Both are
+//! A node follows a [`Path`]: a recorded [`Track`] or endless random [`Waypoint`] movement, in the open or on [`Streets`]. Both are
 //! straight legs at constant speed, so [`Contacts`] solves for the moments at which two nodes come
 //! within range and leave it, with no time step. A [`Grid`] finds neighbours among points that stand
 //! still. Lengths are in metres and times in seconds.
@@ -24,6 +24,8 @@ mod overlaps;
 mod path;
 mod point;
 mod rect;
+mod roaming;
+mod streets;
 mod track;
 mod waypoint;
 
@@ -31,5 +33,7 @@ pub use contacts::{ContactEvent, Contacts};
 pub use grid::Grid;
 pub use path::Path;
 pub use point::Point;
+pub use roaming::Route;
+pub use streets::Streets;
 pub use track::{Limits, Removed, Track};
-pub use waypoint::{Waypoint, WaypointParams};
+pub use waypoint::{Gait, Waypoint};

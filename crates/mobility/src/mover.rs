@@ -4,6 +4,7 @@ use cachewave_scheduler::Time;
 
 use crate::Path;
 use crate::leg::Leg;
+use crate::path::Legs;
 use crate::rect::Rect;
 
 /// A window is cut short rather than hold more legs of one node than this.
@@ -38,15 +39,14 @@ pub(crate) struct Mover {
     pub id: u32,
     /// In time order. The last starts after the window, unless the path has no more.
     legs: Vec<Leg>,
-    /// What is left to read, with the number of fixes passed if it is a track.
-    rest: Option<(Path, usize)>,
+    rest: Legs,
 }
 
 impl Mover {
     /// Gives `None` for a node that is never present.
     pub fn new(id: u32, path: Path) -> Option<Self> {
-        let mut mover = Self { id, legs: Vec::new(), rest: Some((path, 0)) };
-        let first = mover.next_leg()?;
+        let mut mover = Self { id, legs: Vec::new(), rest: Legs::new(path) };
+        let first = mover.rest.next_leg()?;
         mover.legs.push(first);
         Some(mover)
     }
@@ -71,7 +71,7 @@ impl Mover {
             if self.legs.last().is_some_and(|leg| leg.start_s > window.end_s) {
                 return true;
             }
-            match self.next_leg() {
+            match self.rest.next_leg() {
                 Some(leg) if leg.end_s < window.start_s => {}
                 Some(leg) => self.legs.push(leg),
                 None => return !self.legs.is_empty(),
@@ -103,21 +103,5 @@ impl Mover {
                 .legs
                 .first()
                 .is_some_and(|leg| leg.start_s < window.start_s && leg.end_s >= until_s && leg.is_still())
-    }
-
-    /// The next leg that takes any time.
-    fn next_leg(&mut self) -> Option<Leg> {
-        let lasts = |leg: &Leg| leg.start_s < leg.end_s;
-        let leg = match self.rest.as_mut()? {
-            (Path::Waypoint(waypoint), _) => std::iter::from_fn(|| waypoint.next_leg()).find(lasts),
-            (Path::Track(track), passed) => (*passed..=track.fixes()).find_map(|index| {
-                *passed = index + 1;
-                track.leg(index).filter(lasts)
-            }),
-        };
-        if leg.is_none() {
-            self.rest = None;
-        }
-        leg
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::leg::Leg;
 use crate::rect::Rect;
 use crate::{Point, Track, Waypoint};
 
@@ -31,6 +32,19 @@ impl Path {
         }
     }
 
+    /// The straight stretches that it is present for from `t_s` on, each as its first and its last time and place. Only
+    /// one that stands still may be endless. The path must not have been asked about a later time.
+    pub fn stretches(self, t_s: f64) -> impl Iterator<Item = [(f64, Point); 2]> {
+        let mut legs = Legs::new(self);
+        let ahead = std::iter::from_fn(move || legs.next_leg()).filter(move |leg| leg.end_s > t_s);
+        ahead.map(move |leg| [(leg.start_s.max(t_s), leg.position(t_s)), (leg.end_s, leg.to)])
+    }
+
+    /// The lower left and the upper right corner of an area that the node never leaves, unless it is nowhere.
+    pub fn corners(&self) -> Option<[Point; 2]> {
+        self.bounds().map(|Rect { min, max }| [min, max])
+    }
+
     /// A rectangle that the node never leaves, unless it is nowhere.
     pub(crate) fn bounds(&self) -> Option<Rect> {
         match self {
@@ -45,6 +59,35 @@ impl Path {
             Self::Track(track) => track.presence().into(),
             Self::Waypoint(_) => Track::fixed(Point::default()).into(),
         }
+    }
+}
+
+/// Reads a path leg by leg.
+#[derive(Clone, Debug)]
+pub(crate) struct Legs {
+    /// What is left to read, with the number of fixes passed if it is a track.
+    rest: Option<(Path, usize)>,
+}
+
+impl Legs {
+    pub fn new(path: Path) -> Self {
+        Self { rest: Some((path, 0)) }
+    }
+
+    /// The next leg that takes any time.
+    pub fn next_leg(&mut self) -> Option<Leg> {
+        let lasts = |leg: &Leg| leg.start_s < leg.end_s;
+        let leg = match self.rest.as_mut()? {
+            (Path::Waypoint(waypoint), _) => std::iter::from_fn(|| waypoint.next_leg()).find(lasts),
+            (Path::Track(track), passed) => (*passed..=track.fixes()).find_map(|index| {
+                *passed = index + 1;
+                track.leg(index).filter(lasts)
+            }),
+        };
+        if leg.is_none() {
+            self.rest = None;
+        }
+        leg
     }
 }
 

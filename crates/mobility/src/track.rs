@@ -171,6 +171,11 @@ impl Track {
         }
     }
 
+    /// The lower left and the upper right corner of a rectangle that it never leaves, unless it is nowhere.
+    pub fn corners(&self) -> Option<[Point; 2]> {
+        self.bounds().map(|bounds| [bounds.min, bounds.max])
+    }
+
     pub(crate) fn bounds(&self) -> Option<Rect> {
         Rect::around(self.fixes.iter().map(|fix| fix.1))
     }

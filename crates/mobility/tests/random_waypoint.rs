@@ -2,18 +2,18 @@
 
 use std::collections::HashMap;
 
-use cachewave_mobility::{Contacts, Path, Waypoint, WaypointParams};
+use cachewave_mobility::{Contacts, Gait, Path, Point, Waypoint};
 use cachewave_scheduler::{Streams, Time};
 
-fn node(params: WaypointParams, index: u64) -> Waypoint {
-    Waypoint::new(params, Streams::new(1, 0).indexed("movement", index))
+fn node((size, gait): (Point, Gait), index: u64) -> Waypoint {
+    Waypoint::in_area(Point::default(), size, gait, Streams::new(1, 0).indexed("movement", index))
 }
 
 #[test]
 fn contacts_agree_with_the_one() {
     // Two seeds of The ONE gave 69,993 and 70,957 contacts, lasting 131.0 and 130.4 s on average.
     let (peer_contacts, peer_duration_s) = (70_475.0, 130.7);
-    let params = WaypointParams { width_m: 5e3, height_m: 5e3, speed_mps: (0.5, 1.5), pause_s: (0.0, 120.0) };
+    let params = (Point { x: 5e3, y: 5e3 }, Gait { speed_mps: (0.5, 1.5), pause_s: (0.0, 120.0) });
     let mut contacts =
         Contacts::new((0..500).map(|index| Path::Waypoint(node(params, index))).collect(), 100.0);
     let (mut open, mut ended, mut total_s) = (HashMap::new(), 0.0, 0.0);
@@ -32,8 +32,7 @@ fn contacts_agree_with_the_one() {
 
 #[test]
 fn nodes_start_uniformly_with_a_pause_and_keep_to_the_area_and_speed() {
-    let params =
-        WaypointParams { width_m: 400.0, height_m: 100.0, speed_mps: (2.0, 3.0), pause_s: (5.0, 9.0) };
+    let params = (Point { x: 400.0, y: 100.0 }, Gait { speed_mps: (2.0, 3.0), pause_s: (5.0, 9.0) });
     let mut quarters = [0u32; 4];
     for index in 0..2_000 {
         let mut node = node(params, index);

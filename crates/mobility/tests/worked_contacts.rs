@@ -1,6 +1,6 @@
 //! Contacts that can be worked out on paper.
 
-use cachewave_mobility::{Contacts, Limits, Path, Point, Track, Waypoint, WaypointParams};
+use cachewave_mobility::{Contacts, Gait, Limits, Path, Point, Track, Waypoint};
 use cachewave_scheduler::{Streams, Time};
 
 fn fixed(x: f64, y: f64) -> Path {
@@ -14,13 +14,13 @@ fn trace(fixes: &[(f64, f64)]) -> Path {
 }
 
 fn wanderer(index: u64, side_m: f64, speed_mps: f64) -> Path {
-    let params = WaypointParams {
-        width_m: side_m,
-        height_m: side_m,
-        speed_mps: (speed_mps, speed_mps),
-        pause_s: (0.0, 0.0),
-    };
-    Path::Waypoint(Waypoint::new(params, Streams::new(1, 0).indexed("movement", index)))
+    let gait = Gait { speed_mps: (speed_mps, speed_mps), pause_s: (0.0, 0.0) };
+    Path::Waypoint(Waypoint::in_area(
+        Point::default(),
+        Point { x: side_m, y: side_m },
+        gait,
+        Streams::new(1, 0).indexed("movement", index),
+    ))
 }
 
 /// The times of one pair's events, which must alternate from up.

@@ -10,6 +10,7 @@ use crate::error::{Built, refuse};
 use crate::generators::{point_in_disc, point_in_rectangle};
 use crate::layout::point;
 use crate::movement::Replay;
+use crate::terrain::Terrain;
 
 /// How many new access points there are.
 pub fn count(given: &AccessPoints) -> usize {
@@ -24,7 +25,7 @@ pub fn count(given: &AccessPoints) -> usize {
 pub fn add(
     scenario: &Scenario,
     layout: &mut Layout,
-    replay: Option<&Replay>,
+    (replay, terrain): (Option<&Replay>, &Terrain),
     streams: &Streams,
 ) -> Built<Vec<Point>> {
     let Some(given) = &scenario.access_points else { return Ok(Vec::new()) };
@@ -35,7 +36,7 @@ pub fn add(
     if count > 0 && scenario.radio.is_none() && scenario.mobility.is_none() {
         return refuse("access_points", "new access points are reached by radio; add [radio] or [mobility]");
     }
-    let by_chance = matches!(scenario.mobility, Some(Mobility::PoissonContacts { .. }));
+    let by_chance = matches!(scenario.movers(), [Mobility::PoissonContacts { .. }]);
     match (by_chance, given.contact_rate) {
         (true, None) => {
             return refuse("access_points", "under Poisson contacts, access points need a `contact_rate`");
@@ -62,9 +63,21 @@ pub fn add(
         );
     }
     if !given.positions.is_empty() {
-        return Ok(given.positions[..count].iter().map(point).collect());
+        return terrain.points("access_points.positions", &given.positions[..count]);
     }
     let rng = &mut streams.stream("access points");
+    if given.placement == Placement::Junctions {
+        let Some(mut junctions) = terrain.first_streets().map(|streets| streets.junctions()) else {
+            return refuse("access_points.placement", "junctions need a [mobility] of the kind streets");
+        };
+        if junctions.len() < count {
+            return refuse(
+                "access_points.count",
+                format!("the map has too few junctions for {count}: {}", junctions.len()),
+            );
+        }
+        return Ok((0..count).map(|_| junctions.swap_remove(rng.random_range(0..junctions.len()))).collect());
+    }
     let tracks: Vec<_> = replay.iter().flat_map(|replay| replay.tracks()).map(|(_, track)| track).collect();
     if given.placement == Placement::TracePoints {
         let totals =
@@ -80,28 +93,33 @@ pub fn add(
         };
         return Ok((0..count).map(draw).collect());
     }
-    let origin = Point { x: 0.0, y: 0.0 };
-    let (low, high) = match (&scenario.mobility, &scenario.topology) {
-        (Some(Mobility::RandomWaypoint { area: [width, height], .. }), _)
-        | (None, Some(Topology::RandomGeometric { area: [width, height], .. })) => {
-            (origin, Point { x: width.0, y: height.0 })
+    let corners: Vec<Point> = match (scenario.movers(), &scenario.topology) {
+        ([], Some(Topology::RandomGeometric { area: [width, height], .. })) => {
+            vec![Point::default(), Point { x: width.0, y: height.0 }]
         }
-        (None, Some(Topology::PoissonDisc { radius, .. })) => {
+        ([], Some(Topology::PoissonDisc { radius, .. })) => {
             return Ok((0..count).map(|_| point_in_disc(radius.0, rng)).collect());
         }
-        _ => {
-            let fixes = tracks.iter().flat_map(|track| (0..track.fixes()).map(|fix| track.fix(fix)));
-            let widen = |(low, high): (Point, Point), (point, _): (Point, Point)| {
-                (
-                    Point { x: low.x.min(point.x), y: low.y.min(point.y) },
-                    Point { x: high.x.max(point.x), y: high.y.max(point.y) },
-                )
-            };
-            match fixes.chain(layout.points.iter().copied()).map(|point| (point, point)).reduce(widen) {
-                Some(bounds) => bounds,
-                None => return Ok(Vec::new()),
+        (tables, _) => {
+            let mut corners: Vec<Point> =
+                terrain.streets.iter().flatten().flat_map(|streets| streets.corners()).collect();
+            for table in tables {
+                if let Mobility::RandomWaypoint { area: [width, height], corner, .. } = table {
+                    let low = corner.as_ref().map(point).unwrap_or_default();
+                    corners.extend([low, Point { x: low.x + width.0, y: low.y + height.0 }]);
+                }
             }
+            // Nodes that roam have left the places of the topology.
+            if corners.is_empty() {
+                corners.extend(&layout.points);
+            }
+            corners.extend(tracks.iter().flat_map(|track| (0..track.fixes()).map(|fix| track.fix(fix))));
+            corners
         }
     };
+    let extreme = |pick: fn(f64, f64) -> f64| {
+        corners.iter().copied().reduce(|a, b| Point { x: pick(a.x, b.x), y: pick(a.y, b.y) })
+    };
+    let Some((low, high)) = extreme(f64::min).zip(extreme(f64::max)) else { return Ok(Vec::new()) };
     Ok((0..count).map(|_| point_in_rectangle(low, high, rng)).collect())
 }

@@ -152,11 +152,19 @@ impl World {
     fn background(&self) -> (f64, f64) {
         let (scenario, nodes) = (&self.scenario, self.graph.nodes() as f64);
         let primary = scenario.spectrum.as_ref().and_then(|spectrum| spectrum.primary.as_ref());
-        let (movement, at_once) = match (&scenario.mobility, &self.medium) {
-            (Some(Mobility::PoissonContacts { rate, .. }), _) => (rate.0 * nodes, 0.0),
-            (Some(Mobility::RandomWaypoint { area, speed, .. }), Some(medium)) => {
+        let (movement, at_once) = match (scenario.movers(), &self.medium) {
+            ([Mobility::PoissonContacts { rate, .. }], _) => (rate.0 * nodes, 0.0),
+            // Several groups are taken to move as the first does.
+            (
+                [first @ (Mobility::RandomWaypoint { speed, .. } | Mobility::Streets { speed, .. }), ..],
+                Some(medium),
+            ) => {
+                let sides = match (first, medium.streets.first().map(|streets| streets.corners())) {
+                    (Mobility::RandomWaypoint { area, .. }, _) => area.map(|side| side.0),
+                    (_, corners) => corners.map_or([0.0; 2], |[low, high]| [high.x - low.x, high.y - low.y]),
+                };
                 let range = medium.radios.longest_range();
-                let at_once = size::pairs_in_range(nodes, area.map(|side| side.0), range);
+                let at_once = size::pairs_in_range(nodes, sides, range);
                 // A contact lasts about as long as it takes to walk the range.
                 (at_once * (speed.0.0 + speed.1.0) / range.max(1.0), at_once)
             }

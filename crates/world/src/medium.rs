@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use cachewave_mobility::{ContactEvent, Contacts, Path, Point, Track, Waypoint, WaypointParams};
+use cachewave_mobility::{ContactEvent, Contacts, Path, Point, Streets};
 use cachewave_node::NodeId;
-use cachewave_params::Problem;
 use cachewave_scenario::{Holding, Mobility, Push, RateModel, Scenario, Sensing, Spectrum};
-use cachewave_scheduler::{Streams, Time};
+use cachewave_scheduler::Time;
 
 use crate::contacts::{ContactFeed, PoissonContacts, SharedContacts};
 use crate::error::{Built, refuse};
 use crate::movement::Replay;
 use crate::selection::Selector;
-use crate::{Inputs, Layout, Radios};
+use crate::terrain::Terrain;
+use crate::{Inputs, Layout, Radios, paths};
 
 /// The radios of a world.
 pub struct Medium {
@@ -22,6 +22,8 @@ pub struct Medium {
     pub is_instant: bool,
     /// Each node's path, or nothing if nodes have no places.
     pub paths: Vec<Path>,
+    /// The maps that they move on.
+    pub streets: Vec<Arc<Streets>>,
     /// What decides who is in reach.
     pub reach: Connectivity,
 }
@@ -41,6 +43,7 @@ pub(crate) struct Site<'a> {
     pub scenario: &'a Scenario,
     pub layout: &'a Layout,
     pub replay: Option<&'a Replay>,
+    pub terrain: &'a Terrain,
     /// All access points, and the places of the new ones, which are the last nodes.
     pub access_points: (&'a [u32], &'a [Point]),
 }
@@ -59,18 +62,18 @@ impl Medium {
                 None => Ok(None),
             };
         };
-        let paths = paths(site, selector.streams)?;
-        let reach = match (&scenario.mobility, site.replay) {
-            (None, _) if radios.reach_everyone() => Connectivity::Everyone,
-            (None, _) if paths.len() < site.layout.names.count() as usize => {
+        let paths = paths::build(site, selector)?;
+        let reach = match (scenario.movers(), site.replay) {
+            ([], _) if radios.reach_everyone() => Connectivity::Everyone,
+            ([], _) if paths.len() < site.layout.names.count() as usize => {
                 return refuse(
                     "radio.range",
                     "the nodes have no places; use a topology that gives them, [mobility], or a range of \"unlimited\" for all",
                 );
             }
-            (None, _) => Connectivity::Graph,
-            (_, Some(replay)) => Connectivity::Contacts(replayed(site, replay, &paths, &radios, inputs)?),
-            (Some(Mobility::PoissonContacts { duration, .. }), _) => {
+            ([], _) => Connectivity::Graph,
+            ([_], Some(replay)) => Connectivity::Contacts(replayed(site, replay, &paths, &radios, inputs)?),
+            ([Mobility::PoissonContacts { duration, .. }], _) => {
                 let access_rate = scenario.access_points.as_ref().and_then(|given| given.contact_rate);
                 let access = (site.access_points.0, access_rate.map_or(0.0, |rate| rate.0));
                 let rates = contact_rates(scenario, selector)?;
@@ -81,13 +84,14 @@ impl Medium {
                     duration.clone().map(|law| (law, selector.streams.stream("encounter lengths")));
                 Connectivity::Contacts(Box::new(PoissonContacts::new(&users, access, duration, rng)))
             }
-            (Some(_), None) => Connectivity::Contacts(Box::new(Contacts::with_ranges(
+            _ => Connectivity::Contacts(Box::new(Contacts::with_ranges(
                 paths.clone(),
                 ranges(&radios, &paths),
             ))),
         };
-        let is_instant = matches!(scenario.mobility, Some(Mobility::PoissonContacts { duration: None, .. }));
-        let medium = Self { radios, is_instant, paths, reach };
+        let is_instant = matches!(scenario.movers(), [Mobility::PoissonContacts { duration: None, .. }]);
+        let streets = site.terrain.streets.iter().flatten().cloned().collect();
+        let medium = Self { radios, is_instant, paths, streets, reach };
         let has_places = medium.paths.len() >= site.layout.names.count() as usize;
         medium.check_contention(scenario, has_places)?;
         medium.check_rates(scenario, has_places)?;
@@ -179,7 +183,7 @@ fn ranges(radios: &Radios, paths: &[Path]) -> Vec<f64> {
 
 /// Each ordinary node's rate of Poisson encounters; nothing under any other mobility.
 pub(crate) fn contact_rates(scenario: &Scenario, selector: &Selector<'_>) -> Built<Vec<f64>> {
-    let Some(Mobility::PoissonContacts { rate, groups, .. }) = &scenario.mobility else {
+    let [Mobility::PoissonContacts { rate, groups, .. }] = scenario.movers() else {
         return Ok(Vec::new());
     };
     let mut rates = vec![rate.0; selector.ordinary as usize];
@@ -193,40 +197,6 @@ pub(crate) fn contact_rates(scenario: &Scenario, selector: &Selector<'_>) -> Bui
     Ok(rates)
 }
 
-fn paths(site: &Site<'_>, streams: &Streams) -> Result<Vec<Path>, Problem> {
-    let fixed = |point: &Point| Path::from(Track::fixed(*point));
-    let ordinary = site.layout.names.count() as usize - site.access_points.1.len();
-    let mut paths: Vec<Path> = match (&site.scenario.mobility, site.replay) {
-        (Some(Mobility::RandomWaypoint { area: [width, height], speed, pause }), _) => {
-            if width.0.max(height.0) == 0.0 || speed.1.0 == 0.0 {
-                return Err(Problem::new(
-                    "mobility",
-                    "random waypoint needs an area and a top speed above zero",
-                ));
-            }
-            let (speed_mps, pause_s) = ((speed.0.0, speed.1.0), (pause.0.secs(), pause.1.secs()));
-            let params = WaypointParams { width_m: width.0, height_m: height.0, speed_mps, pause_s };
-            (0..ordinary as u64)
-                .map(|node| Path::Waypoint(Waypoint::new(params, streams.indexed("movement", node))))
-                .collect()
-        }
-        (None, _) if site.layout.points.len() >= ordinary => {
-            site.layout.points[..ordinary].iter().map(fixed).collect()
-        }
-        (_, Some(replay)) if !replay.recording.tracks.is_empty() => {
-            // A node that the trace lacks stays at its place, or is never present if it has none.
-            let absent = || Path::from(Track::resting_at_ends([]));
-            let mut paths: Vec<Path> =
-                (0..ordinary).map(|node| site.layout.points.get(node).map_or_else(absent, fixed)).collect();
-            replay.tracks().for_each(|(node, track)| paths[node as usize] = Path::Track(Arc::clone(track)));
-            paths
-        }
-        _ => return Ok(Vec::new()),
-    };
-    paths.extend(site.access_points.1.iter().map(fixed));
-    Ok(paths)
-}
-
 fn replayed(
     site: &Site<'_>,
     replay: &Replay,
@@ -235,8 +205,10 @@ fn replayed(
     inputs: &Inputs,
 ) -> Built<Box<dyn ContactFeed>> {
     let ranges = ranges(radios, paths);
+    let is_traced: Vec<bool> =
+        paths.iter().map(|path| matches!(path, Path::Track(track) if track.fixes() > 1)).collect();
     let key = format!(
-        "{} {:?} {ranges:?} {:?} {:?}",
+        "{} {:?} {is_traced:?} {ranges:?} {:?} {:?}",
         replay.key, replay.nodes, site.layout.points, site.access_points.1
     );
     let shared = inputs.shared(format!("{key} {}", paths.len()), || {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cachewave_formats::Projection;
 use cachewave_formats::movement::{self, Interval, Movement, Presence, Ride};
 use cachewave_mobility::{Limits, Point, Removed, Track};
 use cachewave_scenario::{Mobility, TraceNodes};
@@ -21,6 +22,8 @@ pub struct Recording {
     pub end: Time,
     /// The file's own time at the run's zero.
     pub zero_s: f64,
+    /// What gave its metres, if it is in degrees.
+    pub projection: Option<Projection>,
     /// Whether its nodes are known only at their fixes.
     is_sampled: bool,
 }
@@ -46,7 +49,7 @@ impl Recording {
             Movement::Positions(positions) => positions,
         };
         let (mut recording, mut removed, mut notes) = (Self::default(), Removed::default(), positions.notes);
-        recording.zero_s = positions.zero_s;
+        (recording.zero_s, recording.projection) = (positions.zero_s, positions.projection);
         recording.is_sampled = !matches!(positions.presence, Presence::Throughout);
         // In a table, one row is how a node that stands still is written.
         let stands_still = |track: &movement::Track| {
@@ -88,21 +91,27 @@ impl Recording {
 impl Replay {
     /// Reads the scenario's trace, if it has one. With no `[topology]`, its nodes are added to `layout`.
     pub fn read(plan: &Plan, layout: &mut Layout, inputs: &Inputs, streams: &Streams) -> Built<Option<Self>> {
-        let Some(Mobility::Trace {
-            path,
-            nodes,
-            presence,
-            max_gap,
-            max_speed,
-            format,
-            columns,
-            date_order,
-            decimal,
-        }) = &plan.scenario.mobility
+        let mut tables = plan.scenario.movers().iter().enumerate();
+        let Some((
+            index,
+            Mobility::Trace {
+                members: _,
+                path,
+                nodes,
+                presence,
+                max_gap,
+                max_speed,
+                format,
+                columns,
+                date_order,
+                decimal,
+            },
+        )) = tables.find(|(_, table)| matches!(table, Mobility::Trace { .. }))
         else {
             return Ok(None);
         };
-        let path = plan.file("mobility.path", path)?;
+        let at = |key: &str| format!("mobility.{index}.{key}");
+        let path = plan.file(&at("path"), path)?;
         let first = if let Some(TraceNodes::First(count)) = nodes { Some(*count as usize) } else { None };
         let columns = columns.as_deref().cloned().unwrap_or_default();
         let options =
@@ -120,7 +129,7 @@ impl Replay {
         })?;
         if stay_s.is_some() && !recording.is_sampled {
             return refuse(
-                "mobility.presence",
+                at("presence"),
                 "this file gives contacts or whole paths, not positions sampled now and then",
             );
         }
@@ -128,7 +137,7 @@ impl Replay {
         let used: Vec<u32> = match nodes {
             Some(TraceNodes::First(wanted)) if *wanted > count as u64 => {
                 return refuse(
-                    "mobility.nodes",
+                    at("nodes"),
                     format!("{wanted} nodes are asked for, but the trace has only {count}"),
                 );
             }
@@ -137,21 +146,26 @@ impl Replay {
                 recording.names.iter().for_each(|name| _ = names.add(name));
                 let selector =
                     Selector { names: &names, graph: None, ordinary: names.count(), lenient: false, streams };
-                selector.select("mobility.nodes", set)?
+                // The key names the stream that draws them, which must stay as it was released.
+                selector.select(&if index == 0 { "mobility.nodes".to_owned() } else { at("nodes") }, set)?
             }
             _ => (0..count as u32).collect(),
         };
         let mut nodes = vec![None; count];
+        let advice = match plan.scenario.movers() {
+            [_] => "Leave [topology] out to take the trace's nodes",
+            _ => {
+                "List its nodes and those of the other tables, as in topology = { kind = \"explicit\", nodes = [\"a\", \"b\"] }"
+            }
+        };
         for index in used {
             let name = &recording.names[index as usize];
             nodes[index as usize] = Some(match plan.scenario.topology {
                 None => layout.names.add(name),
-                Some(_) => layout.names.require(name).or_else(|cause| {
-                    refuse(
-                        "topology",
-                        format!("the trace has an {cause}. Leave [topology] out to take the trace's nodes"),
-                    )
-                })?,
+                Some(_) => layout
+                    .names
+                    .require(name)
+                    .or_else(|cause| refuse("topology", format!("the trace has an {cause}. {advice}")))?,
             });
         }
         Ok(Some(Self { recording, key, nodes }))

@@ -70,6 +70,17 @@ impl Selector<'_> {
         Ok(tables.into_iter().map(|nodes| nodes.unwrap_or_else(rest)).collect())
     }
 
+    /// The `nodes` that `set` has selected, in the order in which it names them.
+    pub fn as_written(&self, key: &str, set: Option<&NodeSet>, mut nodes: Vec<u32>) -> Vec<u32> {
+        let (mut named, mut places) = (Vec::new(), vec![usize::MAX; self.names.count() as usize]);
+        let pool = Pool { nodes: &nodes, taken: &[] };
+        // It has been found to be sound already.
+        _ = set.map(|set| self.gather(set, &pool, &mut self.streams.stream(key), &mut named));
+        named.iter().enumerate().rev().for_each(|(place, &node)| places[node as usize] = place);
+        nodes.sort_by_key(|&node| places[node as usize]);
+        nodes
+    }
+
     fn select_from(&self, key: &str, set: &NodeSet, pool: &Pool<'_>) -> Built<Vec<u32>> {
         let mut nodes = Vec::new();
         self.gather(set, pool, &mut self.streams.stream(key), &mut nodes)

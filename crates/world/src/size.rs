@@ -148,14 +148,10 @@ impl Size {
             self.add("radio", radios, "radios", FIXED_RADIO);
             self.add("radio.range", pairs, "pairs of radios in range", RADIO_PAIR);
         }
-        match scenario.mobility {
-            Some(Mobility::RandomWaypoint { .. }) => {
-                self.add("mobility", nodes, "nodes in reach", MOVING_NODE)
-            }
-            Some(Mobility::Trace { .. }) => {
-                self.add("access_points.count", added, "access points", MOVING_NODE)
-            }
-            _ => {}
+        match scenario.movers() {
+            [] | [Mobility::PoissonContacts { .. }] => {}
+            [Mobility::Trace { .. }] => self.add("access_points.count", added, "access points", MOVING_NODE),
+            _ => self.add("mobility", nodes, "nodes in reach", MOVING_NODE),
         }
         let producers: HashSet<_> =
             scenario.catalog.0.iter().map(|given| format!("{:?}", given.producers)).collect();

@@ -1,10 +1,12 @@
 //! What is worth saying before a run: it will work, but perhaps not as meant.
 
+use cachewave_mobility::Point;
 use cachewave_node::{Behind, NodeId, RouteKind};
-use cachewave_scenario::{Cache, CountOr, Defaults, Mobility};
+use cachewave_scenario::{Cache, CountOr, Defaults};
 use cachewave_scheduler::Duration;
 use cachewave_workload::{Demand, Pacing, Pieces, Popularity};
 
+use crate::terrain::FURTHEST_M;
 use crate::{Connectivity, Group, RadioKind, Unit, World};
 
 impl World {
@@ -74,10 +76,11 @@ impl World {
         if let Some(sources) = self.caches.betweenness_sources {
             warnings.push(format!("the graph is large, so betweenness is estimated from {sources} sources"));
         }
+        warnings.extend(self.groups_far_apart());
         if has_users && self.scenario.mobility.is_some() && self.strategy.needs_routes() {
-            warnings.push("moving nodes have no routes, so this strategy reaches only a producer in direct contact; one-hop or flood asks other nodes".into());
+            warnings.push("moving nodes have no routes, nor have radios that stand among them, so this strategy reaches only a producer in direct contact; one-hop or flood asks other nodes".into());
         }
-        if matches!(self.scenario.mobility, Some(Mobility::PoissonContacts { duration: None, .. }))
+        if self.medium.as_ref().is_some_and(|medium| medium.is_instant)
             && self.groups.iter().any(|group| !group.consumers.is_empty() && group.given.patience.is_none())
         {
             warnings.push(
@@ -247,5 +250,34 @@ impl World {
                 catalog.prefix, group.given.lifetime
             ));
         }
+    }
+}
+
+impl World {
+    /// Groups with a wide stretch of empty land between them probably do not share their coordinates.
+    fn groups_far_apart(&self) -> Option<String> {
+        let paths = &self.medium.as_ref().filter(|_| self.scenario.movers().len() > 1)?.paths;
+        let movers = (0..).zip(paths).filter(|(node, _)| self.access_points.binary_search(node).is_err());
+        let areas: Vec<_> = movers.filter_map(|(node, path)| Some((node, path.corners()?))).collect();
+        let gap_along = |axis: fn(Point) -> f64| {
+            let mut spans: Vec<_> = areas.iter().map(|&(node, corners)| (corners.map(axis), node)).collect();
+            spans.sort_unstable_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.1.cmp(&b.1)));
+            let (mut reached, mut by) = spans.first().map(|&([_, high], node)| (high, node))?;
+            for ([low, high], node) in spans {
+                if low - reached > FURTHEST_M {
+                    return Some((by, node, low - reached));
+                } else if high > reached {
+                    (reached, by) = (high, node);
+                }
+            }
+            None
+        };
+        let (a, b, metres) = gap_along(|at| at.x).or_else(|| gap_along(|at| at.y))?;
+        let [a, b] = [a, b].map(|node| self.layout.names.get(node));
+        Some(format!(
+            "nodes `{a}` and `{b}` stay at least {:.0} km apart, with nobody in between; check that the [[mobility]] tables \
+             share their coordinates",
+            metres / 1e3
+        ))
     }
 }

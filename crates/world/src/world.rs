@@ -17,10 +17,11 @@ use crate::movement::Replay;
 use crate::network::CostScale;
 use crate::routes::Router;
 use crate::selection::Selector;
+use crate::terrain::Terrain;
 use crate::workloads::{Setting, read_traces};
 use crate::{
     Allocation, Caches, Future, Group, Inputs, Layout, Medium, Outage, Plan, Producers, ProgramTable,
-    access_points, catalogs, choices, failures, network, size,
+    access_points, catalogs, choices, failures, network, paths, size,
 };
 
 /// Nodes that get figures of their own unless the scenario says which.
@@ -90,14 +91,16 @@ impl World {
         let layout =
             scenario.topology.as_ref().map(|topology| Layout::build(plan, topology, inputs, streams));
         let mut layout = layout.transpose()?.unwrap_or_default();
+        paths::check_tables(scenario)?;
         let replay = Replay::read(plan, &mut layout, inputs, streams)?;
+        let terrain = Terrain::build(plan, replay.as_ref(), inputs)?;
         if scenario.topology.is_none() && replay.is_none() {
             return refuse("topology", "missing table [topology]; only a mobility trace can stand in for it");
         }
         let mut size = size::laid_out(scenario, &layout);
         size.check(plan.room)?;
         let ordinary = layout.names.count();
-        let places = access_points::add(scenario, &mut layout, replay.as_ref(), streams)?;
+        let places = access_points::add(scenario, &mut layout, (replay.as_ref(), &terrain), streams)?;
         let lenient = matches!(scenario.topology, Some(Topology::PoissonDisc { .. }));
         let selector = Selector { names: &layout.names, graph: None, ordinary, lenient, streams };
         let radios = network::radios(scenario, &layout, &selector)?;
@@ -114,6 +117,7 @@ impl World {
             scenario,
             layout: &layout,
             replay: replay.as_ref(),
+            terrain: &terrain,
             access_points: (&access_points, &places),
         };
         let medium = Medium::build(&site, radios, selector, inputs)?;

@@ -12,13 +12,14 @@ mod ns2;
 mod one_events;
 mod one_movement;
 mod position_table;
-mod projection;
 mod sociopatterns;
 mod sumo;
 mod timeline;
 mod tracks;
 
 use std::path::Path;
+
+pub(crate) use tracks::check_metres;
 
 pub(crate) use folder::format_in;
 use known::KNOWN;
@@ -170,6 +171,8 @@ pub struct Positions {
     pub presence: Presence,
     /// The fixes read for these nodes, counting those then dropped for repeating a time.
     pub fixes_read: u64,
+    /// What gave the metres, if the file is in degrees.
+    pub projection: Option<crate::Projection>,
     /// The time of the latest fix, in seconds from the run's zero.
     pub span_s: f64,
     /// The file's own time at the run's zero.

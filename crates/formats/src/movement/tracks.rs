@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::timeline::Origin;
-use super::{Fix, Format, Options, Positions, Presence, Track, projection};
+use super::{Fix, Format, Options, Positions, Presence, Track};
+use crate::Projection;
 use crate::error::over_limit;
 use crate::names::Names;
 use crate::notes::Notes;
@@ -117,11 +118,32 @@ impl TrackSet {
             );
             span_s = span_s.max(track.fixes[track.fixes.len() - 1].time_s);
         }
-        if degrees {
-            projection::project(&mut tracks, &mut notes);
-        }
-        Ok(Positions { format, tracks, presence, fixes_read, zero_s, span_s, notes: notes.finish() })
+        let projection = degrees.then(|| project(&mut tracks, &mut notes));
+        Ok(Positions {
+            format,
+            tracks,
+            presence,
+            fixes_read,
+            zero_s,
+            span_s,
+            projection,
+            notes: notes.finish(),
+        })
     }
+}
+
+/// Replaces longitudes and latitudes by metres.
+fn project(tracks: &mut [Track], notes: &mut Notes) -> Projection {
+    let projection =
+        Projection::around(tracks.iter().flat_map(|track| &track.fixes).map(|fix| [fix.x, fix.y]));
+    let mut far = 0;
+    for fix in tracks.iter_mut().flat_map(|track| &mut track.fixes) {
+        let is_far;
+        ([fix.x, fix.y], is_far) = projection.metres([fix.x, fix.y]);
+        far += u64::from(is_far);
+    }
+    notes.count("fixes so far from the median point that distances there are over 1% too long", far);
+    projection
 }
 
 /// Whether any of these sets of fixes begins before another has ended.
@@ -136,7 +158,7 @@ pub(super) fn overlap<'a>(sets: impl Iterator<Item = &'a [Fix]>) -> bool {
     spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
 }
 
-pub(super) fn check_metres(coordinate: f64) -> Result<f64, String> {
+pub(crate) fn check_metres(coordinate: f64) -> Result<f64, String> {
     if coordinate.abs() <= limits::COORDINATE_M {
         Ok(coordinate)
     } else {

@@ -49,6 +49,9 @@ impl Bytes {
                         .map_err(unreadable)?;
                     Box::new(decoder)
                 }
+                [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
+                    Box::new(bzip2::bufread::MultiBzDecoder::new(BufReader::new(bytes)))
+                }
                 _ => break,
             };
             let allowance = limits::INFLATION_GRACE_BYTES;
@@ -86,7 +89,6 @@ fn foreign_container(start: &[u8]) -> Option<String> {
     let (kind, advice) = match start {
         [b'P', b'K', 3, 4, ..] => ("a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => ("an Excel workbook", "save the sheet as CSV"),
-        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => ("bzip2 data", "decompress it first"),
         [0xfd, b'7', b'z', b'X', b'Z', ..] => ("xz data", "decompress it first"),
         [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7z archive", "unpack it first"),
         [0x1f, 0x8b, 0x08, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => {

@@ -22,6 +22,7 @@ fn a_flag_and_a_scenario_spell_formats_alike() {
             Detected::Topology(format) => serde_json::to_value(format),
             Detected::Requests(format) => serde_json::to_value(format),
             Detected::Movement(format) => serde_json::to_value(format),
+            Detected::Map(format) => serde_json::to_value(format),
         };
         assert_eq!((in_scenario.unwrap(), name.parse()), (name.into(), Ok(format)));
     }

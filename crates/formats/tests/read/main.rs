@@ -5,6 +5,7 @@ mod detection;
 mod graph_writers;
 mod layouts;
 mod limits;
+mod maps;
 mod positions;
 mod public_data;
 mod requests;

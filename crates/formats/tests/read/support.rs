@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use cachewave_formats::movement::{self, Contacts, Movement, Positions};
 use cachewave_formats::requests::{self, Trace};
-use cachewave_formats::{Detected, InputError, detect, topology};
+use cachewave_formats::{Detected, InputError, detect, map, topology};
 use tempfile::NamedTempFile;
 
 pub fn file(bytes: impl AsRef<[u8]>) -> NamedTempFile {
@@ -63,6 +63,9 @@ pub fn contents(path: &Path) -> Result<String, InputError> {
             Movement::Contacts(contacts) => format!("{:?}", (contacts.nodes, contacts.intervals)),
             Movement::Positions(positions) => format!("{:?}", positions.tracks),
         },
+        Detected::Map(_) => {
+            map::read(path, &Default::default()).map(|map| format!("{:?}", (map.points, map.edges)))?
+        }
     })
 }
 

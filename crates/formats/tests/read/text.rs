@@ -16,7 +16,9 @@ fn the_way_a_file_was_saved_changes_nothing() {
     let paths = fs::read_dir(sample("")).unwrap().map(|entry| entry.unwrap().path());
     let mut samples = 0;
     for path in paths
-        .filter(|path| path.is_file() && path.extension().is_some_and(|end| end != "bin" && end != "md"))
+        .filter(|path| {
+            path.is_file() && path.extension().is_some_and(|end| end != "bin" && end != "pbf" && end != "md")
+        })
         .chain([sample("taxis/new_amber.txt")])
     {
         let (text, expected) = (fs::read_to_string(&path).unwrap(), contents(&path).unwrap());

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cachewave_formats::movement::{Columns, Format};
-use cachewave_formats::{DateOrder, Decimal};
+use cachewave_formats::{DateOrder, Decimal, map};
 use cachewave_params::{
     Count, Distance, Distribution, Duration, Leaf, NonNegative, Probability, Rate, Speed, leaf, part,
 };
@@ -11,7 +11,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Between, MAX_NODES, OrUnlimited, Position};
+use super::{Between, MAX_NODES, MapSource, OrUnlimited, Place, Position, StreetRoute};
 use crate::NodeSet;
 
 part! {
@@ -30,16 +30,59 @@ part! {
         },
         /// From a random place, each node pauses, walks straight to a random point, and so on.
         RandomWaypoint {
+            /// Who moves so. By default, every node that is in no other `[mobility]` table.
+            #[serde(default)]
+            members: Option<NodeSet>,
             /// Width and height.
             area: [Distance; 2],
+            /// The area's lower left corner; by default, the origin.
+            #[serde(default)]
+            corner: Option<Position>,
             /// The speed of each walk.
             speed: Between<Speed>,
             /// The length of each pause.
             #[serde(default = "no_pause")]
             pause: Between<Duration>,
         },
+        /// From a random place on a map, each node pauses, makes a trip along the streets, and so on.
+        Streets {
+            /// Who moves so. By default, every node that is in no other `[mobility]` table.
+            #[serde(default)]
+            members: Option<NodeSet>,
+            /// A file of OpenStreetMap, SUMO or WKT, relative to the scenario; or a table with `kind = "grid"`.
+            map: MapSource,
+            /// How each trip is chosen.
+            #[serde(default)]
+            route: StreetRoute,
+            /// The speed of each trip. With 0, the nodes stand on the streets.
+            speed: Between<Speed>,
+            /// The length of each pause.
+            #[serde(default = "no_pause")]
+            pause: Between<Duration>,
+            /// The kinds of road to use, such as "residential": values of the `highway` tag, or types of SUMO's edges. By default, all.
+            #[serde(default)]
+            roads: Vec<String>,
+            /// Whether the map's one-way streets are taken only their way.
+            #[serde(default)]
+            one_way: bool,
+            /// The file's format, where detection gets it wrong.
+            #[serde(default)]
+            format: Option<map::Format>,
+        },
+        /// Nodes that stand still among those that move.
+        Still {
+            /// Who stands still. By default, every node that is in no other `[mobility]` table.
+            #[serde(default)]
+            members: Option<NodeSet>,
+            /// Their places, in the order in which `members` names them; by default, those that the topology gives.
+            #[serde(default)]
+            positions: Vec<Place>,
+        },
         /// Positions or contacts from a file, or positions from a folder with a file for each node.
         Trace {
+            /// Who follows it, of the nodes that it has; by default, all of them.
+            #[serde(default)]
+            members: Option<NodeSet>,
             /// The file or folder, relative to the scenario.
             path: PathBuf,
             /// Which of its nodes to use: a number takes the first so many by name. By default, all.
@@ -68,6 +111,27 @@ part! {
             #[serde(default)]
             decimal: Option<Decimal>,
         },
+    }
+}
+
+impl Mobility {
+    /// Its `members`, if it names any.
+    pub fn members(&self) -> Option<&NodeSet> {
+        match self {
+            Self::PoissonContacts { .. } => None,
+            Self::RandomWaypoint { members, .. }
+            | Self::Streets { members, .. }
+            | Self::Still { members, .. }
+            | Self::Trace { members, .. } => members.as_ref(),
+        }
+    }
+
+    /// The path of the file that it reads, if any.
+    pub(crate) fn file_mut(&mut self) -> Option<&mut PathBuf> {
+        match self {
+            Self::Trace { path, .. } | Self::Streets { map: MapSource::File(path), .. } => Some(path),
+            _ => None,
+        }
     }
 }
 
@@ -163,8 +227,8 @@ pub struct AccessPoints {
     pub count: Option<Count<0, MAX_NODES>>,
     /// Where they go, unless `positions` says.
     pub placement: Placement,
-    /// Their places: `[["0 m", "0 m"]]`.
-    pub positions: Vec<Position>,
+    /// Their places: `[["0 m", "0 m"]]`, or `[{ lat = 52.5, lon = 13.4 }]` on a map or a trace that is in degrees.
+    pub positions: Vec<Place>,
     /// Existing nodes that are access points, as in a contact file.
     pub nodes: Option<NodeSet>,
     /// How often each user meets one, under Poisson contacts.
@@ -198,6 +262,8 @@ pub enum Placement {
     Uniform,
     /// At fixes drawn from the position trace, so where nodes often are.
     TracePoints,
+    /// At junctions drawn from the first map, each at another.
+    Junctions,
 }
 
 part! {

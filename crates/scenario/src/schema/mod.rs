@@ -7,6 +7,7 @@ mod links;
 mod mobility;
 mod radio;
 mod run;
+mod streets;
 mod topology;
 mod values;
 mod workload;
@@ -20,8 +21,8 @@ use serde::{Deserialize, Serialize};
 use crate::Defaults;
 
 pub use self::{
-    cache::*, catalog::*, forwarding::*, links::*, mobility::*, radio::*, run::*, topology::*, values::*,
-    workload::*,
+    cache::*, catalog::*, forwarding::*, links::*, mobility::*, radio::*, run::*, streets::*, topology::*,
+    values::*, workload::*,
 };
 
 /// A cachewave scenario.
@@ -73,9 +74,9 @@ pub struct Scenario {
     /// Makes every radio transfer borrow a licensed channel.
     #[serde(default)]
     pub spectrum: Option<Spectrum>,
-    /// How nodes move or meet.
+    /// How nodes move or meet. Give a list of tables for several groups.
     #[serde(default)]
-    pub mobility: Option<Mobility>,
+    pub mobility: Option<Many<Mobility>>,
     /// Nodes that hold every content and may push some.
     #[serde(default)]
     pub access_points: Option<AccessPoints>,
@@ -95,12 +96,17 @@ pub struct Scenario {
 }
 
 impl Scenario {
+    /// Its `[mobility]` tables.
+    pub fn movers(&self) -> &[Mobility] {
+        self.mobility.as_ref().map_or(&[], |tables| &tables.0)
+    }
+
     /// The path of each input file, in the order in which they are read.
     pub fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let topology =
             if let Some(Topology::File { path, .. }) = &mut self.topology { Some(path) } else { None };
         let mobility =
-            if let Some(Mobility::Trace { path, .. }) = &mut self.mobility { Some(path) } else { None };
+            self.mobility.iter_mut().flat_map(|tables| &mut tables.0).filter_map(Mobility::file_mut);
         let traces =
             self.workload.0.iter_mut().filter_map(|workload| Some(&mut workload.trace.as_mut()?.path));
         topology.into_iter().chain(mobility).chain(traces)

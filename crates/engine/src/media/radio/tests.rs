@@ -47,6 +47,7 @@ impl Bench {
         let medium = Medium {
             radios: Radios::alike(RadioKind { range: f64::INFINITY, rate, budget: None, draw: None }),
             is_instant: false,
+            streets: Vec::new(),
             paths: places.iter().map(|&x| Path::from(Track::fixed(Point { x, y: 0.0 }))).collect(),
             reach: Connectivity::Everyone,
         };
