@@ -33,7 +33,9 @@ fn read(path: &std::path::Path) -> Result<(), InputError> {
     let is_named = FORMAT.is_some();
     match format {
         Detected::Topology(format) => check_topology(&topology::read(path, is_named.then_some(format))?),
-        Detected::Map(format) => check_map(&map::read(path, &map::Options { format: Some(format), roads: Vec::new() })?),
+        Detected::Map(format) => {
+            check_map(&map::read(path, &map::Options { format: Some(format), roads: Vec::new() })?)
+        }
         Detected::Requests(format) => {
             let options = requests::Options { format: is_named.then_some(format), ..Default::default() };
             check_trace(&Arc::new(requests::read(path, &options)?));

@@ -34,11 +34,17 @@ impl Forwarder {
             self.data_is_heard(turn, &{ data });
         }
         let Some(entry) = self.pits.detach(at, key) else {
-            return if F::PLAIN { () } else { self.unsolicited(turn, face, &{ data }) };
+            if !F::PLAIN {
+                self.unsolicited(turn, face, &{ data });
+            }
+            return;
         };
         if !self.pits.detached(entry).is_alive(now) {
             self.pits.release(entry);
-            return if F::PLAIN { () } else { self.unsolicited(turn, face, &{ data }) };
+            if !F::PLAIN {
+                self.unsolicited(turn, face, &{ data });
+            }
+            return;
         }
         let own_trail = self.stores.trail(at);
         let may_cache = own_trail.caches > 0 && (F::PLAIN || self.routing.may_cache(at, key));

@@ -94,7 +94,7 @@ pub fn read(path: &Path, options: &Options) -> Result<Map, InputError> {
 /// The format of a text file that is a map.
 pub(crate) fn marked_format(head: &Head) -> Option<Format> {
     let has_root = |root: &str| {
-        [" ", ">", "/"].iter().any(|next| xml::has_root(head, &format!("{root}{next}")))
+        [" ", "\t", ">", "/"].iter().any(|next| xml::has_root(head, &format!("{root}{next}")))
             || head.first().starts_with('<') && head.texts().any(|text| text.ends_with(&format!("<{root}")))
     };
     if has_root(osm::ROOT) {
