@@ -5,6 +5,8 @@ mod inspect;
 mod model;
 mod new;
 mod new_program;
+mod play;
+mod replayed;
 pub mod report;
 mod routes;
 mod run;
@@ -59,6 +61,8 @@ enum Command {
     Inspect(inspect::Inspect),
     /// Follow requests of an earlier run hop by hop
     Trace(trace::Trace),
+    /// Write a page that plays a stretch of an earlier run
+    Play(play::Play),
     /// Rebuild a result folder's page and figures
     Report(report::Report),
     /// Rerun a paper, and set our figures beside its own
@@ -111,6 +115,7 @@ pub fn main(parts: &Parts, arguments: impl IntoIterator<Item = OsString>) -> u8 
         Command::New(new) => new.execute(),
         Command::Inspect(inspect) => inspect.execute(),
         Command::Trace(trace) => trace.execute(parts),
+        Command::Play(play) => play.execute(parts),
         Command::Report(report) => report.execute(parts),
         Command::Study(study) => study.execute(parts, quiet),
         Command::Model(model) => model.execute(),

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use cachewave_flows::{Finder, Selection, seconds};
 use cachewave_results::metrics::OUTCOMES;
 use cachewave_results::{Journey, JourneyStep};
-use cachewave_runner::{Error, Job, Manifest, Parts, Stored};
+use cachewave_runner::{Error, Parts, Stored};
 use clap::{ArgGroup, Args};
 
+use super::replayed::Replayed;
 use super::table::{columns, counted};
 use super::terminal::{one_line, print, print_json};
 
@@ -38,15 +39,8 @@ pub struct Trace {
     /// How many of the matching requests to show, in the order they ended
     #[arg(long, value_name = "K", default_value_t = 1, conflicts_with_all = ["slowest", "request"], value_parser = clap::value_parser!(u32).range(1..))]
     first: u32,
-    /// The point of the sweep, from 0
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    point: usize,
-    /// The replication, from 0
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    replication: u64,
-    /// Where the scenario's folder now is, if its input files have moved
-    #[arg(long, value_name = "DIR")]
-    scenario_dir: Option<PathBuf>,
+    #[command(flatten)]
+    run: Replayed,
     /// Print JSON: one object for one --request, and otherwise a list
     #[arg(long)]
     json: bool,
@@ -69,11 +63,9 @@ impl Trace {
     pub fn find(mut self, parts: &Parts) -> Result<Vec<Journey>, Error> {
         let stored = Stored::open(&self.folder)?;
         let manifest = stored.manifest()?;
-        self.check_run(&manifest)?;
-        let job = Job::of_stored(&stored, &manifest, parts, self.scenario_dir.as_deref())?;
-        self.node
-            .iter()
-            .try_for_each(|node| job.require_node(self.point, self.replication, node).map(drop))?;
+        let job = self.run.job(&stored, &manifest, parts)?;
+        let Replayed { point, replication, .. } = self.run;
+        self.node.iter().try_for_each(|node| job.require_node(point, replication, node).map(drop))?;
         self.request.sort_unstable();
         self.request.dedup();
         let count = self.slowest.map_or(self.request.len().max(self.first as usize), |count| count as usize);
@@ -87,32 +79,20 @@ impl Trace {
             slowest: self.slowest.is_some(),
             count,
         });
-        job.replay_stored(&stored, &manifest, self.point, self.replication, &mut finder)?;
-        if let Some(missing) = request.iter().find(|&&number| number >= finder.issued) {
-            let issued = counted(finder.issued, "request");
-            return Err(Error::BadInput(format!(
-                "there is no request {missing}: this run issued {issued}, numbered from 0"
-            )));
-        }
+        job.replay_stored(&stored, &manifest, point, replication, &mut finder)?;
+        require_issued(&request, &finder)?;
         if finder.found.is_empty() {
             tracing::warn!("no request of this run matches");
         }
         Ok(finder.found)
     }
+}
 
-    fn check_run(&self, manifest: &Manifest) -> Result<(), Error> {
-        let (point, replication) = (self.point, self.replication);
-        match manifest.replications.get(point) {
-            None => Err(Error::BadInput(format!(
-                "there is no point {point}: the sweep has {}, numbered from 0",
-                manifest.replications.len()
-            ))),
-            Some(&count) if replication >= count && manifest.shard.is_none() => Err(Error::BadInput(
-                format!("there is no replication {replication}: point {point} has {count}, numbered from 0"),
-            )),
-            _ => Ok(()),
-        }
-    }
+/// Fails if the run that `finder` has watched never issued one of these `requests`.
+pub(super) fn require_issued(requests: &[u64], finder: &Finder) -> Result<(), Error> {
+    let Some(missing) = requests.iter().find(|&&number| number >= finder.issued) else { return Ok(()) };
+    let issued = counted(finder.issued, "request");
+    Err(Error::BadInput(format!("there is no request {missing}: this run issued {issued}, numbered from 0")))
 }
 
 pub fn text(journey: &Journey) -> String {

@@ -35,6 +35,7 @@ mod moving;
 mod nfd_strategies;
 mod paper_parts;
 mod pending;
+mod playback;
 mod plug_ins;
 mod prefilling;
 mod program_faults;

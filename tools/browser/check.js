@@ -6,6 +6,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { chromium } from "playwright-core";
 import { deadControls, misplacedText } from "./inspect.js";
+import { openWatched } from "./watch.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
@@ -37,21 +38,7 @@ async function check(page, file) {
   const address = pathToFileURL(file).href;
   const { size } = statSync(file);
   const problems = size > MOST_BYTES ? [`it has ${size} bytes, over the limit of ${MOST_BYTES}`] : [];
-  // A request that the page's own policy stops never starts, but shows as a console error.
-  page.on("console", (message) => {
-    if (message.type() === "error") problems.push(`console error: ${message.text()}`);
-  });
-  page.on("pageerror", (error) => problems.push(`script error: ${error.message}`));
-  page.on("dialog", (dialog) => {
-    problems.push(`dialog: ${dialog.message()}`);
-    return dialog.dismiss();
-  });
-  await page.route("**/*", (route) => {
-    if (route.request().url() === address) return route.continue();
-    problems.push(`request: ${route.request().url()}`);
-    return route.abort();
-  });
-  await page.goto(address);
+  await openWatched(page, address, problems);
   const misplaced = await page.evaluate(misplacedText);
   const dead = [...(await page.evaluate(deadControls)), ...(await deadFolds(page))];
   const figures = await page.locator("figcaption a").evaluateAll((links) => links.map((link) => link.getAttribute("href")));

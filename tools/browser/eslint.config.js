@@ -7,5 +7,6 @@ export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "no-eval": "error", "no-var": "error", "prefer-const": "error" } },
   { files: ["crates/**/*.js"], languageOptions: { sourceType: "script", globals: globals.browser } },
+  { files: ["crates/report/assets/play/*.js"], languageOptions: { sourceType: "module" } },
   { files: ["tools/**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

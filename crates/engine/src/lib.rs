@@ -28,6 +28,7 @@ mod testing;
 
 pub use account::{Account, Closing, Side};
 pub use cachewave_results::Outcome;
-pub use engine::{Engine, Pulse, RunError, Stepper};
+pub use engine::{Engine, Pulse, RunError, Stepper, Viewer, Wait};
+pub use measure::map_of;
 pub use note::Note;
 pub use observer::{Cause, Directory, EVERYONE, Happening, Observer, PacketKind, Step};

@@ -40,6 +40,11 @@ impl Ledger {
 }
 
 impl Account {
+    /// Its first step.
+    pub fn first(&self) -> &Step {
+        &self.steps[0]
+    }
+
     /// Whether its first Interest went no further than the PIT of its own node.
     pub fn joined_another(&self) -> bool {
         self.steps

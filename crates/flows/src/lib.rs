@@ -3,6 +3,7 @@
 mod breakdown;
 mod describe;
 pub mod export;
+pub mod film;
 mod ledger;
 mod selection;
 mod showcase;

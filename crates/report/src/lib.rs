@@ -6,6 +6,7 @@
 mod draw;
 mod gallery;
 mod page;
+mod play;
 mod run;
 mod study;
 mod text;
@@ -17,6 +18,7 @@ use cachewave_results::study::Study;
 use cachewave_results::{Details, Results};
 
 use gallery::Gallery;
+pub use play::playback;
 
 /// Writes report.html and figures/ into `folder`.
 ///

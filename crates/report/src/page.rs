@@ -28,6 +28,20 @@ impl Section {
     }
 }
 
+/// The head of a page that fetches nothing.
+pub fn head(title: &str, style: &'static str) -> Markup {
+    html! {
+        head {
+            meta charset="utf-8";
+            meta http-equiv="Content-Security-Policy" content=(POLICY);
+            meta name="viewport" content="width=device-width, initial-scale=1";
+            link rel="icon" href="data:,";
+            title { (title) " · cachewave" }
+            style { (PreEscaped(style)) }
+        }
+    }
+}
+
 /// A whole page.
 pub fn document(title: &str, intro: Markup, mut sections: Vec<Section>) -> Markup {
     sections.retain(|section| !section.body.0.is_empty());
@@ -35,14 +49,7 @@ pub fn document(title: &str, intro: Markup, mut sections: Vec<Section>) -> Marku
     html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                link rel="icon" href="data:,";
-                title { (title) " · cachewave" }
-                style { (PreEscaped(include_str!("../assets/page.css"))) }
-            }
+            (head(&title, include_str!("../assets/page.css")))
             body {
                 header {
                     h1 { (title) }

@@ -16,6 +16,9 @@ pub struct Details {
     pub points: Vec<PointDetails>,
     /// A few requests of the first run of point 0, step by step.
     pub showcase: Showcase,
+    /// Whether the folder has a play.html.
+    #[serde(skip)]
+    pub has_playback: bool,
 }
 
 /// The details of one point.

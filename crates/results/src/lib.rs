@@ -6,6 +6,7 @@
 mod binned;
 mod details;
 mod figures;
+pub mod film;
 mod journey;
 pub mod metrics;
 mod outcome;

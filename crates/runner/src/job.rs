@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use cachewave_engine::{Engine, Observer, RunError};
+use cachewave_engine::{Engine, Observer, Pulse, RunError};
 use cachewave_params::{Factory, Problem, suggestion};
 use cachewave_results::Run;
 use cachewave_results::metrics::{OVERALL, overall};
@@ -294,13 +294,22 @@ impl<'a> Job<'a> {
         observers: Vec<&mut dyn Observer>,
         events: u64,
     ) -> Result<bool, Error> {
-        let world = self.world(&self.plan(point)?.0, point, replication)?;
+        self.with_world((point, replication), |world, pulse| {
+            Engine::new(world, false, observers)?.replay(events, pulse)
+        })
+    }
+
+    /// Builds the world of one run, and lets `act` run it on this thread.
+    pub fn with_world<T>(
+        &self,
+        id: RunId,
+        act: impl FnOnce(World, Pulse<'_>) -> Result<T, RunError>,
+    ) -> Result<T, Error> {
+        let world = self.world(&self.plan(id.0)?.0, id.0, id.1)?;
         let streamed = streamed(&world);
-        let is_whole = self.parts.run_here(|| {
-            Engine::new(world, false, observers)?.replay(events, &mut |_| !self.parts.is_interrupted())
-        });
+        let done = self.parts.run_here(|| act(world, &mut |_| !self.parts.is_interrupted()));
         self.confirm_unchanged(&streamed)?;
-        is_whole.map_err(|error| self.failure((point, replication), &error))
+        done.map_err(|error| self.failure(id, &error))
     }
 
     /// The world of the first run of `point`, for whoever looks at it or drives it by hand.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use cachewave_results::film::PLAYBACK;
 use cachewave_results::{Details, FORMAT_VERSION, Results};
 use cachewave_scenario::{Document, paths};
 use serde::de::DeserializeOwned;
@@ -176,6 +177,6 @@ impl Stored {
 
     /// What its report shows besides the figures.
     pub fn details(&self) -> Result<Details, Error> {
-        self.read("details.json")
+        Ok(Details { has_playback: self.path.join(PLAYBACK).is_file(), ..self.read("details.json")? })
     }
 }

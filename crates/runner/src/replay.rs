@@ -18,7 +18,8 @@ impl Job<'_> {
         manifest.has_current_rules() && !self.parts.may_have_changed()
     }
 
-    /// Replays a run of the folder `stored` for `observer`, and warns if it no longer gives the stored figures.
+    /// Replays a run of the folder `stored` for `observer`. If it no longer gives the stored figures, it warns, and gives
+    /// the warning.
     pub fn replay_stored(
         &self,
         stored: &Stored,
@@ -26,14 +27,13 @@ impl Job<'_> {
         point: usize,
         replication: u64,
         observer: &mut dyn Observer,
-    ) -> Result<(), Error> {
-        let id = (point, replication);
+    ) -> Result<Option<String>, Error> {
         if self.is_as_stored(manifest) {
-            self.replay(point, replication, vec![observer], u64::MAX)?;
-        } else if let Some(warning) = self.replay_and_compare(id, stored.figures(id), observer)? {
-            tracing::warn!("{warning}");
+            return self.replay(point, replication, vec![observer], u64::MAX).map(|_| None);
         }
-        Ok(())
+        let id = (point, replication);
+        let warning = self.replay_and_compare(id, stored.figures(id), observer)?;
+        Ok(warning.inspect(|warning| tracing::warn!("{warning}")))
     }
 
     /// Chooses the requests that the report of the folder `stored` shows, from the whole of its first run.

@@ -216,8 +216,13 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                     radio.handle(event, &self.network.forwarder, &mut air);
                 }
             }
-            Event::Failure(FailureEvent::Happens(target, change)) => self.fail_or_recover(target, change),
-            Event::Failure(FailureEvent::Reroute(target, change)) => self.reroute(target, change),
+            Event::Failure(event) => {
+                self.failures.events_handled += 1;
+                match event {
+                    FailureEvent::Happens(target, change) => self.fail_or_recover(target, change),
+                    FailureEvent::Reroute(target, change) => self.reroute(target, change),
+                }
+            }
             Event::Program(event) => self.network.with_programs(|stage| stage.handle_event(event)),
             Event::BeginMeasuring => self.begin_measuring(),
             Event::StopIssuing => self.stop_issuing(),

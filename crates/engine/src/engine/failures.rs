@@ -21,6 +21,7 @@ pub struct Failures {
     pub graph: Rc<Graph>,
     /// `None` if routing never learns of them.
     pub reroute_delay: Option<Duration>,
+    pub events_handled: u64,
 }
 
 impl Failures {

@@ -10,6 +10,7 @@ mod stage;
 mod stepper;
 mod stop;
 mod tidings;
+mod viewer;
 mod wiring;
 
 use cachewave_results::Run;
@@ -19,6 +20,7 @@ use crate::Observer;
 use crate::observer::Watcher;
 use dispatch::Dispatcher;
 pub use stepper::Stepper;
+pub use viewer::{Viewer, Wait};
 
 /// Why a run stopped before its end.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -186,6 +186,7 @@ pub fn assemble<'a, const PLAIN: bool>(
             outages: world.outages,
             graph,
             reroute_delay: scenario.forwarding.reroute_delay.0,
+            events_handled: 0,
         },
         is_over: false,
     };

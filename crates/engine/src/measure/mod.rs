@@ -30,7 +30,7 @@ use own::OwnFigures;
 use series::Series;
 pub use series::{Backlog, TIME_LIMIT};
 use spells::{Gauge, Stretch};
-pub use subject::Subject;
+pub use subject::{Subject, map_of};
 
 /// The most uses of channels that a run's history keeps.
 const LONGEST_HISTORY: usize = 20_000;

@@ -110,6 +110,15 @@ fn has_contacts(world: &World) -> bool {
 
 /// The details that are known before the run.
 fn empty_details(world: &World) -> RunDetails {
+    RunDetails {
+        map: map_of(world),
+        channels: world.scenario.spectrum.as_ref().map_or(0, |given| given.channels.0 as u32),
+        ..RunDetails::default()
+    }
+}
+
+/// The listed nodes of `world`, each where it first is, and the links between them.
+pub fn map_of(world: &World) -> Map {
     let paths = world.medium.as_ref().map_or(&[][..], |medium| &medium.paths);
     let node = |&node: &u32| {
         let first_place = paths.get(node as usize).cloned().and_then(|mut path| match &path {
@@ -129,7 +138,7 @@ fn empty_details(world: &World) -> RunDetails {
         }
     };
     let place = |node: u32| world.listed.binary_search(&node).ok().map(|place| place as u32);
-    let map = Map {
+    Map {
         in_metres: !paths.is_empty() || !world.layout.points.is_empty(),
         moving: has_contacts(world),
         all_nodes: world.layout.names.count().into(),
@@ -140,10 +149,5 @@ fn empty_details(world: &World) -> RunDetails {
             .iter()
             .filter_map(|link| place(link.ends[0]).zip(place(link.ends[1])))
             .collect(),
-    };
-    RunDetails {
-        map,
-        channels: world.scenario.spectrum.as_ref().map_or(0, |given| given.channels.0 as u32),
-        ..RunDetails::default()
     }
 }

@@ -284,6 +284,11 @@ impl Pits {
         std::iter::successors(slot(self.tables[node.index()].first), move |this| slot(this.after))
     }
 
+    /// The entries of `node`, whether or not anyone still waits on them.
+    pub fn entries_of(&self, node: NodeId) -> impl Iterator<Item = (Key, &Entry)> {
+        self.slots_of(node).map(|slot| (slot.key, &slot.entry))
+    }
+
     /// Whether an application of `node` waits for anything.
     pub fn has_app_waiting(&self, node: NodeId, now: Time) -> bool {
         self.slots_of(node).flat_map(|slot| slot.entry.waits(now)).any(|waiting| waiting.face.is_app())

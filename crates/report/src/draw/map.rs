@@ -1,6 +1,6 @@
 //! Nodes and links, coloured by a figure.
 
-use cachewave_results::{Map, amount};
+use cachewave_results::{Map, MapNode, amount};
 
 use super::canvas::{Anchor, Canvas, INK, LARGE, SMALL, Spot};
 use super::scale::Axis;
@@ -37,12 +37,17 @@ pub struct Plan<'a> {
     pub remarks: String,
 }
 
-impl<'a> Plan<'a> {
-    /// Places the nodes of `map`, which has at least one.
-    pub fn new(map: &'a Map) -> Self {
-        let nodes = &map.nodes[..map.nodes.len().min(MOST_NODES)];
-        let numbered = map.links.iter().enumerate().map(|(place, &(a, b))| (place, a as usize, b as usize));
-        let links: Vec<_> = numbered.filter(|&(_, a, b)| a.max(b) < nodes.len()).collect();
+/// A place for each node, in any unit and with y downward.
+pub struct Places {
+    pub places: Vec<Spot>,
+    /// Whether they are the nodes' own, but for so many that are `missing`.
+    pub is_placed: bool,
+    missing: usize,
+}
+
+impl Places {
+    /// Each of the `links` has its number and its two ends.
+    pub fn of(nodes: &[MapNode], links: &[(usize, usize, usize)]) -> Self {
         let given: Vec<_> = nodes
             .iter()
             .map(|node| node.place.filter(|(x, y)| (x + y).is_finite()).map(|(x, y)| (x, -y)))
@@ -50,11 +55,22 @@ impl<'a> Plan<'a> {
         let missing = given.iter().filter(|place| place.is_none()).count();
         let is_placed = 2 * missing < nodes.len();
         let places = if is_placed {
-            complete(given, &links)
+            complete(given, links)
         } else {
             let ends: Vec<_> = links.iter().map(|&(_, a, b)| (a, b)).collect();
             layout::arrange(nodes.len(), &ends, nodes.iter().position(|node| node.produces).unwrap_or(0))
         };
+        Self { places, is_placed, missing }
+    }
+}
+
+impl<'a> Plan<'a> {
+    /// Places the nodes of `map`, which has at least one.
+    pub fn new(map: &'a Map) -> Self {
+        let nodes = &map.nodes[..map.nodes.len().min(MOST_NODES)];
+        let numbered = map.links.iter().enumerate().map(|(place, &(a, b))| (place, a as usize, b as usize));
+        let links: Vec<_> = numbered.filter(|&(_, a, b)| a.max(b) < nodes.len()).collect();
+        let Places { places, is_placed, missing } = Places::of(nodes, &links);
         let mut remarks = match (is_placed, links.is_empty(), map.moving) {
             (false, true, _) => "Nodes are set in rows, in their order; their places mean nothing.",
             (false, false, _) => "Places are chosen for legibility and mean nothing.",

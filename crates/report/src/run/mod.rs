@@ -13,6 +13,7 @@ mod timeline;
 
 use std::collections::HashMap;
 
+use cachewave_results::film::PLAYBACK;
 use cachewave_results::{Details, Point, Results, label, warning_kind};
 use maud::{Markup, html};
 use serde_json::Value;
@@ -29,6 +30,7 @@ pub fn page(results: &Results, details: &Details, scenario: &Value, gallery: &mu
     let points = &results.points;
     let intro = html! {
         p.lead { (summary(points)) }
+        @if details.has_playback { p.lead { a href=(PLAYBACK) { "Watch a stretch of a run" } "." } }
         (notices("warning", "Warnings", &warnings(points)))
         (notices("note", "Notes", &details.notes))
     };
