@@ -6,7 +6,7 @@ use crate::process::{Cost, run};
 
 type Case = fn() -> Vec<Finding>;
 
-pub const ALL: [(&str, Case); 14] = [
+pub const ALL: [(&str, Case); 17] = [
     ("ten-hops", ten_hops),
     ("grid", grid),
     ("bottleneck", bottleneck),
@@ -14,6 +14,9 @@ pub const ALL: [(&str, Case); 14] = [
     ("five-caches", five_caches),
     ("spectrum", spectrum),
     ("waypoint", waypoint),
+    ("contention", contention),
+    ("town", town),
+    ("city", city),
     ("taxis", taxis),
     ("million", million),
     ("billion", billion),
@@ -192,14 +195,71 @@ fn waypoint() -> Vec<Finding> {
     ]
 }
 
-fn taxis() -> Vec<Finding> {
-    let Ok(shared) = std::env::var("CACHEWAVE_SHARED") else {
-        return vec![Finding {
-            what: "taxis".to_owned(),
-            measured: "not run: CACHEWAVE_SHARED is not set".to_owned(),
-            target: None,
-        }];
+/// A square of radios 40 m apart, each of which broadcasts ten frames a second, received by SINR.
+fn radio_grid(side: u32, seconds: u32) -> Cost {
+    let places: Vec<String> = (0..side * side)
+        .map(|node| format!("['{} m','{} m']", 40 * (node % side), 40 * (node / side)))
+        .collect();
+    let settings = [
+        &format!("topology={{kind='isolated', positions=[{}]}}", places.join(",")),
+        "radio={access='csma', reception='sinr'}",
+        "programs=[{kind='traffic', rate='10/s', size='1000 B'}]",
+        &format!("run={{duration='{seconds} s'}}"),
+    ];
+    run("wifi", &settings, &[])
+}
+
+fn contention() -> Vec<Finding> {
+    let each_second = |what: &str, (cost, heap): &(Cost, f64), seconds: f64, most: f64| {
+        at_most(what, cost.cpu_s / seconds * heap, "bare-heap events", most)
     };
+    let grid = beside_heap(16, 3, || radio_grid(10, 30));
+    let crowd = ["topology.nodes=51", "programs.nodes=1-50", "run={duration='100 s'}"];
+    let saturated = beside_heap(16, 3, || run("wifi", &crowd, &[]));
+    let large = quickest(2, || radio_grid(32, 30));
+    vec![
+        each_second("A second of 10 × 10 radios that contend, by SINR", &grid, 30.0, 200_000.0),
+        growth("  32 × 32 radios, as dense", (grid.0.cpu_s, large.cpu_s), "s", 15.0),
+        each_second("A second of 50 saturated senders", &saturated, 100.0, 400_000.0),
+    ]
+}
+
+/// Nodes that only walk on `map` and meet.
+fn stroll(map: &str, nodes: u32, run_table: &str) -> Cost {
+    let settings = [
+        &format!(
+            "mobility={{kind='streets', map={map}, speed=['0.5 m/s', '1.5 m/s'], pause=['0 s', '120 s']}}"
+        ),
+        &format!("topology.nodes={nodes}"),
+        "radio.range=10 m",
+        run_table,
+    ];
+    run("waypoint", &settings, &[])
+}
+
+fn without_data(what: &str) -> Vec<Finding> {
+    vec![Finding {
+        what: what.to_owned(),
+        measured: "not run: CACHEWAVE_SHARED is not set".to_owned(),
+        target: None,
+    }]
+}
+
+fn town() -> Vec<Finding> {
+    let Ok(shared) = std::env::var("CACHEWAVE_SHARED") else { return without_data("town") };
+    let map = format!("'{shared}/data/maps/town.osm.gz'");
+    let (cost, heap) = beside_heap(16, 5, || stroll(&map, 100, "run={warmup='1000 s', duration='12 h'}"));
+    vec![effort("100 people on a real town's streets for 12 h, reading included", &cost, heap, 8.0)]
+}
+
+fn city() -> Vec<Finding> {
+    let cost = stroll("{kind='grid', blocks=[316, 316], block='30 m'}", 5000, "run={duration='1 h'}");
+    let what = format!("5,000 people on 100,489 vertices for 1 h ({:.0} s)", cost.cpu_s);
+    vec![at_most(&what, cost.peak_mib, "MiB", 1024.0)]
+}
+
+fn taxis() -> Vec<Finding> {
+    let Ok(shared) = std::env::var("CACHEWAVE_SHARED") else { return without_data("taxis") };
     let scenario = format!("{shared}/scenarios/taxis.toml");
     let (cost, heap) = beside_heap(16, 1, || run(&scenario, &[], &[]));
     let all = run(&scenario, &["mobility.nodes=536", "access_points.push=random"], &[]);
