@@ -52,6 +52,14 @@ pub fn breakdown(steps: &[Step], served: bool) -> [u64; 7] {
     let transfers = (0..steps.len()).filter(is_transfer).collect();
     let mut walk = Walk { steps, previous, transfers, parts: [0; 7] };
     let mut place = steps.iter().rposition(|step| is_delivery(step) || !served && is_setback(step));
+    // A failure of its node has cut its download short.
+    if let Some(ended) =
+        steps.last().filter(|ended| !served && place.is_none_or(|place| steps[place].time < ended.time))
+        && let Some(asked) = steps.iter().rposition(|step| matches!(step.event, Happening::FellBack { .. }))
+    {
+        walk.add(Part::Cellular, ended.time - steps[asked].time);
+        place = Some(asked);
+    }
     while let Some(effect) = place {
         place = walk.cause_of(effect);
     }
@@ -175,7 +183,8 @@ impl<'a> Walk<'a> {
         if !is_read_locally && let Some((arrival, _)) = arrival {
             return Some(arrival);
         }
-        let ends_now = |step: &Step| matches!(step.event, Happening::Delayed { packet: PacketKind::Nack(_), until, .. } if until == effect.time);
+        // An Interest goes on when its delay ends, whatever Data the node has overheard meanwhile.
+        let ends_now = |step: &Step| matches!(step.event, Happening::Delayed { packet, until, .. } if packet != PacketKind::Data && until == effect.time);
         let delay = self.earlier(place).find(|(_, step)| step.node == node && ends_now(step));
         if let Some((delayed, step)) = delay {
             self.add(Part::Waiting, effect.time - step.time);
