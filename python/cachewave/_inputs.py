@@ -100,7 +100,9 @@ def _table(table: Any) -> str:
         frame = frame.set_axis(["content"], axis="columns")
         if (missing := frame["content"].isna()).any():
             # Its line would be blank, and so be passed over.
-            raise ScenarioError(f"row {missing.argmax()} of the table has no content; drop such rows with dropna()")
+            raise ScenarioError(
+                f"row {missing.argmax()} of the table has no content; drop such rows with dropna()"
+            )
     has_header = not all(isinstance(name, numbers.Integral) for name in frame.columns)
     columns = dict(_column(name, column) for name, column in frame.items())
     written = type(frame)(columns).to_csv(

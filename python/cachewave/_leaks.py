@@ -19,7 +19,9 @@ class Leaks:
     def _state(self) -> dict[str, bytes]:
         """Each piece by the words for it."""
         pieces: dict[str, object] = {}
-        for cls in (cls for part in self._parts for cls in part.cls.__mro__ if cls not in (object, *FAMILIES)):
+        for cls in (
+            cls for part in self._parts for cls in part.cls.__mro__ if cls not in (object, *FAMILIES)
+        ):
             for name, value in vars(cls).items():
                 if not name.startswith("__") and not hasattr(value, "__get__") and not callable(value):
                     pieces[f"the class attribute {cls.__name__}.{name}"] = value

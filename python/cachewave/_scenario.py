@@ -49,7 +49,9 @@ class Prepared:
         for key, values in _items("sweep", sweep):
             self._set(f"sweep.{key}", values)
         if self._has_timedeltas and self._unit_key is not None:
-            raise ScenarioError(f"{self._unit_key}: the table holds timedeltas, which need no unit; leave it out")
+            raise ScenarioError(
+                f"{self._unit_key}: the table holds timedeltas, which need no unit; leave it out"
+            )
         if self._inputs is not None:
             self.scenario.carry(self._inputs.path)
 

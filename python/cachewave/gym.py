@@ -159,7 +159,9 @@ class CacheEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
             else:
                 node.cache.store(name)
         if not self._fetch and not all(name in node.cache for name in chosen):
-            warn("a cache does not keep all that an action chooses, as under slru; give it another cache.eviction")
+            warn(
+                "a cache does not keep all that an action chooses, as under slru; give it another cache.eviction"
+            )
 
     def _observe(self) -> Observation:
         shape = (len(self._nodes), len(self.contents))
