@@ -111,14 +111,12 @@ fn grid() -> Vec<Finding> {
 }
 
 fn bottleneck() -> Vec<Finding> {
-    let [short, long] =
-        ["run.duration=60 s", "run.duration=600 s"].map(|duration| run("bottleneck", &[duration], &[]));
-    // A try of several seconds seldom goes undisturbed on a shared machine, while the heap's short one mostly does.
-    let (timed, heap) = beside_heap(16, 9, || run("bottleneck", &["run.duration=200 s"], &[]));
-    let rate = timed.total("packets") / timed.cpu_s;
+    let short = run("bottleneck", &[], &[]);
+    let (long, heap) = beside_heap(16, 3, || run("bottleneck", &["run.duration=600 s"], &[]));
+    let rate = long.total("packets") / long.cpu_s;
     vec![
-        pace("bottleneck for 200 s, all six points", "packets", rate, heap, Some(5.0)),
-        growth("  memory, from 60 to 600 s", (short.peak_mib, long.peak_mib), "MiB", 1.1),
+        pace("bottleneck for 600 s, all six points", "packets", rate, heap, Some(5.0)),
+        growth("  memory, from 60 s", (short.peak_mib, long.peak_mib), "MiB", 1.1),
     ]
 }
 
