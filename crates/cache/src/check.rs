@@ -54,6 +54,10 @@ fn ensure(holds: bool, broken_rule: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(broken_rule.to_owned()) }
 }
 
+fn forget(held: &mut BTreeMap<Name, (u64, Time)>, victims: &[Name]) -> Result<(), String> {
+    ensure(victims.iter().all(|victim| held.remove(victim).is_some()), "a victim was not in the cache")
+}
+
 fn history(seed: u64, build: &impl Fn(&CacheInfo) -> Box<dyn Eviction>) -> Result<Vec<Name>, String> {
     let streams = Streams::new(seed, 0);
     let (mut rng, mut around) =
@@ -74,8 +78,10 @@ fn history(seed: u64, build: &impl Fn(&CacheInfo) -> Box<dyn Eviction>) -> Resul
         let found = store.lookup(name, now);
         let fresh = held.get(&name).is_some_and(|&(_, stale_at)| now < stale_at);
         ensure(matches!(found, Lookup::Hit(_)) == fresh, "a look-up disagreed with what is held and fresh")?;
+        let before = victims.len();
         if let Lookup::Hit(slot) = found {
-            store.touch(slot, &mut around);
+            store.touch(slot, &mut around, &mut victims);
+            forget(&mut held, &victims[before..])?;
             continue;
         }
         held.remove(&name);
@@ -85,14 +91,12 @@ fn history(seed: u64, build: &impl Fn(&CacheInfo) -> Box<dyn Eviction>) -> Resul
             (rng.random_range(0..9), rng.random_range(1..4), name.segment());
         let stale_at =
             if rng.random() { Time::NEVER } else { now + Duration::from_nanos(rng.random_range(0..40)) };
-        let (before, refusals) = (victims.len(), store.refusals());
-        let stored = store.insert(&item, stale_at, &mut around, &mut victims);
+        let refusals = store.refusals();
+        let stored = store.insert(&item, stale_at, &mut around, &mut victims).is_some();
         ensure(stored || victims.len() == before, "an item that was not stored evicted something")?;
-        let is_excused = item.weight > capacity.div_ceil(2) || store.refusals() > refusals;
-        ensure(stored || is_excused, "an item of half the capacity was refused")?;
-        for victim in &victims[before..] {
-            ensure(held.remove(victim).is_some(), "a victim was not in the cache")?;
-        }
+        let is_excused = item.weight > store.largest() || store.refusals() > refusals;
+        ensure(stored || is_excused, "an item that the policy takes was not stored")?;
+        forget(&mut held, &victims[before..])?;
         if stored {
             held.insert(name, (item.weight, stale_at));
         }

@@ -1,12 +1,6 @@
 //! Queues of slots with constant-time removal, which most eviction policies are made of.
 
-use std::cmp::Reverse;
-use std::collections::VecDeque;
-
-use priority_queue::PriorityQueue;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-use crate::{Name, Slot};
+use crate::Slot;
 
 const NONE: u32 = u32::MAX;
 
@@ -39,6 +33,17 @@ impl Queue {
             None => self.tail = slot.0,
         }
         self.head = slot.0;
+    }
+
+    /// Puts `slot` on the tail's side of `newer`, or with `None` at the head.
+    pub fn put_behind(&mut self, newer: Option<Slot>, slot: Slot) {
+        let Some(newer) = newer else { return self.push_head(slot) };
+        let older = std::mem::replace(&mut self.links[newer.index()].older, slot.0);
+        put(&mut self.links, slot, Link { newer: newer.0, older });
+        match self.links.get_mut(older as usize) {
+            Some(link) => link.newer = slot.0,
+            None => self.tail = slot.0,
+        }
     }
 
     #[inline]
@@ -123,79 +128,26 @@ impl Segment {
         Some(weight)
     }
 
+    pub fn contains(&self, slot: Slot) -> bool {
+        self.weights.get(slot.index()).is_some_and(|&weight| weight > 0)
+    }
+
+    /// Makes `slot` the newest. False if it is no member.
+    pub fn refresh(&mut self, slot: Slot) -> bool {
+        let is_member = self.contains(slot);
+        if is_member {
+            self.queue.move_to_head(slot);
+        }
+        is_member
+    }
+
+    /// The oldest member, with its weight.
+    pub fn tail(&self) -> Option<(Slot, u64)> {
+        self.queue.tail().map(|slot| (slot, self.weights[slot.index()]))
+    }
+
     pub fn pop_tail(&mut self) -> Option<(Slot, u64)> {
         let slot = self.queue.tail()?;
         Some((slot, self.remove(slot)?))
-    }
-}
-
-/// The names of evicted items, oldest first.
-#[derive(Default)]
-pub struct Ghosts {
-    /// A name's weight and the serial number of its live entry in `order`.
-    members: FxHashMap<Name, (u64, u64)>,
-    order: VecDeque<(Name, u64)>,
-    serial: u64,
-    total: u64,
-}
-
-impl Ghosts {
-    pub fn weight(&self) -> u64 {
-        self.total
-    }
-
-    pub fn push(&mut self, name: Name, weight: u64) {
-        self.remove(name);
-        self.serial += 1;
-        self.members.insert(name, (weight, self.serial));
-        self.order.push_back((name, self.serial));
-        self.total += weight;
-        if self.order.len() > 2 * self.members.len() + 16 {
-            self.order.retain(|(name, serial)| self.members.get(name).is_some_and(|live| live.1 == *serial));
-        }
-    }
-
-    pub fn remove(&mut self, name: Name) -> bool {
-        self.members.remove(&name).map(|(weight, _)| self.total -= weight).is_some()
-    }
-
-    /// Forgets the oldest name. False if there was none.
-    pub fn pop_oldest(&mut self) -> bool {
-        while let Some((name, serial)) = self.order.pop_front() {
-            if self.members.get(&name).is_some_and(|live| live.1 == serial) {
-                return self.remove(name);
-            }
-        }
-        false
-    }
-}
-
-/// Slots by rank, the lowest first, and the longest unused first among equals.
-#[derive(Default)]
-pub struct Ranking {
-    queue: PriorityQueue<Slot, Reverse<(u64, u64)>, FxBuildHasher>,
-    clock: u64,
-}
-
-impl Ranking {
-    /// Ranks `slot`, and makes it the most recently used.
-    pub fn set(&mut self, slot: Slot, rank: u64) {
-        self.clock += 1;
-        self.queue.push(slot, Reverse((rank, self.clock)));
-    }
-
-    /// The lowest slot, with its rank.
-    pub fn lowest(&self) -> Option<(Slot, u64)> {
-        self.queue.peek().map(|(&slot, &Reverse((rank, _)))| (slot, rank))
-    }
-
-    /// Takes out the lowest slot, which the caller knows to exist, and gives its rank.
-    pub fn pop_lowest(&mut self) -> (Slot, u64) {
-        let (slot, Reverse((rank, _))) = self.queue.pop().expect("a full cache holds something");
-        (slot, rank)
-    }
-
-    pub fn remove(&mut self, slot: Slot) {
-        self.queue.remove(&slot);
     }
 }

@@ -57,6 +57,8 @@ pub struct ContentStore {
     is_elaborate: bool,
     /// Whether the policy hears of misses, and may refuse newcomers.
     is_consulted: bool,
+    /// Whether it may let items go although there is room.
+    sheds: bool,
     /// By slot, as far as any was ever set.
     extras: Vec<Extra>,
     /// The weight of the pinned items, of which the policy knows nothing.
@@ -68,6 +70,7 @@ impl ContentStore {
     /// An empty store that holds up to `capacity` in weight. It takes memory only as it fills.
     pub fn new(capacity: u64, eviction: Box<dyn Eviction>) -> Self {
         let (entrance, is_consulted) = (eviction.entrance(), !eviction.only_orders());
+        let sheds = eviction.sheds();
         Self {
             index: Index::default(),
             room: capacity,
@@ -76,8 +79,9 @@ impl ContentStore {
             eviction,
             slack: 0,
             slack_share: 0.0,
-            is_elaborate: entrance.is_some() || is_consulted,
+            is_elaborate: entrance.is_some() || is_consulted || sheds,
             is_consulted,
+            sheds,
             extras: Vec::new(),
             pinned: 0,
             refusals: 0,
@@ -102,6 +106,11 @@ impl ContentStore {
         self.room
     }
 
+    /// The heaviest item that its policy takes.
+    pub fn largest(&self) -> u64 {
+        self.largest
+    }
+
     /// Makes room in memory for `items` more, which saves growing step by step.
     pub fn reserve(&mut self, items: usize) {
         self.index.reserve(items);
@@ -109,7 +118,7 @@ impl ContentStore {
 
     /// Whether its policy keeps newcomers apart until they are used.
     pub fn has_probation(&self) -> bool {
-        self.largest < self.capacity || self.eviction.distrusts_newcomers()
+        self.largest < self.capacity && !self.sheds || self.eviction.distrusts_newcomers()
     }
 
     /// The names it holds, stale ones included, in no particular order.
@@ -147,11 +156,21 @@ impl ContentStore {
         }
     }
 
-    /// Tells the policy that the item in `slot` was used.
+    /// Tells the policy that the item in `slot` was used. What it then lets go, perhaps that item, is added to `evicted`.
     #[inline(always)]
-    pub fn touch(&mut self, slot: Slot, around: &mut dyn Surroundings) {
+    pub fn touch(&mut self, slot: Slot, around: &mut dyn Surroundings, evicted: &mut Vec<Name>) {
         if !self.is_pinned(slot) {
             self.eviction.hit(slot, around);
+            if self.sheds {
+                self.shed(evicted);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn shed(&mut self, evicted: &mut Vec<Name>) {
+        while let Some(victim) = self.eviction.surplus() {
+            evicted.push(self.vacate(victim));
         }
     }
 
@@ -171,24 +190,12 @@ impl ContentStore {
         self.refusals
     }
 
-    /// Stores `item`, evicting until it fits and adding the victims to `evicted`.
+    /// Stores `item`, evicting until it fits and adding the victims to `evicted`, and gives its slot.
     ///
-    /// False if nothing new was stored: an item that is already there only has its freshness
+    /// `None` if nothing new was stored: an item that is already there only has its freshness
     /// renewed, and one that can never fit, or that the policy refuses, evicts nothing.
     #[inline(always)]
     pub fn insert(
-        &mut self,
-        item: &Item,
-        stale_at: Time,
-        around: &mut dyn Surroundings,
-        evicted: &mut Vec<Name>,
-    ) -> bool {
-        self.place(item, stale_at, around, evicted).is_some()
-    }
-
-    /// The same, giving the new item's slot.
-    #[inline(always)]
-    pub fn place(
         &mut self,
         item: &Item,
         stale_at: Time,
@@ -202,25 +209,27 @@ impl ContentStore {
         if item.weight > self.largest {
             return None;
         }
-        if self.is_elaborate && !self.make_room(item, around, evicted) {
-            return None;
+        if self.is_elaborate {
+            return self.insert_elaborately(item, stale_at, around, evicted);
         }
         while item.weight > self.room {
             let victim = self.eviction.evict(item, around);
             evicted.push(self.vacate(victim));
         }
-        let slot = self.index.insert(item.name, item.weight, stale_at);
-        self.room -= item.weight;
-        self.eviction.inserted(slot, item, around);
-        Some(slot)
+        Some(self.occupy(item, stale_at, around))
     }
 
-    /// False if the policy refuses `item`.
     #[inline(never)]
-    fn make_room(&mut self, item: &Item, around: &mut dyn Surroundings, evicted: &mut Vec<Name>) -> bool {
+    fn insert_elaborately(
+        &mut self,
+        item: &Item,
+        stale_at: Time,
+        around: &mut dyn Surroundings,
+        evicted: &mut Vec<Name>,
+    ) -> Option<Slot> {
         if self.is_consulted && !self.eviction.admits(item, item.weight > self.room, around) {
             self.refusals += 1;
-            return false;
+            return None;
         }
         let has_segments = self.eviction.entrance().is_some();
         if has_segments {
@@ -232,7 +241,34 @@ impl ContentStore {
             let victim = self.eviction.evict(item, around);
             evicted.push(self.vacate(victim));
         }
-        true
+        let slot = self.occupy(item, stale_at, around);
+        if self.sheds {
+            self.shed(evicted);
+        }
+        Some(slot)
+    }
+
+    #[inline(always)]
+    fn occupy(&mut self, item: &Item, stale_at: Time, around: &mut dyn Surroundings) -> Slot {
+        let slot = self.index.insert(item.name, item.weight, stale_at);
+        self.room -= item.weight;
+        self.eviction.inserted(slot, item, around);
+        slot
+    }
+
+    /// Answers a request from the cache, or else stores `item`, as a cache does that keeps everything fresh for good.
+    /// True for a hit.
+    #[inline]
+    pub fn request(&mut self, item: &Item, around: &mut dyn Surroundings, evicted: &mut Vec<Name>) -> bool {
+        if let Lookup::Hit(slot) = self.lookup(item.name, Time::ZERO) {
+            self.touch(slot, around, evicted);
+            return true;
+        }
+        if self.hears_misses() {
+            self.missed(item.name, around);
+        }
+        self.insert(item, Time::NEVER, around, evicted);
+        false
     }
 
     /// Notes that the item in `slot` was stored `now`.

@@ -5,8 +5,19 @@ use cachewave_cache::{CacheInfo, ContentStore, Eviction, Item, Lookup, Name, Slo
 use cachewave_params::NamedPart;
 use cachewave_scheduler::Time;
 
+/// Every policy, by its name or as JSON.
+fn policies() -> Vec<String> {
+    let variants = [
+        r#"{"kind": "slru", "segments": 3}"#,
+        r#"{"kind": "arc", "rule": "libcachesim"}"#,
+        r#"{"kind": "lru-k", "k": 3}"#,
+    ];
+    eviction::built_in().names().chain(variants).map(str::to_owned).collect()
+}
+
 fn build(policy: &str, cache: &CacheInfo) -> Box<dyn Eviction> {
-    eviction::built_in().resolve(&mut NamedPart::named(policy)).unwrap()(cache).unwrap()
+    let mut part = serde_json::from_str(policy).unwrap_or_else(|_| NamedPart::named(policy));
+    eviction::built_in().resolve(&mut part).unwrap()(cache).unwrap()
 }
 
 /// Content `a` has no copy nearby, `b` one, `c` two and so on; `d` is ten times as popular as the rest.
@@ -19,8 +30,8 @@ impl Surroundings for Letters {
     fn popularity(&mut self, name: Name) -> f64 {
         if name.content() == 3 { 10.0 } else { 1.0 }
     }
-    fn next_use(&mut self, _: Name) -> Option<u64> {
-        None
+    fn next_use(&mut self, name: Name) -> Option<u64> {
+        Some(name.content())
     }
 }
 
@@ -34,8 +45,8 @@ fn victims(policy: &str, capacity: u64, requests: &str) -> String {
         item.hops = request[1..].parse().unwrap_or(1);
         item.layer = letter.is_ascii_uppercase().into();
         match store.lookup(item.name, Time::ZERO) {
-            Lookup::Hit(slot) => store.touch(slot, &mut Letters),
-            _ => assert!(store.insert(&item, Time::NEVER, &mut Letters, &mut evicted)),
+            Lookup::Hit(slot) => store.touch(slot, &mut Letters, &mut evicted),
+            _ => drop(store.insert(&item, Time::NEVER, &mut Letters, &mut evicted)),
         }
     }
     evicted.iter().map(|name| char::from(b'a' + name.content() as u8)).collect()
@@ -43,7 +54,7 @@ fn victims(policy: &str, capacity: u64, requests: &str) -> String {
 
 #[test]
 fn every_policy_keeps_the_invariants() {
-    for policy in eviction::built_in().names() {
+    for policy in &policies() {
         assert_eq!(check_eviction(|cache| build(policy, cache)), Ok(()), "{policy}");
     }
 }
@@ -72,6 +83,13 @@ fn hand_worked_histories() {
     assert_eq!(victims("clock", 3, "a b c a d e f"), "bca");
     assert_eq!(victims("sieve", 3, "a b c a d e f"), "bcd");
     assert_eq!(victims("slru", 4, "a a b c d b"), "bc");
+    assert_eq!(victims("mru", 2, "a b a c d"), "ac");
+    // b climbs over a, which is then at the bottom.
+    assert_eq!(victims("climb", 2, "a b b c d"), "ac");
+    // The second-last use of a is older than that of b, though its last is newer.
+    assert_eq!(victims("lru-k", 2, "a b b a c d"), "ac");
+    // The count of a is 3. Newcomers start from 1, 2 and 3, and then a is the older of two equals.
+    assert_eq!(victims("lfuda", 2, "a a a b c d e"), "bca");
     // a has count 3. It outlasts b, which LRU would keep.
     assert_eq!(victims("lru-star", 2, "a a a b c"), "b");
     // Priorities: a 3, b 1; then c 1+1; then d 2+1, which ties with the older a.
@@ -88,21 +106,21 @@ fn neighbour_weight_evicts_the_most_copied_for_its_popularity_within_the_layer()
 #[test]
 fn under_every_policy_a_pinned_item_stays_and_a_resized_cache_keeps_to_its_capacity() {
     use rand::RngExt;
-    for policy in eviction::built_in().names() {
+    for policy in &policies() {
         let rng = &mut cachewave_scheduler::Streams::new(1, 0).stream(policy);
-        let mut store = ContentStore::new(20, build(policy, &CacheInfo::new(20, 1))).with_low_watermark(17);
+        let mut store = ContentStore::new(60, build(policy, &CacheInfo::new(60, 1))).with_low_watermark(51);
         let (mut pinned, mut evicted) = (std::collections::BTreeSet::new(), Vec::new());
         for _ in 0..20_000 {
-            let name = Name::new(0, rng.random_range(0..30), 0);
+            let name = Name::new(0, rng.random_range(0..90), 0);
             match rng.random_range(0..20) {
                 0 if store.pin(name) => drop(pinned.insert(name)),
                 1 | 2 if pinned.remove(&name) => {
                     assert!(store.unpin(&Item::new(name, 1 + name.content() % 3), &mut Letters))
                 }
-                3 => drop(store.resize(rng.random_range(0..40), &mut Letters, &mut evicted)),
+                3 => drop(store.resize(rng.random_range(0..120), &mut Letters, &mut evicted)),
                 4 if store.remove(name) => drop(pinned.remove(&name)),
                 _ => match store.lookup(name, Time::ZERO) {
-                    Lookup::Hit(slot) => store.touch(slot, &mut Letters),
+                    Lookup::Hit(slot) => store.touch(slot, &mut Letters, &mut evicted),
                     _ => {
                         store.insert(
                             &Item::new(name, 1 + name.content() % 3),
@@ -149,7 +167,7 @@ fn a_policy_that_refuses_a_newcomer_evicts_nothing_and_passes_the_checks() {
     let stored = [0, 1, 1].map(|content| {
         let name = Name::new(0, content, 0);
         store.missed(name, &mut Letters);
-        (store.insert(&Item::new(name, 1), Time::NEVER, &mut Letters, &mut evicted), evicted.len())
+        (store.insert(&Item::new(name, 1), Time::NEVER, &mut Letters, &mut evicted).is_some(), evicted.len())
     });
     assert_eq!(stored, [(true, 0), (false, 0), (true, 1)]);
 }

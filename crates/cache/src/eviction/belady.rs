@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::{Built, Eviction, Item, Slot, Surroundings};
 use crate::CacheInfo;
 use crate::Name;
-use crate::queue::{Ranking, put};
+use crate::queue::put;
+use crate::ranking::Ranking;
 
 /// Evicts the item whose next use is furthest away: the bound for items of equal size.
 #[derive(Serialize, Deserialize, JsonSchema)]

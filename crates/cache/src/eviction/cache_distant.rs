@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Built, Eviction, Item, Slot, Surroundings};
 use crate::CacheInfo;
-use crate::queue::{Ranking, put};
+use crate::queue::put;
+use crate::ranking::Ranking;
 
 /// GreedyDual on hops: evicts items that are old or that came from nearby.
 #[derive(Serialize, Deserialize, JsonSchema)]

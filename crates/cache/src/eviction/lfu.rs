@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Built, Eviction, Item, Slot, Surroundings, untried};
 use crate::CacheInfo;
-use crate::queue::{Ranking, put};
+use crate::queue::put;
+use crate::ranking::Ranking;
 
 /// Evicts the item with the fewest uses since it was stored, and the longest unused among equals.
 #[derive(Serialize, Deserialize, JsonSchema)]

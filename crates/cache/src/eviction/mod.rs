@@ -1,19 +1,36 @@
 //! Eviction policies: what makes room?
 
+mod aging;
 mod arc;
 mod belady;
+mod belady_size;
 mod cache_distant;
+mod car;
+mod climb;
 mod clock;
 mod fifo;
+mod gdsf;
+mod hyperbolic;
+mod lecar;
 mod lfu;
+mod lfuda;
+mod lirs;
 mod lru;
+mod lru_k;
 mod lru_star;
+mod mru;
 mod neighbour_weight;
+mod perfect_lfu;
+mod qdlp;
 mod random;
 mod s3_fifo;
 mod sieve;
+mod size;
 mod slru;
+mod slru_segments;
+mod two_queue;
 mod untried;
+mod w_tinylfu;
 
 use cachewave_params::Registry;
 use cachewave_scheduler::Time;
@@ -40,6 +57,21 @@ pub fn built_in() -> Evictions {
     policies.add("s3-fifo", s3_fifo::build);
     policies.add("arc", arc::build);
     policies.add("belady", belady::build);
+    policies.add("two-queue", two_queue::build);
+    policies.add("qdlp", qdlp::build);
+    policies.add("lru-k", lru_k::build);
+    policies.add("mru", mru::build);
+    policies.add("lirs", lirs::build);
+    policies.add("car", car::build);
+    policies.add("lfuda", lfuda::build);
+    policies.add("gdsf", gdsf::build);
+    policies.add("size", size::build);
+    policies.add("perfect-lfu", perfect_lfu::build);
+    policies.add("climb", climb::build);
+    policies.add("hyperbolic", hyperbolic::build);
+    policies.add("belady-size", belady_size::build);
+    policies.add("lecar", lecar::build);
+    policies.add("w-tinylfu", w_tinylfu::build);
     policies
 }
 
@@ -128,6 +160,19 @@ pub trait Eviction {
         false
     }
 
+    /// Whether it has limits of its own within the capacity, and so is asked for its [`surplus`](Self::surplus).
+    #[doc(hidden)]
+    fn sheds(&self) -> bool {
+        false
+    }
+
+    /// An item that it lets go although the cache has room, and forgets. It is asked after each hit and each
+    /// insertion, until it gives none. It never gives the item that has just been stored.
+    #[doc(hidden)]
+    fn surplus(&mut self) -> Option<Slot> {
+        None
+    }
+
     /// Whether newcomers are evicted first until they are used, although they may fill the whole cache.
     #[doc(hidden)]
     fn distrusts_newcomers(&self) -> bool {
@@ -166,6 +211,12 @@ pub trait Surroundings {
     /// The number of the next request that will ask this cache for `name`, if there is one. Where requests
     /// overtake each other on the way, they are numbered in the order they arrive.
     fn next_use(&mut self, name: Name) -> Option<u64>;
+
+    /// The lowest number that [`next_use`](Self::next_use) can still give.
+    #[doc(hidden)]
+    fn requests_passed(&self) -> u64 {
+        0
+    }
 
     /// How many links away the closest other provider is, of the item that [`Eviction::hit`] is called for: a
     /// producer, or a cache that serves a fresh copy. Under `best-route`, only those on the route count.

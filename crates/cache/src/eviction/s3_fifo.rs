@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Built, Eviction, Item, Slot, Surroundings};
 use crate::CacheInfo;
 use crate::Name;
-use crate::queue::{Ghosts, Segment, put};
+use crate::ghosts::Ghosts;
+use crate::queue::{Segment, put};
 
 const HITS_TO_PROMOTE: u8 = 2;
 const MOST_HITS: u8 = 3;
@@ -44,7 +45,7 @@ impl S3Fifo {
             let (name, hits) = &mut self.items[slot.index()];
             if std::mem::take(hits) < HITS_TO_PROMOTE {
                 self.ghosts.push(*name, weight);
-                while self.ghosts.weight() > self.ghost_size && self.ghosts.pop_oldest() {}
+                self.ghosts.cut_to(self.ghost_size);
                 return Some(slot);
             }
             self.main.push_head(slot, weight);
@@ -99,5 +100,9 @@ impl Eviction for S3Fifo {
 
     fn arriving(&mut self, newcomer: &Item) {
         self.newcomer_was_ghost = self.ghosts.remove(newcomer.name);
+    }
+
+    fn only_orders(&self) -> bool {
+        true
     }
 }

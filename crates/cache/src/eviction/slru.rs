@@ -1,17 +1,25 @@
 //! Segmented LRU, with the behaviour of Icarus 0.8.1.
 
+use cachewave_params::Count;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Built, Eviction, Item, Slot, Surroundings};
+use super::{Built, Eviction, Item, Slot, Surroundings, slru_segments};
 use crate::CacheInfo;
 use crate::queue::Segment;
 
 /// Two LRU halves: newcomers enter probation, and a hit moves them to the protected half.
 #[derive(Serialize, Deserialize, JsonSchema)]
-pub struct Params {}
+pub struct Params {
+    /// So many equal LRUs in place of the halves, as in libCacheSim: a hit climbs one, and newcomers may fill any that has room.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    segments: Option<Count<1, 16>>,
+}
 
-pub fn build(_: &Params, cache: &CacheInfo) -> Built {
+pub fn build(params: &Params, cache: &CacheInfo) -> Built {
+    if let Some(segments) = params.segments {
+        return Ok(slru_segments::build(segments.0, cache));
+    }
     Ok(Box::new(Slru {
         probation: Segment::default(),
         protected: Segment::default(),
@@ -62,5 +70,9 @@ impl Eviction for Slru {
 
     fn entrance_is_full(&self, newcomer: &Item) -> bool {
         self.probation.weight() + newcomer.weight > self.capacity.div_ceil(2)
+    }
+
+    fn only_orders(&self) -> bool {
+        true
     }
 }

@@ -1,15 +1,20 @@
 //! Insertion policies: should this passing Data be kept?
 
+mod adapt_size;
 mod betweenness;
 mod constant;
 mod distributed;
 mod edge;
+mod k_lru;
 mod leave_copy_down;
+mod move_copy_down;
 mod prob_cache;
 mod probability;
 mod random_one;
 mod requester;
+mod second_hit;
 mod social;
+mod wave;
 
 use cachewave_params::Registry;
 use cachewave_scheduler::Time;
@@ -33,6 +38,11 @@ pub fn built_in() -> Insertions {
     policies.add("prob-cache", prob_cache::build);
     policies.add("betweenness", betweenness::build);
     policies.add("edge", edge::build);
+    policies.add("move-copy-down", move_copy_down::build);
+    policies.add("k-lru", k_lru::build);
+    policies.add("second-hit", second_hit::build);
+    policies.add("adapt-size", adapt_size::build);
+    policies.add("wave", wave::build);
     policies
 }
 
@@ -87,6 +97,25 @@ pub struct Passing {
     pub catalog_contents: u64,
     /// A random number in [0, 1), from a stream that nothing else uses.
     pub coin: f64,
+    /// The mean payload of a packet, over all catalogs.
+    #[doc(hidden)]
+    pub mean_bits: f64,
+    /// The number of the request that it answers.
+    #[doc(hidden)]
+    pub request: u64,
+}
+
+/// A request that has looked in a cache.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Asking {
+    pub node: u32,
+    pub name: Name,
+    /// Its number, which its retries share.
+    pub request: u64,
+    pub is_hit: bool,
+    /// The cache's capacity, in packets of the mean size.
+    pub packets: u64,
 }
 
 /// Decides whether a cache keeps passing Data. One instance serves all caches of a `[cache]` table.
@@ -111,6 +140,22 @@ pub trait Insertion {
 
     /// Whether the policy reads [`Passing::social_radius`], which takes time to work out.
     fn needs_social_radius(&self) -> bool {
+        false
+    }
+
+    /// Whether to call [`asked`](Self::asked) and [`hands_copies_down`](Self::hands_copies_down).
+    #[doc(hidden)]
+    fn acts_on_requests(&self) -> bool {
+        false
+    }
+
+    /// A request has looked in one of its caches.
+    #[doc(hidden)]
+    fn asked(&mut self, _asking: &Asking) {}
+
+    /// Whether a cache gives up the copy that it serves, if the Interest has passed another that may store it.
+    #[doc(hidden)]
+    fn hands_copies_down(&self) -> bool {
         false
     }
 }
