@@ -1,6 +1,6 @@
 //! A popularity model at work on one catalog.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use cachewave_scheduler::{Stream, Streams, Time, mix};
 use rand::RngExt;
@@ -28,12 +28,26 @@ enum Model {
         share: f64,
     },
     Social(Ranks, Arc<SocialSpace>),
-    Observed {
-        ranks: Ranks,
-        by_rank: Arc<[u32]>,
-        counts: Arc<[u64]>,
-    },
+    Observed(Arc<Observed>),
     ShotNoise(Box<ShotNoise>),
+}
+
+/// How often a trace asks for each content.
+struct Observed {
+    counts: Vec<u64>,
+    /// The ranks and the content of each. A run that only replays the trace never needs them.
+    ranking: OnceLock<(Ranks, Vec<u32>)>,
+}
+
+impl Observed {
+    fn ranking(&self) -> &(Ranks, Vec<u32>) {
+        self.ranking.get_or_init(|| {
+            let mut by_rank: Vec<u32> = (0..self.counts.len() as u32).collect();
+            by_rank.sort_by_key(|&content| std::cmp::Reverse(self.counts[content as usize]));
+            let sorted = by_rank.iter().map(|&content| self.counts[content as usize]).collect();
+            (Ranks::new(Curve::Counts(sorted), self.counts.len() as u64), by_rank)
+        })
+    }
 }
 
 impl Demand {
@@ -100,16 +114,8 @@ impl Demand {
 
     /// The popularity observed in a trace that asks for each content `counts` times.
     pub fn observed(catalog: u8, counts: &[u64]) -> Self {
-        let mut by_rank: Vec<u32> = (0..counts.len() as u32).collect();
-        by_rank.sort_by_key(|&content| std::cmp::Reverse(counts[content as usize]));
-        let sorted = by_rank.iter().map(|&content| counts[content as usize]).collect();
-        let contents = counts.len() as u64;
-        let ranks = Ranks::new(Curve::Counts(sorted), contents);
-        Self {
-            catalog,
-            contents,
-            model: Model::Observed { ranks, by_rank: by_rank.into(), counts: counts.into() },
-        }
+        let observed = Observed { counts: counts.to_vec(), ranking: OnceLock::new() };
+        Self { catalog, contents: counts.len() as u64, model: Model::Observed(Arc::new(observed)) }
     }
 
     /// How many contents can be asked for at present.
@@ -145,7 +151,10 @@ impl Demand {
                 rng.random_range(class)
             }
             Model::Social(ranks, space) => space.ranked(node, ranks.draw(rng)),
-            Model::Observed { ranks, by_rank, .. } => by_rank[ranks.draw(rng) as usize].into(),
+            Model::Observed(observed) => {
+                let (ranks, by_rank) = observed.ranking();
+                by_rank[ranks.draw(rng) as usize].into()
+            }
             Model::ShotNoise(model) => model.draw(now, rng),
         }
     }
@@ -160,7 +169,7 @@ impl Demand {
             Model::TwoClass { popular, share } if content < *popular => share / *popular as f64,
             Model::TwoClass { popular, share } => (1.0 - share) / (self.contents - popular) as f64,
             Model::Social(ranks, space) => ranks.weight(space.rank(node, content)),
-            Model::Observed { counts, .. } => counts[content as usize] as f64,
+            Model::Observed(observed) => observed.counts[content as usize] as f64,
         }
     }
 
@@ -169,9 +178,8 @@ impl Demand {
         let total = match &self.model {
             Model::Uniform => self.contents as f64,
             Model::TwoClass { .. } => 1.0,
-            Model::Ranked(ranks) | Model::Social(ranks, _) | Model::Observed { ranks, .. } => {
-                ranks.total_weight()
-            }
+            Model::Ranked(ranks) | Model::Social(ranks, _) => ranks.total_weight(),
+            Model::Observed(observed) => observed.ranking().0.total_weight(),
             Model::ShotNoise(model) => model.total_weight(),
         };
         if total > 0.0 { self.weight(node, content) / total } else { 0.0 }
@@ -182,7 +190,7 @@ impl Demand {
         match &self.model {
             Model::Uniform | Model::Ranked(_) | Model::TwoClass { .. } => Some(rank),
             Model::Social(_, space) => Some(space.ranked(node, rank)),
-            Model::Observed { by_rank, .. } => Some(by_rank[rank as usize].into()),
+            Model::Observed(observed) => Some(observed.ranking().1[rank as usize].into()),
             Model::ShotNoise(_) => None,
         }
     }

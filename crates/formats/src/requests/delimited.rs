@@ -1,7 +1,8 @@
 //! Request traces that are tables, from one id a line to the published layouts.
 
+use super::ids::Id;
 use super::known::{BLOCKS, KNOWN, PLAIN, Rules};
-use super::source::{Record, Source};
+use super::source::Record;
 use super::{Columns, Format, Options, columns};
 use crate::error::{found, over_limit};
 use crate::notes::Notes;
@@ -230,6 +231,7 @@ fn record<'a>(
         id.extend(cells.scope.iter().flat_map(|&column| [row.cell(column), ":"]).chain([content]));
         content = id;
     }
+    let content = Id::written(content);
     if !is_request {
         // A failed or uploading HTTP request has a size too, but not the content's.
         let size = if cells.rules.zero_is_unknown { cells.size(row)? } else { None };
@@ -245,8 +247,8 @@ fn record<'a>(
     })
 }
 
-impl Source for Reader {
-    fn next(&mut self) -> Result<Option<Record<'_>>, InputError> {
+impl Reader {
+    pub fn next(&mut self) -> Result<Option<Record<'_>>, InputError> {
         if self.repeats == 0 {
             if !self.table.advance()? {
                 return Ok(None);
@@ -259,11 +261,11 @@ impl Source for Reader {
         record.map(Some).map_err(|message| self.table.error(message))
     }
 
-    fn error(&self, message: String) -> InputError {
+    pub fn error(&self, message: String) -> InputError {
         self.table.error(message)
     }
 
-    fn notes(&self) -> Notes {
+    pub fn notes(&self) -> Notes {
         let mut notes = self.notes.clone();
         notes.absorb(self.table.notes());
         notes

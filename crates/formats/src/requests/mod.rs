@@ -2,6 +2,7 @@
 
 mod columns;
 mod delimited;
+mod ids;
 mod known;
 mod oracle_general;
 mod rows;
@@ -9,6 +10,7 @@ mod scan;
 mod sizes;
 mod source;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 pub(crate) use columns::{follows, has_sure_header, is_header, is_time_column};
@@ -17,7 +19,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::InputError;
-use crate::names::Names;
 use crate::table::{self, Layout};
 pub use crate::table::{Column, DateOrder, Decimal};
 use crate::text::Head;
@@ -123,7 +124,7 @@ pub struct Trace {
     pub start_s: f64,
     /// What was skipped, merged or guessed.
     pub notes: Vec<String>,
-    contents: Names,
+    contents: ids::Ids,
     store: rows::Store,
 }
 
@@ -132,7 +133,7 @@ impl Trace {
     ///
     /// # Panics
     /// If `content` is not an index into [`Trace::counts`].
-    pub fn content_name(&self, content: u32) -> &str {
+    pub fn content_name(&self, content: u32) -> Cow<'_, str> {
         self.contents.name(content)
     }
 
@@ -142,7 +143,7 @@ impl Trace {
     }
 }
 
-/// A trace in time order with more rows than this is not kept in memory.
+/// A text trace in time order with more rows than this is not kept in memory.
 pub const ROWS_KEPT: usize = 2_000_000;
 
 /// Reads and checks a request trace, in the format that its content shows unless one is given.

@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
+use super::ids::Ids;
 use super::source::{Plan, Source};
 use super::{Row, Trace};
 use crate::InputError;
 use crate::names::Names;
+
+/// So many rows are read from a file at a time.
+const BATCH: usize = 4096;
 
 /// Where the rows of a trace are.
 #[derive(Debug)]
@@ -28,8 +32,9 @@ pub(super) struct Disk {
 pub(super) struct Fingerprint(u64);
 
 impl Fingerprint {
+    #[inline(always)]
     pub fn add(&mut self, row: Row) {
-        for word in [row.time_ns, u64::from(row.user) << 32 | u64::from(row.content), 1] {
+        for word in [!row.time_ns, u64::from(row.user) << 32 | u64::from(row.content)] {
             self.0 = (self.0.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         }
     }
@@ -38,6 +43,7 @@ impl Fingerprint {
 /// The requests of a trace in time order. It ends after its first error, which only a file that changed
 /// or became unreadable since [`read`](super::read) can cause.
 pub struct Rows {
+    /// All the rows, or the batch that has been read last.
     memory: Arc<Vec<Row>>,
     next: usize,
     stream: Option<Box<Stream>>,
@@ -45,9 +51,11 @@ pub struct Rows {
 
 struct Stream {
     trace: Arc<Trace>,
-    source: Box<dyn Source>,
+    source: Source,
     latest_ns: u64,
     fingerprint: Fingerprint,
+    /// How the file has ended after the last batch, if it has.
+    end: Option<Result<(), InputError>>,
 }
 
 impl Trace {
@@ -61,6 +69,7 @@ impl Trace {
                     source: disk.plan.open()?,
                     latest_ns: 0,
                     fingerprint: Fingerprint::default(),
+                    end: None,
                 };
                 Rows { memory: Arc::default(), next: 0, stream: Some(Box::new(stream)) }
             }
@@ -77,20 +86,38 @@ impl Iterator for Rows {
             self.next += 1;
             return Some(Ok(row));
         }
-        let item = self.stream.as_mut()?.next().transpose();
-        if !matches!(item, Some(Ok(_))) {
+        self.next_from_file()
+    }
+}
+
+impl Rows {
+    #[inline(never)]
+    fn next_from_file(&mut self) -> Option<Result<Row, InputError>> {
+        let stream = self.stream.as_mut()?;
+        if let Some(end) = stream.end.take() {
             self.stream = None;
+            return end.err().map(Err);
         }
-        item
+        let (trace, batch) = (Arc::clone(&stream.trace), Arc::make_mut(&mut self.memory));
+        let Store::Disk(disk) = &trace.store else { return None };
+        batch.clear();
+        while batch.len() < BATCH && stream.end.is_none() {
+            match stream.next(disk, &trace.contents) {
+                Ok(Some(row)) => batch.push(row),
+                end => stream.end = Some(end.map(drop)),
+            }
+        }
+        self.next = 0;
+        self.next()
     }
 }
 
 impl Stream {
-    fn next(&mut self) -> Result<Option<Row>, InputError> {
-        let Store::Disk(disk) = &self.trace.store else { return Ok(None) };
+    #[inline(always)]
+    fn next(&mut self, disk: &Disk, contents: &Ids) -> Result<Option<Row>, InputError> {
         let changed = || InputError::new(&disk.plan.path, "the file has changed since it was first read");
         let record = loop {
-            match self.source.next()? {
+            match self.source.next(contents)? {
                 Some(record) if record.is_request => break record,
                 Some(_) => {}
                 None if self.fingerprint == disk.fingerprint => return Ok(None),
@@ -101,7 +128,7 @@ impl Stream {
         let row = Row {
             time_ns: time_ns.filter(|&time| time >= self.latest_ns).ok_or_else(changed)?,
             user: record.user.map_or(Some(0), |name| disk.users.get(name)).ok_or_else(changed)?,
-            content: self.trace.contents.get(record.content).ok_or_else(changed)?,
+            content: contents.get(record.content).ok_or_else(changed)?,
         };
         self.latest_ns = row.time_ns;
         self.fingerprint.add(row);

@@ -1,9 +1,10 @@
 //! The first pass over a trace: checks every row, numbers users and contents, and sorts if it must.
 
+use super::ids::Ids;
 use super::rows::{Disk, Fingerprint, Store};
 use super::sizes::Sizes;
 use super::source::{Plan, Record};
-use super::{ROWS_KEPT, Row, Trace};
+use super::{Row, Trace};
 use crate::error::over_limit;
 use crate::names::Names;
 use crate::table::NS_PER_S;
@@ -14,7 +15,7 @@ const SPAN_NS: i128 = limits::SPAN_S as i128 * NS_PER_S;
 /// What a pass has found so far. Times count from `SPAN_NS` before the first row, so that none is negative.
 struct Tally {
     users: Names,
-    contents: Names,
+    contents: Ids,
     counts: Vec<u64>,
     sizes: Sizes,
     rows: Vec<Row>,
@@ -27,11 +28,11 @@ struct Tally {
 }
 
 pub(super) fn scan(plan: Plan) -> Result<Trace, InputError> {
-    let mut kept = ROWS_KEPT;
+    let mut kept = plan.rows_kept();
     'pass: loop {
         let mut source = plan.open()?;
         let mut tally = Tally::new();
-        while let Some(record) = source.next()? {
+        while let Some(record) = source.next(&tally.contents)? {
             if !record.is_request {
                 tally.learn_size(&record);
                 continue;
@@ -48,7 +49,7 @@ pub(super) fn scan(plan: Plan) -> Result<Trace, InputError> {
                 // The rows were let go in the belief that they were in order.
                 kept = usize::MAX;
                 continue 'pass;
-            } else {
+            } else if all_kept {
                 tally.rows = Vec::new();
             }
         }
@@ -61,7 +62,7 @@ impl Tally {
     fn new() -> Self {
         Self {
             users: Names::new(limits::USERS, "users"),
-            contents: Names::new(limits::CONTENTS, "contents"),
+            contents: Ids::default(),
             counts: Vec::new(),
             sizes: Sizes::default(),
             rows: Vec::new(),
@@ -74,6 +75,7 @@ impl Tally {
         }
     }
 
+    #[inline(always)]
     fn add(&mut self, record: &Record) -> Result<Row, String> {
         let since_first = record.time_ns.map_or(0, |time| time - *self.first_ns.get_or_insert(time));
         let time_ns = (since_first.clamp(-SPAN_NS, SPAN_NS) + SPAN_NS) as u64;
@@ -118,9 +120,12 @@ impl Tally {
         if self.out_of_order > 0 {
             self.rows.sort_by_key(|row| row.time_ns);
             if self.users.len() > 0 {
-                renumber(&mut self.users, self.rows.iter_mut().map(|row| &mut row.user))?;
+                let old = renumber(self.users.len(), self.rows.iter_mut().map(|row| &mut row.user));
+                let earlier = std::mem::replace(&mut self.users, Names::new(limits::USERS, "users"));
+                old.into_iter().try_for_each(|user| self.users.number(earlier.name(user)).map(drop))?;
             }
-            let old = renumber(&mut self.contents, self.rows.iter_mut().map(|row| &mut row.content))?;
+            let old = renumber(self.counts.len(), self.rows.iter_mut().map(|row| &mut row.content));
+            self.contents = self.contents.reordered(&old)?;
             let reordered =
                 |values: &[u64]| old.iter().filter_map(|&old| values.get(old as usize).copied()).collect();
             (self.counts, sizes) = (reordered(&self.counts), reordered(&sizes));
@@ -149,18 +154,16 @@ impl Tally {
     }
 }
 
-/// Numbers `names` afresh in the order of `uses`, and returns the old number of each.
-fn renumber<'a>(names: &mut Names, uses: impl Iterator<Item = &'a mut u32>) -> Result<Vec<u32>, String> {
-    let mut renamed = Names::new(names.len(), "names");
-    let mut new = vec![u32::MAX; names.len()];
-    let mut old = Vec::with_capacity(names.len());
+/// Numbers so many `things` afresh in the order of their `uses`, and returns the old number of each.
+fn renumber<'a>(things: usize, uses: impl Iterator<Item = &'a mut u32>) -> Vec<u32> {
+    let mut new = vec![u32::MAX; things];
+    let mut old = Vec::with_capacity(things);
     for number in uses {
         if new[*number as usize] == u32::MAX {
-            new[*number as usize] = renamed.number(names.name(*number))?;
+            new[*number as usize] = old.len() as u32;
             old.push(*number);
         }
         *number = new[*number as usize];
     }
-    *names = renamed;
-    Ok(old)
+    old
 }

@@ -18,6 +18,7 @@ pub(super) struct Sizes(Vec<Size>);
 
 impl Sizes {
     /// A request at `time_ns` gives a size.
+    #[inline(always)]
     pub fn add(&mut self, content: u32, bytes: u64, time_ns: u64) {
         let size = self.of(content);
         if bytes == 0 {
@@ -30,6 +31,7 @@ impl Sizes {
         }
     }
 
+    #[inline(always)]
     fn of(&mut self, content: u32) -> &mut Size {
         if self.0.len() <= content as usize {
             self.0.resize(content as usize + 1, Size::default());

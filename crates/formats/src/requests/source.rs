@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Columns, Format, Options, delimited, oracle_general};
+use super::ids::{Id, Ids};
+use super::{Columns, Format, Options, ROWS_KEPT, delimited, oracle_general};
 use crate::InputError;
 use crate::notes::Notes;
 use crate::text::Head;
@@ -14,16 +15,40 @@ pub(super) struct Record<'a> {
     /// Nanoseconds from the file's own zero.
     pub time_ns: Option<i128>,
     pub user: Option<&'a str>,
-    pub content: &'a str,
+    pub content: Id<'a>,
     pub size: Option<u64>,
 }
 
 /// The records of a file, in file order.
-pub(super) trait Source: Send {
-    fn next(&mut self) -> Result<Option<Record<'_>>, InputError>;
+pub(super) enum Source {
+    Table(Box<delimited::Reader>),
+    Binary(Box<oracle_general::Reader>),
+}
+
+impl Source {
+    /// `ids` must be the same at each call, but for what is added to them.
+    #[inline(always)]
+    pub fn next(&mut self, ids: &Ids) -> Result<Option<Record<'_>>, InputError> {
+        match self {
+            Self::Table(reader) => reader.next(),
+            Self::Binary(reader) => reader.next(ids),
+        }
+    }
+
     /// A fault in the record last returned.
-    fn error(&self, message: String) -> InputError;
-    fn notes(&self) -> Notes;
+    pub fn error(&self, message: String) -> InputError {
+        match self {
+            Self::Table(reader) => reader.error(message),
+            Self::Binary(reader) => reader.error(message),
+        }
+    }
+
+    pub fn notes(&self) -> Notes {
+        match self {
+            Self::Table(reader) => reader.notes(),
+            Self::Binary(reader) => reader.notes(),
+        }
+    }
 }
 
 /// Everything decided about a file, so that each pass reads it alike.
@@ -52,10 +77,15 @@ impl Plan {
         Ok(Self { path: path.to_owned(), format, table, unit_s: options.time_unit_s })
     }
 
-    pub fn open(&self) -> Result<Box<dyn Source>, InputError> {
+    /// The most rows that are kept in memory if they are in order. Binary records are read again as quickly as that.
+    pub fn rows_kept(&self) -> usize {
+        if self.table.is_some() { ROWS_KEPT } else { 0 }
+    }
+
+    pub fn open(&self) -> Result<Source, InputError> {
         Ok(match &self.table {
-            Some(plan) => Box::new(delimited::Reader::open(plan)?),
-            None => Box::new(oracle_general::Reader::open(&self.path, self.unit_s)?),
+            Some(plan) => Source::Table(Box::new(delimited::Reader::open(plan)?)),
+            None => Source::Binary(Box::new(oracle_general::Reader::open(&self.path, self.unit_s)?)),
         })
     }
 }

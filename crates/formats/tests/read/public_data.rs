@@ -79,7 +79,7 @@ fn request_traces_have_their_counts() {
         let trace = trace(&format!("cloudPhysicsIO.{end}"));
         assert_eq!(counts(&trace), (113_872, 0, 48_974));
         let contents = trace.rows().unwrap().map(|row| row.unwrap().content);
-        contents.map(|content| (content, trace.content_name(content).to_owned())).collect::<Vec<_>>()
+        contents.map(|content| (content, trace.content_name(content).into_owned())).collect::<Vec<_>>()
     });
     assert!(csv == list && csv == binary);
 }

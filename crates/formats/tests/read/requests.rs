@@ -211,6 +211,6 @@ fn a_long_trace_is_streamed_unless_it_must_be_sorted() {
     assert_refused(trace.rows().unwrap().last().unwrap(), None, "has changed");
 
     let sorted = Arc::new(read(&(text + "0,late\n")).unwrap());
-    assert_eq!((sorted.is_streamed(), sorted.content_name(0)), (false, "late"));
+    assert_eq!((sorted.is_streamed(), &*sorted.content_name(0)), (false, "late"));
     assert_eq!(sorted.rows().unwrap().count() as u64, rows + 1);
 }

@@ -46,7 +46,7 @@ pub fn listing(trace: Trace) -> Vec<String> {
         let parts = [
             trace.timed.then(|| (row.time_ns as f64 / 1e9).to_string()),
             trace.users.get(row.user as usize).cloned(),
-            Some(trace.content_name(row.content).to_owned()),
+            Some(trace.content_name(row.content).into_owned()),
             trace.sizes.as_ref().map(|sizes| sizes[row.content as usize].to_string()),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
