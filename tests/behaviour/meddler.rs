@@ -132,11 +132,12 @@ impl Program for Meddler {
     }
 
     fn hit(&mut self, node: &mut Node, _: &Interest, data: &mut Data) {
-        assert_eq!(
-            node.copy(data.name())
-                .map(|copy| copy.used_at <= node.now() && (copy.is_fresh || self.params.stale)),
-            Some(true)
-        );
+        match node.copy(data.name()) {
+            Some(copy) => assert!(copy.used_at <= node.now() && (copy.is_fresh || self.params.stale)),
+            None => {
+                assert!(!self.held.contains(&data.name()), "a copy left at its hit, and nothing told of it")
+            }
+        }
         self.on_data(node, data);
     }
 

@@ -10,10 +10,10 @@ use cachewave::Point;
 
 use crate::common::*;
 
-const TRACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/synthetic-50k.csv.gz");
+pub const TRACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/synthetic-50k.csv.gz");
 
 /// Settings that replay the 50,000 requests.
-fn replay() -> String {
+pub fn replay() -> String {
     format!("workload.trace.path={TRACE}\n")
 }
 
@@ -33,21 +33,26 @@ fn libcachesim_by_count() {
     let points = sweep(ONE_CACHE, &format!("{}cache.capacity=50", replay()));
     let misses: Vec<u64> = points.iter().map(|point| count(point, "served_producer")).collect();
     assert_eq!(misses[..8], [33379, 35084, 34914, 32892, 32542, 32231, 22932, 32848]);
-    // Its SLRU misses 32,153 times. Ours is Icarus's, whose first cache hits 17,492 times.
+    // Its SLRU is ours with four segments. Plain `slru` is Icarus's, whose first cache hits 17,492 times.
     assert_eq!(misses[8], 50_000 - 17_492);
 }
 
-/// Peer: libCacheSim 0.3.5, with 200,000 bytes, where object k has 100 + 37 k mod 1,900 bytes.
-#[test]
-fn libcachesim_by_bytes() {
+/// The same requests as a file on `desk`, in which object k has 100 + 37 k mod 1,900 bytes.
+pub fn sized_trace(desk: &Desk) -> String {
     let lines = BufReader::new(flate2::read::GzDecoder::new(std::fs::File::open(TRACE).unwrap())).lines();
     let mut sized = String::from("content,size\n");
     for line in lines.skip(1) {
         let content: u64 = line.unwrap().split(',').nth(2).unwrap().parse().unwrap();
         writeln!(sized, "{content},{}", 100 + 37 * content % 1900).unwrap();
     }
+    desk.write("sized.csv", sized)
+}
+
+/// Peer: libCacheSim 0.3.5, with 200,000 bytes.
+#[test]
+fn libcachesim_by_bytes() {
     let desk = Desk::new();
-    let settings = format!("workload.trace.path={}\ncache.capacity=200 kB", desk.write("sized.csv", sized));
+    let settings = format!("workload.trace.path={}\ncache.capacity=200 kB", sized_trace(&desk));
     let missed = |point: &Point| {
         (count(point, "served_producer"), ((1.0 - point.get("byte_hit_ratio")) * 42_704_332.0).round() as u64)
     };
@@ -92,25 +97,29 @@ fn icarus_on_a_line() {
 
 /// Links and their delays in ms: a source behind a ring of five routers, with a sixth on a spur.
 const CORE: &str = "s-a-20 a-b-3 b-c-5 c-d-7 d-e-2 e-a-8 c-f-13";
-const ACCESS: &str = "u1-b-1 u2-d-1 u3-f-1";
-const ROUTERS: &str = "['a', 'b', 'c', 'd', 'e', 'f']";
+pub const ACCESS: &str = "u1-b-1 u2-d-1 u3-f-1";
+pub const ROUTERS: &str = "['a', 'b', 'c', 'd', 'e', 'f']";
 
-/// The hits at each of `caches`, and the total latency in ms, when three users share the trace.
-fn on_the_ring(access: &str, caches: &str, settings: &str) -> (Vec<u64>, u64) {
+/// A scenario of three users around that core, with `caches` of 50 that are listed first.
+pub fn ring(access: &str, caches: &str) -> String {
     let link = |text: &str| {
         let [a, b, delay] = text.split('-').collect::<Vec<_>>()[..] else { panic!("{text}") };
         format!("{{ between = ['{a}', '{b}'], delay = '{delay} ms' }}")
     };
     let links: Vec<String> = CORE.split(' ').chain(access.split(' ')).map(link).collect();
-    let ring = format!(
+    format!(
         "defaults = 'icarus'
          topology = {{ kind = 'explicit', nodes = {caches}, links = [{}] }}
          catalog.producers = 's'
          cache = {{ nodes = {caches}, capacity = 50 }}
          workload.consumers = ['u1', 'u2', 'u3']",
         links.join(", ")
-    );
-    let point = run(&ring, &format!("{}{settings}", replay()));
+    )
+}
+
+/// The hits at each of `caches`, and the total latency in ms, when the users share the trace.
+fn on_the_ring(access: &str, caches: &str, settings: &str) -> (Vec<u64>, u64) {
+    let point = run(&ring(access, caches), &format!("{}{settings}", replay()));
     let hits = point.of_nodes("hits").into_iter().take(caches.split(',').count());
     (hits.map(|hits| hits as u64).collect(), (point.get("latency_s") * 50e6).round() as u64)
 }

@@ -126,6 +126,8 @@ pub struct Mix {
     pub routes: &'static str,
     /// A strategy for three of the nodes.
     pub choice: &'static str,
+    /// How hash routing delivers, on links.
+    pub delivery: &'static str,
     /// Whether Interests go by way of a region.
     pub is_hinted: bool,
     /// A program for the first [`NODES`] nodes.
@@ -212,6 +214,7 @@ impl Mix {
             pacing: "",
             routes: "",
             choice: "",
+            delivery: "",
             is_hinted: false,
             air: "",
             has_two_radios: false,
@@ -238,7 +241,7 @@ impl Mix {
             ..mix
         };
         let mix = if mix.rng("like ndnSIM").random() { mix.like_ndnsim() } else { mix };
-        let mix = mix.on_shared_air();
+        let mix = mix.on_shared_air().with_rarer_policies();
         // One request at a time may take no time, and so never see the end of a timed warm-up.
         if ["sequential", "window"].contains(&mix.arrivals) && !mix.warmup.is_empty() {
             Self { warmup: "run.warmup=30", ..mix }
@@ -299,6 +302,55 @@ impl Mix {
             has_draw: rng.random(),
             ..self
         }
+    }
+
+    /// The same, perhaps with a policy from the wider literature, or a detour of another kind.
+    fn with_rarer_policies(self) -> Self {
+        let rng = &mut self.rng("rarer policies");
+        let mut or =
+            |own: &'static str, others: &[&'static str]| if rng.random() { pick(rng, others) } else { own };
+        let evictions = [
+            "two-queue",
+            "qdlp",
+            "{kind='slru', segments=3}",
+            "lru-k",
+            "mru",
+            "lirs",
+            "car",
+            "lfuda",
+            "gdsf",
+            "size",
+            "perfect-lfu",
+            "climb",
+            "hyperbolic",
+            "lecar",
+            "w-tinylfu",
+            "{kind='arc', rule='libcachesim'}",
+        ];
+        let has_lasting_paths = !self.medium.moves() && self.choice.is_empty();
+        let strategy = match self.strategy {
+            "hash-routing" | "best-route" if has_lasting_paths => {
+                or(self.strategy, &["hash-routing", "home-cache"])
+            }
+            other => other,
+        };
+        let deliveries = ["asymmetric", "multicast", "short-branch", "cheapest"];
+        Self {
+            strategy,
+            eviction: or(self.eviction, &evictions),
+            insertion: or(
+                self.insertion,
+                &["all", "move-copy-down", "k-lru", "second-hit", "adapt-size", "wave"],
+            ),
+            delivery: pick(rng, &deliveries),
+            ..self
+        }
+    }
+
+    /// Whether Data may leave its Interest's way.
+    pub fn delivers_off_path(&self) -> bool {
+        let is_wired = matches!(self.medium, EvenLinks | Links);
+        self.strategy == "hash-routing" && is_wired && self.seed % 5 > 0 && !self.limit.contains("pit_size")
     }
 
     pub fn contends(&self) -> bool {
@@ -398,6 +450,20 @@ impl Mix {
     fn routing(&self) -> String {
         let Self { routes, choice, .. } = *self;
         let lines = [
+            (
+                self.delivers_off_path(),
+                format!(
+                    "forwarding.strategy={{kind='hash-routing', delivery='{}', stretch=0.4}}",
+                    self.delivery
+                ),
+            ),
+            (
+                self.strategy == "home-cache" && self.seed.is_multiple_of(2),
+                format!(
+                    "forwarding.strategy.homes={{{}={}, {}={}}}",
+                    self.names[3], self.names[8], self.names[6], self.names[1]
+                ),
+            ),
             (!routes.is_empty(), format!("forwarding.routes={routes}")),
             (
                 !choice.is_empty(),

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::common::*;
 
-fn shared(path: &str) -> String {
+pub fn shared(path: &str) -> String {
     format!(
         "{}/{path}",
         std::env::var("CACHEWAVE_SHARED").expect("CACHEWAVE_SHARED names the folder of public data")

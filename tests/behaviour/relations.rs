@@ -128,7 +128,8 @@ fn idle_limits_on_entries_hops_and_queues_change_nothing() {
         });
         let hop_limit = format!("forwarding.hop_limit={}", hops.max().unwrap() + 1);
         for limit in ["forwarding.pit_size=100000", &hop_limit, "links.queue=100000"] {
-            if !settings.contains(limit.split('=').next().unwrap()) {
+            let is_refused = mix.delivers_off_path() && limit.contains("pit_size");
+            if !settings.contains(limit.split('=').next().unwrap()) && !is_refused {
                 let limited = run(BASE, &format!("{settings}\n{limit}"));
                 assert_same(&figures(&free, mix), &figures(&limited, mix), &[]);
             }
@@ -226,11 +227,13 @@ fn names_and_the_order_of_tables_change_nothing() {
             && mix.strategy != "hash-routing"
             // Every radio hop costs the same, so the routes to two copies are often equal.
             && (mix.medium, mix.strategy) != (Radios, "nearest-replica")
-            && mix.eviction != "random"
+            && (mix.medium, mix.strategy) != (Radios, "home-cache")
+            && (mix.medium, mix.strategy) != (Everyone, "home-cache")
+            && !["random", "hyperbolic", "lecar"].contains(&mix.eviction)
             && !mix.has_any(&["random", "asf", "broadcast"])
             && !mix.contends()
             && !mix.fault.contains("red")
-            && !["random-one", "prob-cache"].contains(&mix.insertion)
+            && !["random-one", "prob-cache", "adapt-size"].contains(&mix.insertion)
             && !mix.insertion.contains("social")
             && !mix.fault.contains("loss")
             // Asking all in reach goes by their numbers too, which matters once programs add simultaneous requests.
@@ -356,7 +359,8 @@ fn bounds_no_policy_beats_belady_on_one_cache() {
         })
     };
     for_mixes(wired, |mix, desk| {
-        let policies = "['belady', 'lru', 'fifo', 'random', 'lfu', 'lru-star', 'cache-distant', 'neighbour-weight', 'slru', 'clock', 'sieve', 's3-fifo', 'arc']";
+        let policies = "['belady', 'lru', 'fifo', 'random', 'lfu', 'lru-star', 'cache-distant', 'neighbour-weight', 'slru', 'clock', 'sieve', 's3-fifo', 'arc',
+            'two-queue', 'qdlp', {kind='slru', segments=3}, 'lru-k', 'mru', 'lirs', 'car', 'lfuda', 'gdsf', 'size', 'climb', 'hyperbolic', 'lecar', 'w-tinylfu']".replace('\n', "");
         let points =
             sweep(BASE, &format!("{}\ncache.nodes=1\nsweep.cache.eviction={policies}", mix.settings(desk)));
         let hits: Vec<f64> = points.iter().map(|point| point.of_nodes("hits")[1]).collect();
@@ -434,7 +438,7 @@ fn privacy_a_cache_that_serves_nobody_is_never_a_source_for_others() {
     for_mixes(
         |mix| {
             Some(Mix { serving: Some(&[]), ..mix })
-                .filter(|mix| mix.strategy != "hash-routing" && !pushes(mix))
+                .filter(|mix| !mix.has_any(&["hash-routing", "home-cache"]) && !pushes(mix))
         },
         |mix, desk| {
             let point = run(BASE, &mix.settings(desk));

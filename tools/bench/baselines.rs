@@ -6,7 +6,7 @@ use std::hint::black_box;
 
 use cachewave::program::{Interest, Node, Program};
 use cachewave::{App, NoParams, Scenario};
-use cachewave_cache::{CacheInfo, ContentStore, Isolated, Item, Lookup, Name, eviction};
+use cachewave_cache::{CacheInfo, ContentStore, Isolated, Item, Name, eviction};
 use cachewave_params::NamedPart;
 use cachewave_scheduler::{Streams, Time};
 use cachewave_workload::{Demand, Popularity};
@@ -43,10 +43,7 @@ pub fn one_cache() -> f64 {
     let mut evicted = Vec::new();
     let clock = ThreadTime::now();
     for &name in &requests {
-        match store.lookup(name, Time::ZERO) {
-            Lookup::Hit(slot) => store.touch(slot, &mut Isolated),
-            _ => _ = store.insert(&Item::new(name, 1), Time::NEVER, &mut Isolated, &mut evicted),
-        }
+        store.request(&Item::new(name, 1), &mut Isolated, &mut evicted);
         evicted.clear();
     }
     black_box(store);

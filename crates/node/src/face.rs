@@ -25,6 +25,8 @@ const APP: u32 = 1 << 31;
 #[doc(hidden)]
 impl Face {
     pub const BROADCAST: Self = Self(APP - 1);
+    /// That of an application which wants Data only for the node's cache to see it.
+    pub const NOBODY: Self = Self(u32::MAX);
 
     #[inline]
     pub fn link(port: PortId) -> Self {
@@ -60,6 +62,11 @@ impl Face {
     #[inline]
     pub fn is_app(self) -> bool {
         self.0 >= APP
+    }
+
+    #[inline]
+    pub fn is_user(self) -> bool {
+        self.is_app() && self != Self::NOBODY
     }
 
     /// The face at the other end, given that this one is at `node` and leads to a neighbour.

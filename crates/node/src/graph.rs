@@ -69,6 +69,35 @@ impl Graph {
         parts
     }
 
+    /// The most hops between two nodes that can reach each other.
+    pub fn diameter(&self) -> u32 {
+        // No node is further from anything than by way of one that has been searched from, which spares most searches.
+        let (mut diameter, mut bounds) = (0, PerNode::new(self.nodes(), |_| u32::MAX));
+        let mut hops = bounds.clone();
+        for start in bounds.ids() {
+            if bounds[start] <= diameter {
+                continue;
+            }
+            let (mut reached, mut place) = (vec![start], 0);
+            hops[start] = 0;
+            while let Some(&node) = reached.get(place) {
+                for edge in self.edges(node) {
+                    if hops[edge.peer] == u32::MAX {
+                        hops[edge.peer] = hops[node] + 1;
+                        reached.push(edge.peer);
+                    }
+                }
+                place += 1;
+            }
+            let furthest = hops[reached[place - 1]];
+            diameter = diameter.max(furthest);
+            for node in reached {
+                bounds[node] = bounds[node].min(furthest + std::mem::replace(&mut hops[node], u32::MAX));
+            }
+        }
+        diameter
+    }
+
     /// Every edge, once each way.
     pub fn all_edges(&self) -> &[Edge] {
         &self.edges
@@ -129,5 +158,13 @@ pub mod tests {
                 (NodeId(a), Edge { peer: NodeId(peer), face: link(2 * i), cost })
             }),
         )
+    }
+
+    #[test]
+    fn the_diameter_counts_hops_whatever_their_cost_in_the_widest_part() {
+        let ring_with_spur =
+            [(0, 1, 9), (1, 2, 1), (2, 3, 1), (3, 4, 1), (4, 0, 1), (2, 5, 1), (5, 6, 1), (7, 8, 50)];
+        assert_eq!(graph(10, &ring_with_spur).diameter(), 4);
+        assert_eq!(graph(3, &[]).diameter(), 0);
     }
 }

@@ -155,14 +155,47 @@ impl Trail {
 }
 
 /// Which part of its way an Interest is on, and its answer with it. The two legs of a way that
-/// turns at a waypoint may share nodes, so each has PIT entries of its own.
+/// turns at a waypoint may share nodes, so each has PIT entries of its own. So have the ways through different
+/// [homes](crate::Homes).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Leg {
-    /// Toward whoever can answer.
-    #[default]
-    Direct,
-    /// Toward the node that the strategy wants visited first.
-    ToWaypoint,
+pub struct Leg(u16);
+
+impl Leg {
+    /// Toward whoever can answer, by way of no home.
+    pub const DIRECT: Self = Self(0);
+    /// The most homes in a run.
+    pub const MAX_HOMES: usize = (1 << 15) - 1;
+
+    /// From home number `home` toward whoever can answer.
+    pub(crate) fn from_home(home: usize) -> Self {
+        Self(2 * (home as u16 + 1))
+    }
+
+    /// The number of the home that its way leads through.
+    #[inline]
+    pub(crate) fn home(self) -> Option<usize> {
+        usize::from(self.0 / 2).checked_sub(1)
+    }
+
+    /// Whether it leads toward the node that the strategy wants visited first.
+    #[inline(always)]
+    pub fn is_to_waypoint(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    /// The leg of the same way that leads to its waypoint.
+    #[inline(always)]
+    #[must_use]
+    pub fn to_waypoint(self) -> Self {
+        Self(self.0 | 1)
+    }
+
+    /// The leg of the same way that leads on from its waypoint.
+    #[inline(always)]
+    #[must_use]
+    pub fn past_waypoint(self) -> Self {
+        Self(self.0 & !1)
+    }
 }
 
 /// What a node files an Interest under.
@@ -178,12 +211,12 @@ impl Key {
     /// `name` on the direct leg.
     #[inline]
     pub fn direct(name: Name) -> Self {
-        Self { name, leg: Leg::Direct }
+        Self { name, leg: Leg::DIRECT }
     }
 
-    /// `name` on each leg.
-    pub fn both(name: Name) -> [Self; 2] {
-        [Leg::Direct, Leg::ToWaypoint].map(|leg| Self { name, leg })
+    /// Its name on each leg of its way.
+    pub fn on_both_legs(self) -> [Self; 2] {
+        [self.leg.past_waypoint(), self.leg.to_waypoint()].map(|leg| Self { leg, ..self })
     }
 }
 
@@ -304,7 +337,7 @@ impl Packet {
             hops: 0,
             trail: Trail::default(),
             kind,
-            leg: Leg::Direct,
+            leg: Leg::DIRECT,
             app: AppId::default(),
             may_be_carried: false,
             stored: false,

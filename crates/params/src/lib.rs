@@ -6,6 +6,7 @@
 mod distribution;
 mod duration;
 mod leaf;
+mod node_name;
 mod number;
 mod part;
 mod problem;
@@ -16,6 +17,7 @@ mod units;
 pub use distribution::{Distribution, Law, Scalar};
 pub use duration::Duration;
 pub use leaf::{Leaf, describe};
+pub use node_name::NodeName;
 pub use number::{Count, Decibels, NonNegative, Positive, Probability};
 pub use part::{NamedPart, PartDeserializer, allow_bare_names};
 pub use problem::{Problem, from_value, suggestion};

@@ -35,5 +35,5 @@ pub use node::Node;
 pub use packets::{Data, Expiry, Fate, Handling, Interest, Nack};
 pub use program::Program;
 pub use random::Random;
-pub use setting::{NodeName, Setting, Site};
+pub use setting::{Setting, Site};
 pub use storage::{Cached, Removal};

@@ -40,7 +40,8 @@ pub trait Program: Any {
         node.host.left_as_it_is(TypeId::of::<Self>(), Hook::Interest);
     }
 
-    /// The cache has answered `interest` with `data`, which is about to leave.
+    /// The cache has answered `interest` with `data`, which is about to leave. The copy may be gone already, under a policy
+    /// that lets it go at a hit, such as `move-copy-down`.
     fn hit(&mut self, node: &mut Node<'_>, interest: &Interest, data: &mut Data) {}
 
     /// The same, where the node has answered as a producer.

@@ -1,37 +1,15 @@
 //! Which nodes have which cache, and how large.
 
-use cachewave_cache::{CacheInfo, ContentStore, Eviction, Insertion, Item, Name, Radius};
+use cachewave_cache::{CacheInfo, ContentStore, Eviction, Insertion, Radius};
 use cachewave_node::{Graph, NodeBits, NodeId};
 use cachewave_params::Factory;
 use cachewave_scenario::{Cache, Capacity, Serves, Share};
-use cachewave_scheduler::mix;
-use cachewave_workload::{Catalog, Pieces};
+use cachewave_scheduler::{Streams, mix};
+use cachewave_workload::Catalog;
 
-use crate::Plan;
 use crate::error::{Built, refuse};
 use crate::selection::Selector;
-
-/// What a cache's capacity counts.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unit {
-    /// Bits.
-    Bits,
-    /// Contents, each of this weight, which its chunks or layers share evenly.
-    Contents(u64),
-    /// Data packets.
-    Packets,
-}
-
-/// What it takes to give any capacity in contents.
-#[derive(Clone, Copy, Debug)]
-pub struct Means {
-    /// How many contents all catalogs have.
-    pub all_contents: f64,
-    /// Their mean size.
-    pub bits: f64,
-    /// Their mean number of packets.
-    pub packets: f64,
-}
+use crate::{Means, Plan, Unit};
 
 /// The caches of one `[cache]` table.
 pub struct CacheGroup {
@@ -47,32 +25,9 @@ pub struct CacheGroup {
     pub needs_future: bool,
     /// Whether it needs to know how far away the closest provider is.
     pub needs_provider: bool,
+    /// Whether in the smallest of these caches it refuses a packet of the mean size that would fit.
+    pub refuses_usual_items: bool,
     eviction: Factory<CacheInfo, Box<dyn Eviction>>,
-}
-
-impl Unit {
-    /// A `capacity` in this unit, in contents of the mean size. An unlimited cache holds the catalogs.
-    pub fn in_contents(self, capacity: u64, means: Means) -> f64 {
-        match self {
-            _ if capacity == u64::MAX => means.all_contents,
-            Unit::Bits => capacity as f64 / means.bits,
-            Unit::Contents(weight) => capacity as f64 / weight as f64,
-            Unit::Packets => capacity as f64 / means.packets,
-        }
-    }
-
-    /// `name` as something to store in a cache that counts in this unit.
-    #[inline(always)]
-    pub fn item(self, name: Name, catalog: &Catalog) -> Item {
-        let weight = match self {
-            Unit::Contents(1) | Unit::Packets => 1,
-            Unit::Contents(weight) => weight / u64::from(catalog.segments(name.content())),
-            Unit::Bits => catalog.bits(name),
-        };
-        let mut item = Item::new(name, weight);
-        item.layer = if catalog.is_layered() { name.segment() } else { 0 };
-        item
-    }
 }
 
 /// Every cache in a world.
@@ -93,7 +48,7 @@ pub struct Caches {
     low_watermarks: Vec<u64>,
     /// The means of the catalogs.
     pub means: Means,
-    seed: u64,
+    streams: Streams,
 }
 
 impl Caches {
@@ -105,11 +60,6 @@ impl Caches {
         graph: &Graph,
         selector: &Selector<'_>,
     ) -> Built<Self> {
-        let all_contents: f64 = catalogs.iter().map(|catalog| catalog.contents as f64).sum();
-        let all_bits: f64 =
-            catalogs.iter().map(|catalog| catalog.contents as f64 * catalog.mean_bits()).sum();
-        let all_packets: f64 =
-            catalogs.iter().map(|catalog| catalog.contents as f64 * catalog.mean_segments()).sum();
         let mut caches = Self {
             groups: Vec::new(),
             of_node: vec![(0, 0); graph.nodes()],
@@ -118,12 +68,9 @@ impl Caches {
             private: NodeBits::default(),
             lost_to_watermarks: 0,
             low_watermarks: Vec::new(),
-            means: Means { all_contents, bits: all_bits / all_contents, packets: all_packets / all_contents },
-            seed: selector.streams.key("eviction"),
+            means: Means::of(catalogs),
+            streams: *selector.streams,
         };
-        let same_size = catalogs[0]
-            .constant_bits()
-            .is_some_and(|bits| catalogs.iter().all(|other| other.constant_bits() == Some(bits)));
         for (index, (given, nodes)) in plan.scenario.cache.0.iter().zip(members).enumerate() {
             let key = |part: &str| format!("cache.{index}.{part}");
             let insertion = plan.insertions[index](&()).or_else(|cause| refuse(key("insertion"), cause))?;
@@ -132,23 +79,15 @@ impl Caches {
             {
                 (caches.betweenness, caches.betweenness_sources) = cachewave_node::betweenness(graph);
             }
-            let contents = Unit::Contents(content_weight(catalogs));
             // Budgets are shared out in whole contents, packets or bytes.
             let (unit, amount) = match (given.capacity, given.budget) {
                 (Some(_), Some(_)) => return refuse(key("budget"), "give either `capacity` or `budget`"),
                 (_, None) if given.share != Share::Even => {
                     return refuse(key("share"), "there is no `budget` to share");
                 }
-                (capacity, budget) => match capacity.or(budget).unwrap_or(Capacity::Contents(100)) {
-                    Capacity::Contents(count) => (contents, count),
-                    Capacity::Packets(count) => (Unit::Packets, count),
-                    Capacity::Size(bits) => (Unit::Bits, bits.0),
-                    Capacity::Percent(percent) if same_size => {
-                        (contents, (percent / 100.0 * all_contents).round() as u64)
-                    }
-                    Capacity::Percent(percent) => (Unit::Bits, (percent / 100.0 * all_bits).round() as u64),
-                    Capacity::Unlimited => (contents, u64::MAX),
-                },
+                (capacity, budget) => {
+                    Unit::of(capacity.or(budget).unwrap_or(Capacity::Contents(100)), caches.means)
+                }
             };
             let weight = |&node: &u32| match given.share {
                 Share::Even => 1.0,
@@ -187,8 +126,16 @@ impl Caches {
             }
             let eviction = plan.evictions[index].clone();
             let largest = amounts.iter().max().map_or(1, |amount| amount.saturating_mul(scale).max(1));
-            let probe =
-                eviction(&CacheInfo::new(largest, 0)).or_else(|cause| refuse(key("eviction"), cause))?;
+            let probe_of = |capacity: u64| {
+                eviction(&unit.cache_info(capacity, 0, caches.means))
+                    .or_else(|cause| refuse(key("eviction"), cause))
+            };
+            let probe = probe_of(largest)?;
+            let usual = unit.usual_weight(caches.means);
+            let capacities = nodes.iter().map(|&node| caches.of_node[node as usize].1);
+            let smallest =
+                capacities.filter(|&capacity| capacity >= usual && probe.entrance().is_some()).min();
+            let entrance = smallest.map(probe_of).transpose()?.and_then(|policy| policy.entrance());
 
             caches.groups.push(CacheGroup {
                 given: given.clone(),
@@ -197,6 +144,7 @@ impl Caches {
                 radius: probe.radius(),
                 needs_future: probe.needs_future(),
                 needs_provider: probe.needs_provider(),
+                refuses_usual_items: entrance.is_some_and(|entrance| entrance < usual),
                 eviction,
             });
         }
@@ -232,15 +180,18 @@ impl Caches {
 
     /// An empty Content Store for `node`, if it has a cache.
     pub fn store(&self, node: u32) -> Result<Option<ContentStore>, String> {
-        let mut info = CacheInfo::new(self.of_node[node as usize].1, mix(self.seed, node.into()));
+        let Some(group) = self.group(node) else { return Ok(None) };
+        let capacity = self.of_node[node as usize].1;
+        let mut info = group.unit.cache_info(capacity, eviction_seed(&self.streams, node), self.means);
         info.node = node;
         let low = self.low_watermarks.get(node as usize).copied().unwrap_or(u64::MAX);
-        self.group(node)
-            .map(|group| {
-                Ok(ContentStore::new(info.capacity, (group.eviction)(&info)?).with_low_watermark(low))
-            })
-            .transpose()
+        Ok(Some(ContentStore::new(capacity, (group.eviction)(&info)?).with_low_watermark(low)))
     }
+}
+
+/// The seed of the eviction policy of `node`.
+pub fn eviction_seed(streams: &Streams, node: u32) -> u64 {
+    mix(streams.key("eviction"), node.into())
 }
 
 /// That `share` of a capacity, rounded down. An unlimited one stays so.
@@ -250,19 +201,6 @@ fn part_of(capacity: u64, share: f64) -> u64 {
     }
     // 29% of 100 is 28.999… in floating point.
     (capacity as f64 * share * (1.0 + 1e-12)) as u64
-}
-
-/// A weight that every content's number of packets divides, or so large that the rest is negligible.
-fn content_weight(catalogs: &[Catalog]) -> u64 {
-    let packets = |catalog: &Catalog| match catalog.pieces {
-        Pieces::Chunks(_, chunk) if catalog.largest_bits() > chunk => {
-            catalog.constant_bits().map(|_| catalog.segments(0))
-        }
-        _ => Some(catalog.segments(0)),
-    };
-    let common =
-        packets(&catalogs[0]).filter(|&count| catalogs.iter().all(|catalog| packets(catalog) == Some(count)));
-    common.map_or(1 << 30, u64::from)
 }
 
 /// Splits `total` in proportion to `weights`, or evenly if all are 0, by largest remainders.

@@ -6,7 +6,7 @@ use cachewave_cache::Name;
 use cachewave_formats::requests::Trace;
 use cachewave_node::longest_match;
 use cachewave_params::{Bits, Duration};
-use cachewave_scenario::{self as scenario, Scenario};
+use cachewave_scenario::{self as scenario, Defaults, Scenario};
 use cachewave_scheduler::{Streams, mix};
 use cachewave_workload::{Catalog, Pieces, Popularity, Sizes};
 
@@ -35,12 +35,9 @@ pub fn catalog(
     if given.size.as_ref().is_some_and(|size| size.mean() == 0.0) {
         return refuse(key("size"), "a content must be larger than zero");
     }
-    let sizes = match (&given.size, trace.and_then(|trace| trace.sizes.as_ref())) {
-        (Some(law), _) => Sizes::draw(law, contents, size_key),
-        (None, Some(bytes)) => {
-            Sizes::Listed(bytes.iter().map(|&bytes| Bits::from_bytes(bytes).0.max(1)).collect())
-        }
-        (None, None) => Sizes::Constant(scenario.defaults.content_size().0),
+    let sizes = match &given.size {
+        Some(law) => Sizes::draw(law, contents, size_key),
+        None => sizes_of(trace.map(Arc::as_ref), scenario.defaults),
     };
     let pieces = match (given.chunk, &given.layers[..]) {
         (None, []) => Pieces::Whole(sizes),
@@ -79,6 +76,14 @@ pub fn catalog(
             format!("a content has {chunks} chunks, over the limit of {}", Name::MAX_SEGMENTS),
         ),
         _ => Ok(catalog),
+    }
+}
+
+/// The sizes of contents for which no size is given: those in their `trace`, or else the default.
+pub fn sizes_of(trace: Option<&Trace>, defaults: Defaults) -> Sizes {
+    match trace.and_then(|trace| trace.sizes.as_ref()) {
+        Some(bytes) => Sizes::Listed(bytes.iter().map(|&bytes| Bits::from_bytes(bytes).0.max(1)).collect()),
+        None => Sizes::Constant(defaults.content_size().0),
     }
 }
 

@@ -26,6 +26,11 @@ pub fn strategy(plan: &Plan, info: &StrategyInfo, selector: &Selector<'_>) -> Bu
             None => (0..selector.names.count()).collect(),
         });
     }
+    if let Some(place) = strategies.iter().position(|strategy| strategy.detour().is_some()) {
+        let cause = "home-cache, and hash-routing with a `delivery`, lead packets through the whole network, so they can only \
+                     be `forwarding.strategy`, with no choices";
+        return refuse(key(place.saturating_sub(1), "strategy"), cause);
+    }
     let mut by_length: Vec<usize> = (0..choices.len()).collect();
     by_length.sort_by_key(|&index| choices[index].prefix.components().len());
     let of_catalog = |catalog: &cachewave_scenario::Catalog| {

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use cachewave_cache::{Lookup, Name, Surroundings};
+use cachewave_cache::{Name, Surroundings};
 use cachewave_node::{Behind, NodeId, RequestId};
 use cachewave_scenario::{CountOr, Prefill, Refresh};
 use cachewave_scheduler::{Duration, Time};
@@ -15,7 +15,6 @@ use rustc_hash::FxHashMap;
 
 use crate::{Forecast, Room, World};
 
-const MOST_REQUESTS: usize = 100_000_000;
 /// The bytes that working it out takes for each request, and for each content at each cache.
 const PER_REQUEST: f64 = 64.0;
 const PER_CONTENT: f64 = 150.0;
@@ -41,6 +40,9 @@ pub struct Future {
 }
 
 impl Future {
+    /// The most requests whose future is worked out.
+    pub const MOST_REQUESTS: usize = 100_000_000;
+
     /// Whether it has been worked out.
     pub fn is_known(&self) -> bool {
         !self.reached.is_empty()
@@ -54,6 +56,11 @@ impl Future {
     /// The next turn that will ask `node` for `name`.
     pub fn next_use(&self, node: NodeId, name: Name) -> Option<u64> {
         self.use_from(node.0, name, *self.reached.get(node.index())?)
+    }
+
+    /// The turn after the last that has come to `node`.
+    pub fn reached(&self, node: NodeId) -> u64 {
+        self.reached.get(node.index()).copied().unwrap_or(0)
     }
 
     /// `request` has reached `node`.
@@ -100,7 +107,7 @@ impl Future {
             if time >= requests.stop() || run.duration.is_some_and(|duration| time >= begin + duration) {
                 break;
             }
-            if number % CHECK_EVERY == 0 || number as usize == MOST_REQUESTS {
+            if number % CHECK_EVERY == 0 || number as usize == Self::MOST_REQUESTS {
                 admit(world, f64::from(number) + 1.0, room)?;
             }
             let Some(ask) = requests.draw(time, 0, &world.catalogs)? else { continue };
@@ -121,7 +128,7 @@ impl Future {
         if in_series && !(one_at_a_time && misses_are_predictable(world)) {
             return Err("a cache behind another sees only its misses. Those are known only with sequential or rounds \
                         arrivals, one catalog of whole contents that stay fresh, and caches that all store \
-                        everything, start empty and use belady"
+                        everything, start empty and use belady or belady-size"
                 .into());
         }
         let mut future = Self {
@@ -152,12 +159,7 @@ impl Future {
         };
         asks.retain(|&(_, number, name)| {
             let ahead = &mut Ahead { future: self, node, from: u64::from(number) + 1 };
-            if let Lookup::Hit(slot) = store.lookup(name, Time::ZERO) {
-                store.touch(slot, ahead);
-                return false;
-            }
-            store.insert(&group.unit.item(name, &world.catalogs[0]), Time::NEVER, ahead, &mut Vec::new());
-            true
+            !store.request(&group.unit.item(name, &world.catalogs[0]), ahead, &mut Vec::new())
         });
         Ok(asks)
     }
@@ -170,8 +172,11 @@ fn bytes_for(world: &World, requests: f64) -> f64 {
 
 /// Says why so many `requests` cannot be kept, if they cannot.
 fn admit(world: &World, requests: f64, room: Room) -> Result<(), String> {
-    if requests > MOST_REQUESTS as f64 {
-        return Err(format!("it keeps every request in memory, and has a limit of {MOST_REQUESTS}"));
+    if requests > Future::MOST_REQUESTS as f64 {
+        return Err(format!(
+            "it keeps every request in memory, and has a limit of {}",
+            Future::MOST_REQUESTS
+        ));
     }
     room.admit(world.bytes + bytes_for(world, requests), || format!("keeping {requests:.0} requests"))
 }
@@ -262,5 +267,9 @@ impl Surroundings for Ahead<'_> {
 
     fn next_use(&mut self, name: Name) -> Option<u64> {
         self.future.use_from(self.node, name, self.from)
+    }
+
+    fn requests_passed(&self) -> u64 {
+        self.from
     }
 }

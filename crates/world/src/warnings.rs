@@ -65,6 +65,15 @@ impl World {
         if self.caches.nodes().take(1000).any(|node| smallest(&node)) {
             warnings.push("some caches are smaller than one Data packet and will stay empty".to_owned());
         }
+        for (index, group) in
+            self.caches.groups.iter().enumerate().filter(|(_, group)| group.refuses_usual_items)
+        {
+            warnings.push(format!(
+                "cache.{index}.eviction, `{}`, takes only items up to a share of the capacity, and some caches are so small \
+                 that it refuses a Data packet of the mean size",
+                group.given.eviction.kind
+            ));
+        }
         warnings.extend(
             [&self.prefill_shares, &self.push_shares].into_iter().filter_map(|shares| shares.warning.clone()),
         );

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cachewave_cache::Radius;
 use cachewave_formats::requests::Trace;
 use cachewave_node::strategy::StrategyInfo;
-use cachewave_node::{Edge, Graph, NodeId, Strategy};
+use cachewave_node::{Edge, Graph, Homes, NodeId, Strategy};
 use cachewave_scenario::{NodeSet, Prefill, Push, Scenario, Topology};
 use cachewave_scheduler::{Streams, Time};
 use cachewave_workload::{Catalog, Demand};
@@ -64,6 +64,8 @@ pub struct World {
     pub group_of: Vec<u8>,
     /// The forwarding strategy.
     pub strategy: Box<dyn Strategy>,
+    /// The cache that it ties each user to, if it does.
+    pub homes: Option<Homes>,
     /// The programs and controllers.
     pub programs: Vec<ProgramTable>,
     /// The failures.
@@ -215,8 +217,10 @@ impl World {
             groups,
             group_of,
             strategy,
+            homes: None,
             listed,
         };
+        world.homes = world.plan_detours()?;
         world.check_end()?;
         world.check_programs()?;
         let forecast = world.forecast();

@@ -93,6 +93,12 @@ impl Arrivals {
         self.workloads[asker.app.index()].has_slots
     }
 
+    /// Whether the workload of `asker` has one request under way at a time.
+    #[inline]
+    pub fn takes_turns(&self, asker: Asker) -> bool {
+        matches!(self.workloads[asker.app.index()].generator.pacing(), Pacing::Sequential | Pacing::Rounds)
+    }
+
     /// Whose slot is due. [`draw`](Self::draw) or [`skip`](Self::skip) must follow.
     pub fn user_of_slot(&mut self, asker: Asker) -> NodeId {
         NodeId(self.workloads[asker.app.index()].generator.user_of_slot())

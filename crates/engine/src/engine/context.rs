@@ -6,7 +6,7 @@ use std::fmt::Display;
 
 use cachewave_cache::{ContentStore, Name};
 use cachewave_mobility::Point;
-use cachewave_node::{Behind, Face, FirstStep, Key, NodeId, Packet, Source};
+use cachewave_node::{Behind, Face, FirstStep, NodeId, Packet, Source};
 use cachewave_program::host::{Hook, Host, Measure, Scale, fail};
 use cachewave_program::{Ask, FaceInfo, FaceKind, Fields, Neighbour, Random, Site, Vector};
 use cachewave_scheduler::{Duration, Time};
@@ -294,7 +294,8 @@ impl<const PLAIN: bool> Host for Context<'_, '_, PLAIN> {
     }
 
     fn waiting(&self, at: NodeId, name: Name) -> Vec<Option<Face>> {
-        let entries = Key::both(name).into_iter().filter_map(|key| self.forwarder.pits().get(at, key));
+        let entries =
+            self.forwarder.routing().keys(name).filter_map(|key| self.forwarder.pits().get(at, key));
         entries
             .flat_map(|entry| entry.waits(self.now()))
             .map(|wait| Some(wait.face).filter(|face| !face.is_app()))

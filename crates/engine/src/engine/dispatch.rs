@@ -3,11 +3,10 @@
 use cachewave_node::{Face, NodeId};
 use cachewave_program::{Blame, News};
 use cachewave_results::Run;
-use cachewave_scheduler::{Due, Duration, Time};
-use cachewave_world::{Change, Target};
+use cachewave_scheduler::{Due, Time};
 
 use super::events::{Event, Message, Timer};
-use super::failures::{FailureEvent, Failures};
+use super::failures::Failures;
 use super::network::Network;
 use super::stop::StopRule;
 use super::{Pulse, RunError};
@@ -18,7 +17,6 @@ use crate::forwarder::Input;
 use crate::measure::{Backlog, TIME_LIMIT};
 use crate::media::links::Arrival;
 use crate::media::radio::{Notice, Radio};
-use crate::probe::{Device, Probe, Tally};
 
 /// A run's [`Pulse`] beats after so many events.
 pub const EVENTS_PER_BEAT: u32 = 1 << 10;
@@ -31,6 +29,8 @@ pub struct Dispatcher<'a, const PLAIN: bool> {
     pub pushers: Option<Pushers>,
     pub failures: Failures,
     pub stop: StopRule,
+    /// Those who ask one request at a time, and when their last was issued, while its copy is on its way to a cache.
+    pub held_back: Vec<(Asker, Time)>,
     pub is_over: bool,
 }
 
@@ -216,13 +216,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                     radio.handle(event, &self.network.forwarder, &mut air);
                 }
             }
-            Event::Failure(event) => {
-                self.failures.events_handled += 1;
-                match event {
-                    FailureEvent::Happens(target, change) => self.fail_or_recover(target, change),
-                    FailureEvent::Reroute(target, change) => self.reroute(target, change),
-                }
-            }
+            Event::Failure(event) => self.handle_failure(event),
             Event::Program(event) => self.network.with_programs(|stage| stage.handle_event(event)),
             Event::BeginMeasuring => self.begin_measuring(),
             Event::StopIssuing => self.stop_issuing(),
@@ -235,6 +229,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         self.tick()?;
         match timer {
             Timer::Patience(request) => self.consumers.patience_runs_out(request, &mut self.network),
+            Timer::Copy => self.copy_is_over(),
             Timer::Review => {
                 self.network.with_programs(|stage| stage.tell_expiries());
                 let Network { forwarder, wiring, meter, .. } = &mut self.network;
@@ -271,6 +266,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             let Some(message) = inbox.pop() else { return };
             ordered = inbox.len();
             match message {
+                Message::Answer(answer) if !PLAIN && Face::app(answer.want) == Face::NOBODY => {
+                    self.copy_is_over()
+                }
                 Message::Answer(answer) => self.consumers.answer(&answer, &mut self.network),
                 Message::Ended { node, asker, issued_at } => self.request_ended(node, asker, issued_at),
                 Message::Stored(node, name) => self.network.forward(node, Input::Stored(name)),
@@ -321,7 +319,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     }
 
     #[inline(always)]
-    fn with_pushers(&mut self, act: impl FnOnce(&mut Pushers, &mut Network<'_, PLAIN>)) {
+    pub(super) fn with_pushers(&mut self, act: impl FnOnce(&mut Pushers, &mut Network<'_, PLAIN>)) {
         if let Some(pushers) = self.pushers.as_mut().filter(|_| !PLAIN) {
             pushers.keep_up(self.network.wiring.calendar.now());
             act(pushers, &mut self.network);
@@ -407,70 +405,50 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             self.network.with_programs(|stage| stage.tell_owner(owner, Some(node), &mut News::Reply(&reply)));
         }
         if self.stop.has_stopped() {
-            self.is_over |= self.consumers.are_all_done();
+            self.end_if_drained();
         } else if !is_errand {
-            let Network { wiring, meter, .. } = &mut self.network;
-            self.arrivals.ended(asker, issued_at, self.stop.is_counting(), &mut wiring.calendar, meter);
-            if !PLAIN && self.arrivals.has_slots(asker) && !self.consumers.has_requests(asker.app) {
-                self.arrivals.close_slots_if_spent(asker);
+            if self.awaits_copy() && self.arrivals.takes_turns(asker) {
+                self.held_back.push((asker, issued_at));
+            } else {
+                self.ask_after(asker, issued_at);
             }
-            self.stop_if_dry();
         }
         self.with_pushers(|pushers, host| pushers.begin_again(node, host));
     }
 
-    fn fail_or_recover(&mut self, target: Target, change: Change) {
-        let now = self.now();
-        for link in self.failures.links(target) {
-            let Network { wiring, meter, .. } = &mut self.network;
-            wiring.links.change(link, change, &mut wiring.calendar, meter);
+    /// Lets `asker` go on, now that the request that it `issued_at` is over.
+    #[inline(always)]
+    fn ask_after(&mut self, asker: Asker, issued_at: Time) {
+        let Network { wiring, meter, .. } = &mut self.network;
+        self.arrivals.ended(asker, issued_at, self.stop.is_counting(), &mut wiring.calendar, meter);
+        if !PLAIN && self.arrivals.has_slots(asker) && !self.consumers.has_requests(asker.app) {
+            self.arrivals.close_slots_if_spent(asker);
         }
-        if let Target::Link(link) = target {
-            for port in link.ports() {
-                let node = self.network.wiring.links.peer(port.opposite());
-                self.network.with_programs(|stage| stage.check_face(node, Face::link(port)));
+        self.stop_if_dry();
+    }
+
+    /// Whether a copy of some request's Data is still on its way to a cache. If so, `copy_is_over` will follow.
+    #[inline(always)]
+    fn awaits_copy(&mut self) -> bool {
+        let Network { forwarder, wiring, .. } = &mut self.network;
+        let given_up = if PLAIN { None } else { forwarder.copy_under_way(wiring.calendar.now()) };
+        given_up.inspect(|&time| wiring.calendar.set_timer(time, Timer::Copy)).is_some()
+    }
+
+    #[inline(never)]
+    fn copy_is_over(&mut self) {
+        self.network.wiring.calendar.cancel(&Timer::Copy);
+        if self.stop.has_stopped() {
+            self.end_if_drained();
+        } else if !self.held_back.is_empty() && !self.awaits_copy() {
+            for (asker, issued_at) in std::mem::take(&mut self.held_back) {
+                self.ask_after(asker, issued_at);
             }
-        }
-        if let Target::Node(node) = target {
-            let was_up = self.network.forwarder.is_up(node);
-            // What has failed is not idle, and draws nothing.
-            for device in [Device::Radio, Device::Cellular] {
-                self.network.meter.count(Tally::Active { now, node, device, is_on: change == Change::Fails });
-            }
-            self.network
-                .forward(node, if change == Change::Fails { Input::Failed } else { Input::Recovered });
-            if let Some((radio, mut air)) = self.network.wiring.on_air(&mut self.network.meter) {
-                radio.change(node, change, &self.network.forwarder, &mut air);
-            }
-            match change {
-                Change::Fails => self.consumers.cut_downloads(node, &mut self.network),
-                Change::Recovers => self.with_pushers(|pushers, host| pushers.recovered(node, host)),
-            }
-            if self.network.forwarder.is_up(node) != was_up {
-                self.network.with_programs(|stage| stage.node_changes(node));
-            }
-            self.empty_inbox();
-        }
-        match self.failures.reroute_delay {
-            None => {}
-            Some(Duration::ZERO) => self.reroute(target, change),
-            Some(delay) => self
-                .network
-                .wiring
-                .calendar
-                .schedule(now + delay, FailureEvent::Reroute(target, change).into()),
         }
     }
 
-    fn reroute(&mut self, target: Target, change: Change) {
-        let Network { forwarder, wiring, meter, .. } = &mut self.network;
-        let ends = match target {
-            Target::Node(node) => [node; 2],
-            Target::Link(link) => link.ports().map(|port| wiring.links.peer(port)),
-        };
-        let concerned = forwarder.reroute(wiring.calendar.now(), (target, change), &ends, wiring, meter);
-        self.empty_inbox();
-        self.consumers.ask_again(&concerned, &mut self.network);
+    fn end_if_drained(&mut self) {
+        self.is_over |= self.consumers.are_all_done() && !self.awaits_copy();
     }
 
     fn begin_measuring(&mut self) {
@@ -503,6 +481,6 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             self.network.meter.stop(self.now(), self.consumers.issued(), self.network.wiring.links.ports());
             self.consumers.end_slots(&mut self.network);
         }
-        self.is_over |= self.consumers.are_all_done();
+        self.end_if_drained();
     }
 }

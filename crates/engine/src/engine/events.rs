@@ -53,6 +53,8 @@ pub enum Timer {
     Transfer(TransferKey),
     /// The forwarder's next review.
     Review,
+    /// A copy that was on its way to a cache is given up.
+    Copy,
     /// A wait in a PIT may have run out.
     Expiry,
     Program {

@@ -79,6 +79,10 @@ impl Wishes for Forwarder {
         self.awaited(node, key, now)
     }
 
+    fn keys_of_user(&self, node: NodeId, name: Name) -> [Key; 2] {
+        self.keys_of_user(node, name)
+    }
+
     fn overhears(&self, node: NodeId, key: Key) -> bool {
         self.overhears(node, key)
     }

@@ -40,7 +40,7 @@ fn is_direct(world: &World) -> bool {
 }
 
 /// Whether a run has only in-band links that never lose, mark or fail, best routes with no limit on hops or
-/// PIT entries, caches that all serve others, no policy that needs to know where copies are or what is to come, users
+/// PIT entries, caches that all serve others, no policy that needs to know where copies are, what is asked for or what is to come, users
 /// that need no pacing and no stale copies, and nobody who listens.
 pub fn is_plain(world: &World) -> bool {
     is_direct(world)
@@ -48,6 +48,7 @@ pub fn is_plain(world: &World) -> bool {
         && !has_listeners(world)
         && !needs_replicas(world)
         && !world.caches.groups.iter().any(|group| group.needs_future || group.needs_provider)
+        && !world.caches.groups.iter().any(|group| group.insertion.acts_on_requests())
         && !world.caches.has_private()
         && world.scenario.forwarding.hop_limit.is_none()
         && world.scenario.links.signalling == Signalling::InBand
@@ -149,7 +150,8 @@ pub fn assemble<'a, const PLAIN: bool>(
     let reach = wiring.radio().map(Radio::reach);
     let routing =
         Routing::new(Rc::clone(&graph), (world.producers, &world.fib_entries), world.strategy, reach)
-            .with_hints(world.regions, world.groups.iter().map(|group| group.hint).collect());
+            .with_hints(world.regions, world.groups.iter().map(|group| group.hint).collect())
+            .with_homes(world.homes);
     let mut forwarder = Forwarder::new(routing, stores, limits(&scenario), demands);
     let prefilling = Prefilling { rules, shares: world.prefill_shares, streams };
     Blame::catch(|| forwarder.prefill(&prefilling, &mut wiring)).map_err(|blame| {
@@ -188,6 +190,7 @@ pub fn assemble<'a, const PLAIN: bool>(
             reroute_delay: scenario.forwarding.reroute_delay.0,
             events_handled: 0,
         },
+        held_back: Vec::new(),
         is_over: false,
     };
     dispatcher.guard(Dispatcher::start)?;

@@ -1,7 +1,7 @@
 //! The forwarder of one node, a stage at a time, and what programs may change in it.
 
 use cachewave_cache::Name;
-use cachewave_node::{Face, FirstStep, Packet};
+use cachewave_node::{Face, FirstStep, Kind, Packet, Source};
 use cachewave_program::Removal;
 use cachewave_scheduler::Duration;
 
@@ -31,6 +31,9 @@ impl<F: Faces, P: Probe> Controls<'_, F, P> {
     /// Sends Data or a Nack back for an Interest that is in no PIT.
     #[inline(always)]
     pub fn answer(mut self, face: Face, answer: Packet) {
+        if self.forwarder.deliveries.is_some() && answer.kind == Kind::Data(Source::Producer) {
+            return self.forwarder.deliver(&mut self.turn, face, answer);
+        }
         answer_at_once(&mut self.turn, face, answer);
     }
 

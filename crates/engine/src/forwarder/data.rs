@@ -29,7 +29,7 @@ impl Forwarder {
         admission: Admission,
     ) {
         let (now, at) = (turn.now, turn.at);
-        let key = Key { name: data.name, leg: if F::PLAIN { Leg::Direct } else { data.leg } };
+        let key = Key { name: data.name, leg: if F::PLAIN { Leg::DIRECT } else { data.leg } };
         if !F::PLAIN && turn.faces.has_broadcast() {
             self.data_is_heard(turn, &{ data });
         }
@@ -111,7 +111,7 @@ impl Forwarder {
         if !self.stores.holds(turn.at, name, turn.now) {
             return;
         }
-        let key = Key::direct(name);
+        let key = self.routing.key_at_cache(turn.at, name);
         if self.stores.is_private(turn.at) {
             return self.answer_own_user(turn, key);
         }
@@ -131,7 +131,8 @@ impl Forwarder {
         data: Packet,
         is_kept: bool,
     ) {
-        let (key, item) = (Key::direct(data.name), self.stores.item(turn.at, data.name));
+        let (key, item) =
+            (self.routing.key_at_cache(turn.at, data.name), self.stores.item(turn.at, data.name));
         let is_stored = is_kept && self.stores.get(turn.at).is_some() && self.stores.store(turn, &item, None);
         let entry = self.pits.detach(turn.at, key);
         if is_stored {

@@ -33,7 +33,7 @@ pub trait Faces {
         Packet {
             extra: Extra::default(),
             label: Label::default(),
-            leg: Leg::Direct,
+            leg: Leg::DIRECT,
             may_be_carried: false,
             flags: Flags::default(),
             ..packet

@@ -37,6 +37,9 @@ impl Forwarder {
     ) {
         match self.find_answer(turn, face, &interest) {
             Found::TurnedAway => {}
+            Found::Answer(Source::Producer) if !F::PLAIN && self.deliveries.is_some() => {
+                self.deliver(turn, face, interest.answer(Kind::Data(Source::Producer)))
+            }
             Found::Answer(source) => answer_at_once(turn, face, interest.answer(Kind::Data(source))),
             Found::Nothing(onward) => self.content_store_miss(turn, face, &interest, onward),
         }
@@ -50,14 +53,14 @@ impl Forwarder {
         interest: &Packet,
     ) -> Found {
         let (leg, novelty) = if F::PLAIN || self.repeats.is_none() {
-            (Leg::Direct, NEW)
+            (Leg::DIRECT, NEW)
         } else {
             let Some(screened) = self.screen(turn, face, *interest) else { return Found::TurnedAway };
             screened
         };
         let key = Key { name: interest.name, leg };
         let first_step = self.routing.first_step(turn.at, key.name);
-        if leg == Leg::Direct && first_step == FirstStep::Produce {
+        if !leg.is_to_waypoint() && first_step == FirstStep::Produce {
             produce(turn, key.name, interest.nonce, novelty);
             return Found::Answer(Source::Producer);
         }
@@ -84,7 +87,12 @@ impl Forwarder {
             }
             return None;
         }
-        let onward = Packet { leg: self.routing.onward_leg(turn, face, &interest), ..interest };
+        let leg = if self.deliveries.is_some() && self.awaits_delivery(turn, face, interest.name) {
+            Leg::DIRECT
+        } else {
+            self.routing.onward_leg(turn, face, interest.key())
+        };
+        let onward = Packet { leg, ..interest };
         let repeats = self.repeats.as_mut()?;
         repeats.tidy(now, interest.nonce, &mut self.pits, turn.faces);
         let novelty = if interest.may_be_carried {

@@ -7,6 +7,7 @@ mod accounts;
 mod broadcasts;
 mod controls;
 mod data;
+mod deliveries;
 mod echoes;
 mod faces;
 mod interest;
@@ -41,6 +42,7 @@ use crate::probe::Probe;
 use accounts::Accounts;
 pub use controls::Controls;
 pub use data::Admission;
+use deliveries::Deliveries;
 use echoes::Echo;
 use faces::Turn;
 pub use faces::{FaceKind, Faces, Vicinity};
@@ -107,6 +109,8 @@ pub struct Forwarder {
     routing: Routing,
     /// `None` where no Interest can come to a node twice.
     repeats: Option<Repeats>,
+    /// `None` where all Data goes back the way that its Interest came.
+    deliveries: Option<Box<Deliveries>>,
     limits: Limits,
     /// How many failures hold each node down.
     outages: PerNode<u16>,
@@ -133,11 +137,12 @@ pub enum Demands {
 }
 
 impl Forwarder {
-    pub fn new(routing: Routing, stores: Stores, limits: Limits, demands: Demands) -> Self {
+    pub fn new(mut routing: Routing, stores: Stores, limits: Limits, demands: Demands) -> Self {
         let nodes = routing.graph().nodes();
         Self {
             pits: Pits::new(if demands == Demands::Plain { 0 } else { nodes }),
             has_takeovers: routing.takes_over(),
+            deliveries: Deliveries::of(&mut routing).map(Box::new),
             stores,
             routing,
             repeats: (demands == Demands::General).then(Repeats::default),
@@ -210,7 +215,7 @@ impl Forwarder {
         let data = Packet { hops: 1, ..Packet::new(Kind::Data(Source::Cellular), name, nonce) };
         self.is_up(at)
             && self.stores.get(at).is_some()
-            && self.routing.may_cache(at, data.key())
+            && self.routing.may_cache(at, self.routing.key_at_cache(at, name))
             && self.stores.offer(&mut Turn { now, at, faces, probe }, &data, None)
     }
 
@@ -295,6 +300,11 @@ impl Forwarder {
     /// The entry of `node` for `key`, if anyone waits on it or did until this instant.
     pub fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId> {
         self.pits.get(node, key).filter(|entry| entry.has_lasted_until(now)).map(|entry| entry.id)
+    }
+
+    /// What the applications of `node` may wait under for `name`.
+    pub fn keys_of_user(&self, node: NodeId, name: Name) -> [Key; 2] {
+        Key { name, leg: self.routing.leg_of_user(node) }.on_both_legs()
     }
 
     /// What the applications of `node` wait for under `key`.

@@ -28,6 +28,22 @@ pub struct Paths {
 }
 
 impl Paths {
+    /// The nodes of a least-cost path before `target`, each with the face that it leaves on.
+    pub fn between(
+        &mut self,
+        network: (&Graph, &Outages),
+        mut node: NodeId,
+        target: NodeId,
+    ) -> Option<Vec<(NodeId, Face)>> {
+        let listing = ([target].into_iter(), 0);
+        let faces = self.search.nearest(network, node, u64::MAX - 1, |other| other == target, listing)?;
+        let step = |&face: &Face| {
+            let peer = network.0.edges(node).iter().find(|edge| edge.face == face)?.peer;
+            Some((std::mem::replace(&mut node, peer), face))
+        };
+        faces.iter().rev().map(step).collect()
+    }
+
     pub fn forget_at(&mut self, nodes: &NodeBits) {
         self.ahead.retain(|_, (next, _)| !nodes.contains(*next));
     }

@@ -143,7 +143,7 @@ impl Forwarder {
         name: Name,
         closing: Closing,
     ) {
-        for key in Key::both(name) {
+        for key in self.keys_of_user(turn.at, name) {
             if turn.probe.keeps_accounts()
                 && let Some(waiting) =
                     self.pits.get(turn.at, key).and_then(|entry| entry.wait(face, turn.now))

@@ -39,7 +39,7 @@ impl Prefilling {
         }
         // A cache that is responsible for its contents serves everyone. One pass through the contents
         // then fills all such caches, where a pass for each would look at every content many times.
-        let serves_everyone = routing.waypoint(Name::default()).is_some();
+        let serves_everyone = routing.responsible_for(Name::default()).is_some();
         for (rule, nodes) in self.rules.iter().zip(tables).filter(|(rule, _)| **rule != Prefill::None {}) {
             let has_own_shares = matches!(rule, Prefill::Optimal { .. } | Prefill::SelectivePush { .. });
             let at_once = if serves_everyone && tastes.are_shared() && !has_own_shares {
@@ -126,7 +126,7 @@ impl<'a> Filling<'a> {
     /// is too large for the room left is a misfit even if it is held already, as in the program of the
     /// layered-video study.
     fn offer(&mut self, name: Name, segments: Range<u32>) {
-        let places = match self.routing.waypoint(name) {
+        let places = match self.routing.responsible_for(name) {
             Some(node) => self
                 .caches
                 .binary_search_by_key(&node, |cache| cache.node)

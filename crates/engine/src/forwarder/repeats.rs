@@ -1,7 +1,7 @@
 //! Telling an Interest that has come round in a loop from one that is new.
 
 use cachewave_cache::Name;
-use cachewave_node::{Behind, Face, Key, Leg, NodeId, Nonce, Packet, Pits, RequestId};
+use cachewave_node::{Behind, Face, Leg, NodeId, Nonce, Packet, Pits, RequestId};
 use cachewave_scheduler::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -51,7 +51,7 @@ impl Travels {
             }
             node = ways.peer_in_reach(node, face)?;
             let visit_on = |leg| self.visits.get(&(node, leg));
-            face = visit_on(leg).or_else(|| visit_on(Leg::ToWaypoint))?.face;
+            face = visit_on(leg).or_else(|| visit_on(leg.to_waypoint()))?.face;
         }
         None
     }
@@ -73,7 +73,7 @@ impl<F: Faces> Ways<'_, F> {
 
     /// Whether an application of `user` waits for the name of `interest`, with a nonce that `fits`.
     fn user_waits(&self, user: NodeId, interest: &Packet, now: Time, fits: impl Fn(Nonce) -> bool) -> bool {
-        let entries = Key::both(interest.name).into_iter().filter_map(|key| self.pits.get(user, key));
+        let entries = interest.key().on_both_legs().into_iter().filter_map(|key| self.pits.get(user, key));
         entries.flat_map(|entry| entry.waits(now)).any(|wait| wait.face.is_app() && fits(wait.nonce))
     }
 }

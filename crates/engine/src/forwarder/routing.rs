@@ -5,8 +5,8 @@ use std::rc::Rc;
 use cachewave_cache::Name;
 use cachewave_node::strategy::Orders;
 use cachewave_node::{
-    AppId, Asked, Behind, Choice, Face, FirstStep, Flags, Graph, Key, LastRoutes, Leg, NodeBits, NodeId,
-    Outages, Packet, PerNode, Routes, Strategy, Waiting,
+    AppId, Asked, Behind, Choice, Face, FirstStep, Flags, Graph, Homes, Key, LastRoutes, Leg, NodeBits,
+    NodeId, Outages, PerNode, Routes, Strategy, Waiting,
 };
 use cachewave_scheduler::Duration;
 use cachewave_world::{Change, Producers, Target};
@@ -46,6 +46,7 @@ pub struct Routing {
     takes_over: bool,
     relays: bool,
     may_have_waypoints: bool,
+    homes: Option<Homes>,
     outages: Outages,
     /// For each set of producers, once anything has failed.
     last_routes: Vec<LastRoutes>,
@@ -78,6 +79,7 @@ impl Routing {
             takes_over: strategy.takes_over_on_first_hop(),
             relays: strategy.relays(),
             may_have_waypoints: !strategy.needs_routes(),
+            homes: None,
             strategy,
             outages: Outages::default(),
             last_routes: Vec::new(),
@@ -93,6 +95,11 @@ impl Routing {
     pub fn with_hints(self, regions: Vec<Producers>, hints: Vec<Option<u8>>) -> Self {
         let takes_first_hop = self.takes_first_hop && hints.iter().all(Option::is_none);
         Self { regions, hints, takes_first_hop, ..self }
+    }
+
+    /// The same, with each user's Interests going by way of its home.
+    pub fn with_homes(self, homes: Option<Homes>) -> Self {
+        Self { homes, ..self }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -125,37 +132,89 @@ impl Routing {
         self.producers[self.fib_entry(name)].routes.first_step(node)
     }
 
-    /// The node that Interests for `name` must visit first, which is then the only one to cache it.
+    /// The node that every Interest for `name` must visit first, if the name decides that.
     #[inline(always)]
-    pub fn waypoint(&self, name: Name) -> Option<NodeId> {
+    pub fn responsible_for(&self, name: Name) -> Option<NodeId> {
         if self.may_have_waypoints { self.strategy.waypoint(name).map(NodeId) } else { None }
+    }
+
+    /// The node that the way of `key` leads through, which is then the only one to cache it.
+    #[inline(always)]
+    fn waypoint(&self, key: Key) -> Option<NodeId> {
+        match &self.homes {
+            Some(homes) => homes.cache_of(key.leg),
+            None => self.responsible_for(key.name),
+        }
     }
 
     /// Whether the strategy lets `node` look for `key` in its cache, and store it.
     #[inline(always)]
     pub fn may_cache(&self, node: NodeId, key: Key) -> bool {
-        key.leg == Leg::Direct && self.waypoint(key.name).is_none_or(|waypoint| waypoint == node)
+        !self.may_have_waypoints
+            || !key.leg.is_to_waypoint()
+                && self.waypoint(key).map_or(self.homes.is_none(), |waypoint| waypoint == node)
+    }
+
+    /// A leg of the way that the Interests of the user of `node` take.
+    pub fn leg_of_user(&self, node: NodeId) -> Leg {
+        self.homes.as_ref().map_or(Leg::DIRECT, |homes| homes.leg_of_user(node))
+    }
+
+    /// What Interests for `name` wait under at `node`, once they have missed in its cache.
+    pub fn key_at_cache(&self, node: NodeId, name: Name) -> Key {
+        Key { name, leg: self.homes.as_ref().map_or(Leg::DIRECT, |homes| homes.leg_from(node)) }
+    }
+
+    /// All that Interests for `name` may wait under.
+    pub fn keys(&self, name: Name) -> impl Iterator<Item = Key> {
+        let legs = std::iter::once(Leg::DIRECT).chain(self.homes.iter().flat_map(Homes::legs));
+        legs.flat_map(move |leg| Key { name, leg }.on_both_legs())
     }
 
     /// The leg on which an Interest that came in on `face` goes on from here. It goes without a waypoint
     /// that is known to be out of reach.
+    #[inline(always)]
     pub(super) fn onward_leg(
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         face: Face,
-        interest: &Packet,
+        Key { name, leg }: Key,
     ) -> Leg {
-        let may_detour = if face.is_app() {
-            self.first_step(turn.at, interest.name) != FirstStep::Produce
-        } else {
-            interest.leg == Leg::ToWaypoint
-        };
-        match self.waypoint(interest.name) {
-            Some(waypoint) if may_detour && waypoint != turn.at && self.can_reach(turn, waypoint) => {
-                Leg::ToWaypoint
-            }
-            _ => Leg::Direct,
+        if !self.may_have_waypoints {
+            return leg;
         }
+        let (leg, may_detour) = if face.is_app() {
+            (self.leg_of_user(turn.at), self.first_step(turn.at, name) != FirstStep::Produce)
+        } else {
+            (leg, leg.is_to_waypoint())
+        };
+        let waypoint = if may_detour { self.waypoint(Key { name, leg }) } else { None };
+        match waypoint {
+            Some(waypoint) if waypoint != turn.at && self.can_reach(turn, waypoint) => leg.to_waypoint(),
+            _ => leg.past_waypoint(),
+        }
+    }
+
+    /// The nodes after `producer` on the least-cost way from there to `user`, each with its face toward the producer. It is
+    /// the user's best route, if that ends there.
+    pub(super) fn way_from(
+        &mut self,
+        producer: NodeId,
+        user: NodeId,
+        name: Name,
+    ) -> Option<Vec<(NodeId, Face)>> {
+        let (routes, mut way, mut node) = (&self.producers[self.fib_entry(name)].routes, Vec::new(), user);
+        while node != producer
+            && let Some(edge) = routes.best_edge(&self.graph, node).filter(|_| way.len() < self.graph.nodes())
+        {
+            way.push((node, edge.face));
+            node = edge.peer;
+        }
+        if node != producer {
+            way = self.paths.between((&self.graph, &self.outages), user, producer)?;
+        }
+        way.reverse();
+        Some(way)
     }
 
     fn can_reach(&mut self, turn: &mut Turn<'_, impl Faces, impl Probe>, target: NodeId) -> bool {
@@ -175,7 +234,7 @@ impl Routing {
         stores: &mut Stores,
     ) -> Vec<Face> {
         let (now, node) = (turn.now, turn.at);
-        let waypoint = if key.leg == Leg::ToWaypoint { self.waypoint(key.name) } else { None };
+        let waypoint = if key.leg.is_to_waypoint() { self.waypoint(key) } else { None };
         let region = if waiting.flags.has(Flags::HINTED) { self.region_ahead(node, waiting) } else { None };
         let producers = match region {
             Some(region) => &self.regions[region],

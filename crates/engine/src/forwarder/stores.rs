@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use cachewave_cache::{ContentStore, Insertion, Item, Lookup, Name, Passing, Slot};
+use cachewave_cache::{Asking, ContentStore, Insertion, Item, Lookup, Name, Passing, Slot};
 use cachewave_node::{
     AppId, Entry, Face, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Replicas, Source, Trail,
 };
@@ -41,6 +41,8 @@ pub struct NodeCache {
     has_plain_items: bool,
     /// Whether it answers only its own user.
     is_private: bool,
+    /// Whether its insertion policy has a part in look-ups.
+    informs_insertion: bool,
 }
 
 impl NodeCache {
@@ -60,6 +62,7 @@ impl NodeCache {
             constant_insertion,
             has_plain_items: unit == Unit::Contents(1),
             is_private: false,
+            informs_insertion: false,
         }
     }
 
@@ -114,7 +117,7 @@ pub struct Stores {
 
 impl Stores {
     pub fn new(
-        nodes: PerNode<NodeCache>,
+        mut nodes: PerNode<NodeCache>,
         policies: Vec<CachePolicy>,
         (catalogs, means): (Catalogs, Means),
         knowledge: Knowledge,
@@ -123,6 +126,9 @@ impl Stores {
         let freshness = std::array::from_fn(|index| {
             catalogs.all().get(index).map_or(Duration::ZERO, |catalog| catalog.freshness)
         });
+        for cache in nodes.iter_mut().filter(|cache| cache.store.is_some()) {
+            cache.informs_insertion = policies[usize::from(cache.policy)].insertion.acts_on_requests();
+        }
         Self {
             nodes,
             policies,
@@ -245,13 +251,51 @@ impl Stores {
         &mut self,
         turn: &mut Turn<'_, F, impl Probe>,
         face: Face,
+        interest: &Packet,
+        novelty: Novelty,
+    ) -> bool {
+        if !F::PLAIN && !self.answers(turn.at, face) {
+            return false;
+        }
+        let is_hit = self.look_in_store(turn, face, interest, novelty);
+        if !F::PLAIN && self.nodes[turn.at].informs_insertion {
+            self.inform_insertion(turn, &{ *interest }, novelty, is_hit);
+        }
+        is_hit
+    }
+
+    #[inline(never)]
+    fn inform_insertion(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        &Packet { name, nonce, trail, .. }: &Packet,
+        novelty: Novelty,
+        is_hit: bool,
+    ) {
+        let cache = &self.nodes[turn.at];
+        let CachePolicy { insertion, unit, .. } = &mut self.policies[usize::from(cache.policy)];
+        if novelty.is_new_lookup {
+            let contents =
+                unit.in_contents(cache.store.as_ref().map_or(0, ContentStore::capacity), self.means);
+            let packets = (contents * self.means.packets).round() as u64;
+            insertion.asked(&Asking { node: turn.at.0, name, request: nonce.request().0, is_hit, packets });
+        }
+        let is_pinned =
+            cache.store.as_ref().and_then(|store| store.record(name)).is_some_and(|copy| copy.is_pinned);
+        if is_hit && trail.caches > 0 && insertion.hands_copies_down() && !is_pinned {
+            self.displace(turn, name, name, Removal::Displaced);
+        }
+    }
+
+    #[inline(always)]
+    fn look_in_store<F: Faces>(
+        &mut self,
+        turn: &mut Turn<'_, F, impl Probe>,
+        face: Face,
         &Packet { name, nonce, app, .. }: &Packet,
         novelty: Novelty,
     ) -> bool {
         let (now, at) = (turn.now, turn.at);
-        if !F::PLAIN && !self.answers(at, face) {
-            return false;
-        }
         let NodeCache { store: Some(store), policy, .. } = &mut self.nodes[at] else { return false };
         if novelty.is_new_lookup {
             turn.probe.count(Tally::Lookup(at, name, nonce));
@@ -280,6 +324,7 @@ impl Stores {
             }
             return false;
         };
+        turn.probe.step(at, name, nonce, || Happening::Hit);
         if novelty.is_new_use {
             if !F::PLAIN && self.following != Following::Not {
                 store.note_used(slot, now);
@@ -290,7 +335,6 @@ impl Stores {
                 self.touch(turn, slot, name);
             }
         }
-        turn.probe.step(at, name, nonce, || Happening::Hit);
         true
     }
 
@@ -300,11 +344,25 @@ impl Stores {
         if !F::PLAIN && self.knowledge.providers.is_some() {
             self.find_provider(turn, name);
         }
+        self.evicted.clear();
         if let Some(store) = &mut self.nodes[turn.at].store {
-            store.touch(slot, &mut self.knowledge.around(turn));
+            store.touch(slot, &mut self.knowledge.around(turn), &mut self.evicted);
         }
         if !F::PLAIN {
             self.knowledge.provider_hops = None;
+            if !self.evicted.is_empty() {
+                self.announce_evicted(turn.at, turn.probe);
+            }
+        }
+    }
+
+    /// Tells of the victims that have made room for no newcomer.
+    #[inline(never)]
+    fn announce_evicted(&mut self, node: NodeId, probe: &mut impl Probe) {
+        for place in 0..self.evicted.len() {
+            let victim = self.evicted[place];
+            self.note_removed(node, victim, Removal::Displaced);
+            probe.step(node, victim, None, || Happening::Evicted { victim });
         }
     }
 
@@ -365,7 +423,7 @@ impl Stores {
         (passing.node, passing.now) = (turn.at.0, now);
         passing.name = data.name;
         passing.bits = catalog.bits(data.name);
-        passing.requested_here = passage.is_none() || live().any(|waiting| waiting.face.is_app());
+        passing.requested_here = passage.is_none() || live().any(|waiting| waiting.face.is_user());
         passing.hops = data.hops;
         passing.served_by_cache = data.kind == Kind::Data(Source::Cache);
         passing.stored_above = data.stored;
@@ -375,6 +433,7 @@ impl Stores {
         passing.betweenness = cache.trail.betweenness;
         (passing.betweenness_above, passing.betweenness_below) = (data.trail.betweenness, below.betweenness);
         passing.catalog_contents = catalog.contents;
+        (passing.mean_bits, passing.request) = (self.means.bits / self.means.packets, data.nonce.request().0);
         passing.coin = self.coins.random();
         passing.social_distance = self.knowledge.tastes.social_distance(turn.at, data.name).unwrap_or(0.5);
         if policy.needs_social_radius() {
@@ -395,7 +454,7 @@ impl Stores {
         let stale_at = turn.now + self.freshness[usize::from(item.name.catalog())];
         let Some(store) = &mut self.nodes[turn.at].store else { return false };
         self.evicted.clear();
-        let stored = store.place(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);
+        let stored = store.insert(item, stale_at, &mut self.knowledge.around(turn), &mut self.evicted);
         if !F::PLAIN
             && let Some(slot) = stored
         {
@@ -520,18 +579,15 @@ impl Stores {
         let NodeCache { store: Some(store), trail, policy, .. } = &mut self.nodes[turn.at] else {
             return false;
         };
-        let mut victims = Vec::new();
-        if !store.resize(capacity, &mut self.knowledge.around(turn), &mut victims) {
+        self.evicted.clear();
+        if !store.resize(capacity, &mut self.knowledge.around(turn), &mut self.evicted) {
             return false;
         }
         if trail.caches > 0 {
             trail.capacity =
                 self.policies[usize::from(*policy)].unit.in_contents(capacity, self.means) as f32;
         }
-        for victim in victims {
-            self.note_removed(turn.at, victim, Removal::Displaced);
-            turn.probe.step(turn.at, victim, None, || Happening::Evicted { victim });
-        }
+        self.announce_evicted(turn.at, turn.probe);
         true
     }
 }

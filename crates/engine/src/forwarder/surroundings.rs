@@ -137,6 +137,10 @@ impl<F: Faces, P: Probe> Surroundings for Around<'_, '_, F, P> {
         self.knowledge.future.next_use(self.turn.at, name)
     }
 
+    fn requests_passed(&self) -> u64 {
+        self.knowledge.future.reached(self.turn.at)
+    }
+
     fn provider_hops(&mut self) -> Option<u32> {
         if self.knowledge.providers.is_none() {
             self.turn.probe.warn(

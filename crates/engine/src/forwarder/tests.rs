@@ -101,7 +101,7 @@ fn stores(graph: Rc<Graph>) -> Stores {
     Stores::new(
         caches,
         vec![policy],
-        (catalogs(), Means { all_contents: 10.0, bits: 1000.0, packets: 1.0 }),
+        (catalogs(), Means::of(catalogs().all())),
         knowledge,
         Streams::new(1, 0).stream("coins"),
     )

@@ -4,17 +4,21 @@ mod best_route;
 mod choice;
 mod flood;
 mod hash_routing;
+mod home_cache;
 mod multicast;
 mod nearest_replica;
 mod one_hop;
 mod takeover;
 
+use std::collections::BTreeMap;
+
 use cachewave_cache::Name;
-use cachewave_params::Registry;
+use cachewave_params::{NodeName, Registry};
 use cachewave_scheduler::{Duration, Time};
 
 use crate::{Face, NodeId, Reason};
 pub use choice::{Choice, Oracle};
+pub use hash_routing::Delivery;
 pub use takeover::{Orders, PassOn, Sending, Takeover};
 
 /// The forwarding strategies, by name.
@@ -29,6 +33,7 @@ pub fn built_in() -> Strategies {
     strategies.add("nearest-replica", nearest_replica::build);
     strategies.add("hash-routing", hash_routing::build);
     strategies.add("one-hop", one_hop::build);
+    strategies.add("home-cache", home_cache::build);
     strategies
 }
 
@@ -94,6 +99,12 @@ pub trait Strategy {
         None
     }
 
+    /// What the simulator does for it beyond leading Interests through a [`waypoint`](Self::waypoint).
+    #[doc(hidden)]
+    fn detour(&self) -> Option<Detour> {
+        None
+    }
+
     /// Has no effect: copies are tracked from the first call of [`Choice::toward_nearest_copy`].
     fn needs_replicas(&self) -> bool {
         false
@@ -111,6 +122,15 @@ pub trait Strategy {
     fn is_best_route(&self) -> bool {
         false
     }
+}
+
+/// A use of waypoints that needs the simulator's help.
+#[doc(hidden)]
+pub enum Detour {
+    /// A producer's Data may leave the waypoint out.
+    Delivery { delivery: Delivery, stretch: f64 },
+    /// The waypoint is the user's [home](crate::Homes). These users are given one by name.
+    Homes(BTreeMap<String, NodeName>),
 }
 
 /// An Interest that a node sent to a neighbour, at the moment when its outcome is known.

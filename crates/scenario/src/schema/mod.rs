@@ -20,6 +20,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Defaults;
 
+pub use cachewave_params::NodeName;
+
 pub use self::{
     cache::*, catalog::*, forwarding::*, links::*, mobility::*, radio::*, run::*, streets::*, topology::*,
     values::*, workload::*,

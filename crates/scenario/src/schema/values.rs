@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use cachewave_params::{Count, Distance, Duration, Leaf, describe, leaf};
+use cachewave_params::{Count, Distance, Duration, Leaf, leaf};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
@@ -147,30 +147,6 @@ impl<Q: Leaf> Leaf for CountOr<Q> {
 }
 
 leaf!([Q: Leaf] CountOr<Q>);
-
-/// A node's name, which may be written as a number.
-#[derive(Clone, Debug, PartialEq)]
-pub struct NodeName(pub String);
-
-impl Leaf for NodeName {
-    fn read(value: &Value) -> Result<Self, String> {
-        match value {
-            Value::String(name) => Ok(Self(name.clone())),
-            Value::Number(number) if !number.is_f64() => Ok(Self(number.to_string())),
-            other => Err(format!("found {}; expected a node's name or number", describe(other))),
-        }
-    }
-
-    fn write(&self) -> Value {
-        self.0.as_str().into()
-    }
-
-    fn schema() -> Value {
-        json!({ "title": "node", "type": ["string", "integer"] })
-    }
-}
-
-leaf!(NodeName);
 
 /// A distance along an axis, in metres, which may be negative.
 #[derive(Clone, Copy, Debug, PartialEq)]

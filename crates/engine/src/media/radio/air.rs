@@ -56,6 +56,11 @@ pub trait Wishes {
     /// Whether `node` still waits for `key`. Bits that came for another wait are no use to this one.
     fn awaited(&self, node: NodeId, key: Key, now: Time) -> Option<EntryId>;
 
+    /// What its applications may wait under for `name`.
+    fn keys_of_user(&self, _node: NodeId, name: Name) -> [Key; 2] {
+        Key::direct(name).on_both_legs()
+    }
+
     /// Whether it has a use for the Data of `key` that goes to another node.
     fn overhears(&self, _node: NodeId, _key: Key) -> bool {
         false

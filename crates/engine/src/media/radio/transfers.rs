@@ -347,6 +347,11 @@ impl Radio {
             }
         }
         let kept = |key: Key| Some(receiver.kept(wishes.awaited(node, key, now)?)?.payload);
-        Key::both(name).into_iter().filter(|_| receiver.has_partials()).find_map(kept).unwrap_or_default()
+        wishes
+            .keys_of_user(node, name)
+            .into_iter()
+            .filter(|_| receiver.has_partials())
+            .find_map(kept)
+            .unwrap_or_default()
     }
 }
