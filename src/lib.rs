@@ -20,6 +20,7 @@ mod app;
 mod bench;
 mod bundled;
 mod cli;
+mod curve;
 #[doc(hidden)]
 pub mod embed;
 mod programs;
@@ -92,6 +93,5 @@ pub mod observe {
 
 /// Types for a part's parameters, which read units and check ranges as the built-in keys do.
 pub mod units {
-    pub use cachewave_params::{BitRate, Bits, Distance, Duration, Probability, Rate, Speed};
-    pub use cachewave_program::NodeName;
+    pub use cachewave_params::{BitRate, Bits, Distance, Duration, NodeName, Probability, Rate, Speed};
 }

@@ -9,16 +9,15 @@ use cachewave_formats::movement::{self, Contacts, Movement, Positions};
 use cachewave_formats::requests::{self, Trace};
 use cachewave_formats::topology::{self, Topology};
 use cachewave_formats::{Detected, readings};
-use cachewave_params::{Duration, from_value};
 use cachewave_results::amount;
 use cachewave_runner::Error;
 use cachewave_scenario::setting_value;
 use clap::Args;
-use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
 use super::table::columns;
 use super::terminal::{print, print_json};
+use super::trace_options::{TraceOptions, option};
 
 /// How many rows are shown as they were understood.
 const SHOWN_ROWS: usize = 5;
@@ -34,18 +33,8 @@ pub struct Inspect {
     /// The format, where detection gets it wrong
     #[arg(long)]
     format: Option<Detected>,
-    /// Which column is which, as in a scenario: '{ content = "url", time = 2 }'
-    #[arg(long, value_name = "TABLE")]
-    columns: Option<String>,
-    /// The order of day and month, as in a scenario
-    #[arg(long, value_name = "ORDER")]
-    date_order: Option<String>,
-    /// The decimal mark, as in a scenario
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<String>,
-    /// The length of one unit of a request trace's times, as in a scenario
-    #[arg(long, value_name = "DURATION")]
-    time_unit: Option<String>,
+    #[command(flatten)]
+    options: TraceOptions,
 }
 
 /// What a file holds.
@@ -54,13 +43,6 @@ struct Description {
     figures: Value,
     first_rows: Vec<Value>,
     notes: Vec<String>,
-}
-
-fn option<T: DeserializeOwned>(flag: &str, given: Option<&String>) -> Result<Option<T>, Error> {
-    let read = |text: &String| {
-        from_value(&setting_value(text)).map_err(|problem| Error::BadInput(format!("--{flag}: {problem}")))
-    };
-    given.map(read).transpose()
 }
 
 impl Inspect {
@@ -95,7 +77,7 @@ impl Inspect {
 
     /// The kind of table that `--columns` describes, where its keys tell.
     fn format_by_columns(&self) -> Option<Detected> {
-        let columns = setting_value(self.columns.as_ref()?);
+        let columns = setting_value(self.options.columns.as_ref()?);
         let has_any = |keys: &[&str]| keys.iter().any(|key| columns.get(key).is_some());
         if has_any(&["content", "user", "size"]) {
             return Some(Detected::Requests(requests::Format::Csv));
@@ -105,8 +87,7 @@ impl Inspect {
     }
 
     fn describe(&self, detected: Detected) -> Result<Description, Error> {
-        let (date_order, decimal) =
-            (option("date-order", self.date_order.as_ref())?, option("decimal", self.decimal.as_ref())?);
+        let (date_order, decimal) = self.options.notation()?;
         // Only a format that the user gave is passed on, so that the readers' own notes on guesses are made.
         let is_given = self.format.is_some();
         match detected {
@@ -117,20 +98,14 @@ impl Inspect {
                 Ok(of_map(&map::read(&self.file, &map::Options { format: Some(format), roads: Vec::new() })?))
             }
             Detected::Requests(format) => {
-                let options = requests::Options {
-                    format: is_given.then_some(format),
-                    columns: option("columns", self.columns.as_ref())?.unwrap_or_default(),
-                    date_order,
-                    decimal,
-                    time_unit_s: option("time-unit", self.time_unit.as_ref())?.map(Duration::secs),
-                };
+                let options = self.options.for_requests(is_given.then_some(format))?;
                 of_requests(&Arc::new(requests::read(&self.file, &options)?))
             }
             Detected::Movement(format) => {
                 let options = movement::Options {
                     format: is_given.then_some(format),
                     first: None,
-                    columns: option("columns", self.columns.as_ref())?.unwrap_or_default(),
+                    columns: option("columns", self.options.columns.as_ref())?.unwrap_or_default(),
                     date_order,
                     decimal,
                 };

@@ -1,6 +1,7 @@
 //! The command line: one file for each command.
 
 mod catalogue;
+mod curve;
 mod inspect;
 mod model;
 mod new;
@@ -16,6 +17,7 @@ pub mod summary;
 mod table;
 mod terminal;
 pub mod trace;
+mod trace_options;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -67,6 +69,8 @@ enum Command {
     Report(report::Report),
     /// Rerun a paper, and set our figures beside its own
     Study(study::Study),
+    /// Run a request trace through single caches, and print and plot their miss ratios
+    Curve(curve::Curve),
     /// Work out a closed form, without simulating
     Model(model::Model),
     /// Join the shards of a sweep
@@ -118,6 +122,7 @@ pub fn main(parts: &Parts, arguments: impl IntoIterator<Item = OsString>) -> u8 
         Command::Play(play) => play.execute(parts),
         Command::Report(report) => report.execute(parts),
         Command::Study(study) => study.execute(parts, quiet),
+        Command::Curve(curve) => curve.execute(parts, quiet),
         Command::Model(model) => model.execute(),
         Command::Merge { shards, out } => run::merge(&shards, &out, parts, quiet),
         Command::Submit(submit) => submit.execute(parts),

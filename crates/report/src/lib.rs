@@ -5,6 +5,7 @@
 
 mod draw;
 mod gallery;
+mod miss_curves;
 mod page;
 mod play;
 mod run;
@@ -18,6 +19,7 @@ use cachewave_results::study::Study;
 use cachewave_results::{Details, Results};
 
 use gallery::Gallery;
+pub use miss_curves::{MissCurve, miss_curves};
 pub use play::playback;
 
 /// Writes report.html and figures/ into `folder`.

@@ -28,7 +28,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub(crate) fn threads(&self) -> usize {
+    /// How many threads to work on.
+    pub fn threads(&self) -> usize {
         self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1)
     }
 }

@@ -42,7 +42,7 @@ impl Parts {
     }
 
     /// Fails if the user has.
-    pub(crate) fn go_on(&self) -> Result<(), Error> {
+    pub fn go_on(&self) -> Result<(), Error> {
         if self.is_interrupted() { Err(Error::Failed(RunError::Interrupted.to_string())) } else { Ok(()) }
     }
 
