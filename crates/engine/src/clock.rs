@@ -14,12 +14,6 @@ pub trait Clock<E> {
     fn schedule_with(&mut self, time: Time, make: impl FnOnce() -> E) {
         self.schedule(time, make());
     }
-
-    /// As [`Calendar::schedule_in_lane`].
-    #[inline(always)]
-    fn schedule_in_lane(&mut self, _lane: usize, time: Time, make: impl FnOnce() -> E) {
-        self.schedule(time, make());
-    }
 }
 
 /// Sets timers of type `T`, which can be moved and cancelled.
@@ -43,17 +37,6 @@ impl<E, Event: From<E> + Default, Timer: Hash + Eq> Clock<E> for Calendar<Event,
     fn schedule_with(&mut self, time: Time, make: impl FnOnce() -> E) {
         Calendar::schedule_with(
             self,
-            time,
-            #[inline(always)]
-            || make().into(),
-        );
-    }
-
-    #[inline(always)]
-    fn schedule_in_lane(&mut self, lane: usize, time: Time, make: impl FnOnce() -> E) {
-        Calendar::schedule_in_lane(
-            self,
-            lane,
             time,
             #[inline(always)]
             || make().into(),

@@ -79,8 +79,6 @@ pub struct Port {
     pub managed_from: u64,
     /// The chance that a packet is lost.
     pub loss: f64,
-    /// The latest time for which a packet on it has been due; or never, in runs that do not keep that.
-    pub last_arrival: Time,
     /// What it has done since the warm-up.
     pub stats: PortStats,
     nanos_per_bit: f64,
@@ -108,7 +106,6 @@ impl Port {
             epoch: 0,
             managed_from: u64::MAX,
             loss,
-            last_arrival: Time::NEVER,
             stats: PortStats::default(),
             nanos_per_bit: 1e9 / bits_per_second,
             delay,
@@ -143,12 +140,12 @@ impl Port {
     /// Takes a packet, or refuses it if the queue is full.
     #[inline(always)]
     pub fn send(&mut self, now: Time, bits: u64) -> Option<Departure> {
-        let start = now.max(self.idle_at);
-        if now >= self.idle_at {
+        let start = if now >= self.idle_at {
             self.begin_period(now, bits);
-        } else if !self.enqueue(now, bits) {
-            return None;
-        }
+            now
+        } else {
+            self.enqueue(now, bits)?
+        };
         Some(self.count(bits, start, self.idle_at))
     }
 
@@ -214,18 +211,20 @@ impl Port {
         self.idle_at = now + self.last_alone.1;
     }
 
+    /// Gives the time at which it will begin to leave, unless the queue is full.
     #[inline(never)]
-    fn enqueue(&mut self, now: Time, bits: u64) -> bool {
+    fn enqueue(&mut self, now: Time, bits: u64) -> Option<Time> {
         if !self.limit.admits(self.load(now), bits) {
             self.stats.queue_drops += 1;
-            return false;
+            return None;
         }
-        self.waiting.push_back((self.idle_at, bits));
+        let start = self.idle_at;
+        self.waiting.push_back((start, bits));
         self.waiting_bits += bits;
         self.stats.queueing += (self.idle_at - now).nanos() as f64;
         self.period_bits += bits as i64 as f64;
         self.idle_at = self.period_start + self.serialisation(self.period_bits);
-        true
+        Some(start)
     }
 
     #[inline(always)]

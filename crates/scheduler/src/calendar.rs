@@ -1,21 +1,16 @@
 //! The event calendar.
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
+use std::collections::BinaryHeap;
 use std::hash::Hash;
 
 use priority_queue::PriorityQueue;
 use rustc_hash::FxBuildHasher;
 
 use crate::Time;
-use crate::heap::Heap;
+use crate::wheel::{Order, Place, Wheel};
 
-/// From the top: 64 bits of time, 32 of a sequence number, and 32 that say where an event's payload
-/// is. One comparison orders events by time, and first in, first out at equal times, and the heap
-/// moves 16 bytes however large an event is.
-type Order = u128;
-
-const LAST: Order = Order::MAX;
+const LAST: Order = (u64::MAX, u64::MAX);
 
 /// What the calendar hands out next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,46 +21,32 @@ pub enum Due<E, T> {
     Timer(T),
 }
 
-/// Events that fire in the order in which they were scheduled, so that only the first need be in the heap.
-#[derive(Default)]
-struct Lane {
-    /// Whether there is a first.
-    is_busy: bool,
-    behind: VecDeque<Order>,
-}
-
 /// Future events in order of time, first in, first out at equal times.
 ///
-/// *Events* cannot be taken back and sit in a plain binary heap, which is the fastest. *Timers* can
-/// be moved or cancelled and sit in an indexed heap. Both share one order.
+/// *Events* cannot be taken back. Most sit in a timing wheel, and the rest in a heap. *Timers* can be moved or cancelled,
+/// and sit in an indexed heap. All share one order.
 pub struct Calendar<E, T> {
     now: Time,
-    sequence: u32,
+    sequence: u64,
     fired: u64,
-    events: Heap,
-    payloads: Vec<E>,
-    free: Vec<u32>,
-    /// The payload of the top of `events`, if that has fired. Most events schedule a successor, and
-    /// writing it over the top costs one pass through the heap where a pop and a push cost two.
-    spent: Option<u32>,
-    lanes: Vec<Lane>,
+    wheel: Wheel<E>,
+    /// The events that the wheel has no bucket for.
+    spilled: BinaryHeap<Reverse<(Order, Place)>>,
     timers: PriorityQueue<T, Reverse<Order>, FxBuildHasher>,
-    first_timer: Order,
+    /// The first of those two.
+    first_other: Order,
 }
 
-impl<E: Default, T: Hash + Eq> Default for Calendar<E, T> {
+impl<E, T: Hash + Eq> Default for Calendar<E, T> {
     fn default() -> Self {
         Self {
             now: Time::ZERO,
             sequence: 0,
             fired: 0,
-            events: Heap::default(),
-            payloads: Vec::new(),
-            free: Vec::new(),
-            spent: None,
-            lanes: Vec::new(),
+            wheel: Wheel::default(),
+            spilled: BinaryHeap::new(),
             timers: PriorityQueue::with_default_hasher(),
-            first_timer: LAST,
+            first_other: LAST,
         }
     }
 }
@@ -84,12 +65,8 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
 
     /// The events that have yet to fire, in no particular order.
     pub fn ahead(&self) -> impl Iterator<Item = &E> {
-        let places = self
-            .events
-            .keys()
-            .chain(self.lanes.iter().flat_map(|lane| &lane.behind).copied())
-            .map(|order| order as u32);
-        places.filter(|&place| Some(place) != self.spent).map(|place| &self.payloads[place as usize])
+        let spilled = self.spilled.iter().map(|&Reverse((_, place))| place);
+        self.wheel.places().chain(spilled).map(|place| self.wheel.event(place))
     }
 
     /// Schedules `event` for `time`, which must not be in the past.
@@ -106,238 +83,201 @@ impl<E: Default, T: Hash + Eq> Calendar<E, T> {
     /// the processor.
     #[inline(always)]
     pub fn schedule_with(&mut self, time: Time, make: impl FnOnce() -> E) {
-        // The payload goes first, so that its fields do not take up registers while the heap is sifted.
-        let place = self.spent.unwrap_or_else(|| self.free_place());
-        let payload = &mut self.payloads[place as usize];
-        *payload = make();
-        let order = self.order(time) | Order::from(place);
-        match self.spent.take() {
-            Some(_) => self.events.replace_least(order),
-            None => self.push(order),
+        let order = self.order(time);
+        if let Some(place) = self.wheel.add(order, make) {
+            self.fit(place);
         }
     }
 
-    /// The same for an event that is due no sooner than any other in `lane`. It fires just when it would have, but the heap
-    /// stays small. As soon as it has fired, call [`move_up`](Self::move_up).
+    #[inline(never)]
+    fn fit(&mut self, place: Place) {
+        if !self.wheel.fit(place) {
+            self.spill(place);
+        }
+        self.review_if_due();
+    }
+
+    fn spill(&mut self, place: Place) {
+        let order = self.wheel.order(place);
+        self.spilled.push(Reverse((order, place)));
+        self.first_other = self.first_other.min(order);
+    }
+
     #[inline(always)]
-    pub fn schedule_in_lane(&mut self, lane: usize, time: Time, make: impl FnOnce() -> E) {
-        let place = self.free.pop().unwrap_or_else(|| self.free_place());
-        let payload = &mut self.payloads[place as usize];
-        *payload = make();
-        let order = self.order(time) | Order::from(place);
-        match self.lanes.get_mut(lane).filter(|lane| lane.is_busy) {
-            Some(lane) => lane.behind.push_back(order),
-            None => self.open_lane(lane, order),
+    fn review_if_due(&mut self) {
+        if self.wheel.wants_review() {
+            self.wheel.review(self.now.nanos()).into_iter().for_each(|place| self.spill(place));
         }
-    }
-
-    #[inline(never)]
-    fn open_lane(&mut self, lane: usize, first: Order) {
-        if lane >= self.lanes.len() {
-            self.lanes.resize_with(lane + 1, Lane::default);
-        }
-        self.lanes[lane].is_busy = true;
-        self.enter(first);
-    }
-
-    /// The first event of `lane` has fired, and the next takes its place.
-    #[inline(always)]
-    pub fn move_up(&mut self, lane: usize) {
-        let lane = &mut self.lanes[lane];
-        match lane.behind.pop_front() {
-            Some(next) => self.enter(next),
-            None => lane.is_busy = false,
-        }
-    }
-
-    /// Puts an event whose payload is in place into the heap.
-    #[inline(always)]
-    fn enter(&mut self, order: Order) {
-        match self.spent.take() {
-            Some(place) => {
-                self.free.push(place);
-                self.events.replace_least(order);
-            }
-            None => self.push(order),
-        }
-    }
-
-    #[inline(never)]
-    fn free_place(&mut self) -> u32 {
-        self.free.pop().unwrap_or_else(|| {
-            self.payloads.push(E::default());
-            self.payloads.len() as u32 - 1
-        })
-    }
-
-    #[inline(never)]
-    fn push(&mut self, order: Order) {
-        self.events.push(order);
-    }
-
-    #[inline(never)]
-    fn drop_top(&mut self) {
-        self.free.extend(self.spent.take());
-        self.events.pop();
     }
 
     /// Sets `timer` to fire at `time`, moving it if it is already set.
     pub fn set_timer(&mut self, time: Time, timer: T) {
         let order = self.order(time);
         self.timers.push(timer, Reverse(order));
-        self.find_first_timer();
+        self.find_first_other();
     }
 
     /// Cancels `timer` if it is set.
     pub fn cancel(&mut self, timer: &T) {
         self.timers.remove(timer);
-        self.find_first_timer();
+        self.find_first_other();
     }
 
     /// Advances the clock to the next event or timer and hands it out.
-    #[inline(always)]
+    #[inline]
     pub fn pop(&mut self) -> Option<Due<&E, T>> {
-        if self.spent.is_some() {
-            self.drop_top();
-        }
-        match self.events.least() {
-            Some(order) if order < self.first_timer => {
-                self.spent = Some(order as u32);
-                self.advance(order);
-                Some(Due::Event(&self.payloads[order as u32 as usize]))
-            }
-            _ => self.pop_timer().map(Due::Timer),
-        }
+        self.review_if_due();
+        let other = self.first_other;
+        self.wheel.turn(other.0);
+        let first = self.wheel.take_if(|order| order < other).map(|(time, place, _)| (time, place));
+        let Some((time, place)) = first.or_else(|| self.take_spilled()) else {
+            return self.pop_timer().map(Due::Timer);
+        };
+        self.advance(time);
+        Some(Due::Event(self.wheel.event(place)))
     }
 
-    /// When the next event or timer is due, if there is one.
-    pub fn next_time(&mut self) -> Option<Time> {
-        if self.spent.is_some() {
-            self.drop_top();
-        }
-        let next = self.events.least().unwrap_or(LAST).min(self.first_timer);
-        (next != LAST).then(|| Time::from_nanos((next >> 64) as u64))
+    /// The same in fewer steps, for most events. `None` says only that it takes [`pop`](Self::pop) this time.
+    #[inline(always)]
+    pub fn pop_soon(&mut self) -> Option<&E> {
+        let (time, _, event) = self.wheel.take_if(|order| order.0 < self.first_other.0)?;
+        self.now = Time::from_nanos(time);
+        self.fired += 1;
+        Some(event)
     }
 
-    /// Advances the clock to `time`, before which nothing may be due.
-    pub fn wait_until(&mut self, time: Time) {
-        assert!(
-            self.now <= time && self.next_time().is_none_or(|next| time <= next),
-            "the clock passed an event"
-        );
-        self.now = time;
+    fn take_spilled(&mut self) -> Option<(u64, Place)> {
+        let &Reverse((order, place)) = self.spilled.peek().filter(|first| first.0.0 == self.first_other)?;
+        self.spilled.pop();
+        self.wheel.release(place);
+        self.find_first_other();
+        Some((order.0, place))
     }
 
     #[inline(never)]
     fn pop_timer(&mut self) -> Option<T> {
-        let (timer, Reverse(order)) = self.timers.pop()?;
-        self.find_first_timer();
-        self.advance(order);
+        let (timer, Reverse((time, _))) = self.timers.pop()?;
+        self.find_first_other();
+        self.advance(time);
         Some(timer)
     }
 
+    /// When the next event or timer is due, if that is no later than `limit`.
+    #[inline]
+    pub fn next_time(&self, limit: Time) -> Option<Time> {
+        let other = Some(self.first_other).filter(|&other| other != LAST && other.0 <= limit.nanos());
+        let other = other.map(|(time, _)| time);
+        self.wheel.first_time(other.unwrap_or(limit.nanos())).or(other).map(Time::from_nanos)
+    }
+
+    /// Advances the clock to `time`, until when nothing may be due. So many `events` count as fired, which the caller has
+    /// handled without scheduling them.
+    #[inline]
+    pub fn pass(&mut self, time: Time, events: u64) {
+        debug_assert!(self.now <= time && self.next_time(time).is_none(), "the clock passed an event");
+        self.now = time;
+        self.fired += events;
+    }
+
     #[inline(always)]
-    fn advance(&mut self, order: Order) {
-        self.now = Time::from_nanos((order >> 64) as u64);
+    fn advance(&mut self, time: u64) {
+        self.now = Time::from_nanos(time);
         self.fired += 1;
     }
 
     #[inline(always)]
     fn order(&mut self, time: Time) -> Order {
         assert!(time >= self.now, "an event was scheduled in the past");
-        if self.sequence == u32::MAX - 1 {
-            self.renumber();
-        }
         self.sequence += 1;
-        Order::from(time.nanos()) << 64 | Order::from(self.sequence) << 32
+        (time.nanos(), self.sequence)
     }
 
-    /// The sequence numbers have run out: those in use start again from 0, in the same order.
-    #[cold]
-    fn renumber(&mut self) {
-        const SEQUENCE: Order = (u32::MAX as Order) << 32;
-        let mut timers: Vec<(T, Reverse<Order>)> = std::mem::take(&mut self.timers).into_iter().collect();
-        let mut orders: Vec<&mut Order> = self
-            .events
-            .keys_mut()
-            .chain(self.lanes.iter_mut().flat_map(|lane| &mut lane.behind))
-            .chain(timers.iter_mut().map(|(_, order)| &mut order.0))
-            .collect();
-        orders.sort_unstable();
-        self.sequence = orders.len() as u32;
-        for (sequence, order) in (0..).zip(orders) {
-            *order = *order & !SEQUENCE | sequence << 32;
-        }
-        self.timers.extend(timers);
-        self.find_first_timer();
-    }
-
-    fn find_first_timer(&mut self) {
-        self.first_timer = self.timers.peek().map_or(LAST, |(_, order)| order.0);
+    fn find_first_other(&mut self) {
+        let timer = self.timers.peek().map_or(LAST, |(_, order)| order.0);
+        self.first_other = self.spilled.peek().map_or(timer, |first| first.0.0.min(timer));
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeMap;
+
+    use rand::RngExt;
+
     use super::*;
-    use crate::Duration;
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+    use crate::{Duration, Streams};
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
-
-        #[test]
-        fn fires_as_a_stably_sorted_list_would(steps in prop::collection::vec((0..5u8, 0..4u64, 0..6u8), 0..200)) {
-            let mut calendar = Calendar::<usize, u8> { sequence: u32::MAX - 50, ..Calendar::default() };
-            let mut list: Vec<(Time, Due<usize, u8>)> = Vec::new();
-            // The latest time in each lane, and the lane of each event that has one.
-            let (mut latest, mut lanes) = ([Time::ZERO; 2], std::collections::HashMap::new());
-            let drain = std::iter::repeat_n((4, 0, 0), 201);
-            for (i, (action, delay, timer)) in steps.into_iter().chain(drain).enumerate() {
-                let before = calendar.now();
-                let time = before + Duration::from_nanos(delay);
-                let lane = usize::from(timer % 2);
-                match action {
-                    1 if time >= latest[lane] => {
-                        calendar.schedule_in_lane(lane, time, || i);
-                        latest[lane] = time;
-                        lanes.insert(i, lane);
-                        list.push((time, Due::Event(i)));
-                    }
-                    0 | 1 => {
-                        calendar.schedule(time, i);
-                        list.push((time, Due::Event(i)));
+    /// Each stretch has delays of another scale and another number of events ahead, so that buckets are crowded, events
+    /// are out of reach, and the wheel is rebuilt both ways while it is full.
+    #[test]
+    fn fires_as_a_stably_sorted_list_would() {
+        let mut rng = Streams::new(1, 0).stream("calendar");
+        let mut calendar = Calendar::<u64, u8>::default();
+        let mut list: BTreeMap<(Time, u64), Due<u64, u8>> = BTreeMap::new();
+        let mut timers: BTreeMap<u8, (Time, u64)> = BTreeMap::new();
+        for stretch in 0..60 {
+            let (scale, most) = (rng.random_range(0..36), [1, 5, 100, 1000][rng.random_range(0..4)]);
+            for step in (0..10_000).map(|step| 10_000 * stretch + step) {
+                let bits = if rng.random_bool(0.05) { rng.random_range(0..44) } else { scale };
+                let time = calendar.now() + Duration::from_nanos(rng.random_range(0..1 << bits));
+                let timer = rng.random_range(0..6);
+                match rng.random_range(0..20) {
+                    action @ 0..2 => {
+                        timers.remove(&timer).map(|order| list.remove(&order));
+                        if action == 0 {
+                            calendar.cancel(&timer);
+                        } else {
+                            calendar.set_timer(time, timer);
+                            timers.insert(timer, (time, step));
+                            list.insert((time, step), Due::Timer(timer));
+                        }
                     }
                     2 => {
-                        calendar.set_timer(time, timer);
-                        list.retain(|entry| entry.1 != Due::Timer(timer));
-                        list.push((time, Due::Timer(timer)));
+                        let first = list.keys().next().map(|order| order.0).filter(|&first| first <= time);
+                        assert_eq!(calendar.next_time(time), first);
+                        if first.is_none() {
+                            calendar.pass(time, 0);
+                        }
                     }
-                    3 => {
-                        calendar.cancel(&timer);
-                        list.retain(|entry| entry.1 != Due::Timer(timer));
+                    3..14 if list.len() < most => {
+                        calendar.schedule(time, step);
+                        list.insert((time, step), Due::Event(step));
                     }
                     _ => {
-                        list.sort_by_key(|entry| entry.0);
-                        let expected = (!list.is_empty()).then(|| list.remove(0));
-                        if delay == 0 {
-                            prop_assert_eq!(calendar.next_time(), expected.map(|(time, _)| time));
-                        }
-                        let due = calendar.pop().map(|due| match due {
-                            Due::Event(event) => Due::Event(*event),
-                            Due::Timer(timer) => Due::Timer(timer),
+                        let due = calendar.pop_soon().copied().map(Due::Event).or_else(|| {
+                            calendar.pop().map(|due| match due {
+                                Due::Event(event) => Due::Event(*event),
+                                Due::Timer(timer) => Due::Timer(timer),
+                            })
                         });
-                        prop_assert_eq!(due.map(|due| (calendar.now(), due)), expected);
-                        prop_assert!(calendar.now() >= before);
-                        if let Some(Due::Event(event)) = due && let Some(&lane) = lanes.get(&event) {
-                            calendar.move_up(lane);
-                        }
-                        let events = list.iter().filter(|entry| matches!(entry.1, Due::Event(_)));
-                        prop_assert_eq!(calendar.ahead().count(), events.count());
+                        let expected = list.pop_first().map(|((time, _), due)| (time, due));
+                        assert_eq!(due.map(|due| (calendar.now(), due)), expected);
                     }
                 }
             }
+            let mut ahead: Vec<u64> = calendar.ahead().copied().collect();
+            let mut events: Vec<u64> = list
+                .iter()
+                .filter(|(_, due)| matches!(due, Due::Event(_)))
+                .map(|(order, _)| order.1)
+                .collect();
+            ahead.sort_unstable();
+            events.sort_unstable();
+            assert_eq!(ahead, events);
         }
+    }
+
+    #[test]
+    fn an_event_at_the_end_of_time_fires_last() {
+        let mut calendar = Calendar::<u8, u8>::default();
+        calendar.schedule(Time::NEVER, 1);
+        calendar.set_timer(Time::NEVER, 2);
+        calendar.schedule(Time::ZERO, 0);
+        assert_eq!(calendar.pop(), Some(Due::Event(&0)));
+        assert_eq!(calendar.pop(), Some(Due::Event(&1)));
+        calendar.schedule(Time::NEVER, 3);
+        assert_eq!(calendar.pop(), Some(Due::Timer(2)));
+        assert_eq!(calendar.pop(), Some(Due::Event(&3)));
+        assert_eq!(calendar.pop(), None);
     }
 }

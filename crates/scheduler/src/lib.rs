@@ -4,9 +4,9 @@
 //! times fire in the order they were scheduled, and each random purpose has a generator of its own.
 
 mod calendar;
-mod heap;
 mod streams;
 mod time;
+mod wheel;
 
 pub use cachewave_params::Duration;
 pub use calendar::{Calendar, Due};

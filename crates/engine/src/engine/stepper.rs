@@ -62,8 +62,8 @@ impl Stepper {
         loop {
             for _ in 0..EVENTS_PER_BEAT {
                 let calendar = &mut self.0.network.wiring.calendar;
-                if !self.0.is_over && calendar.next_time().is_some_and(|next| next > until) {
-                    calendar.wait_until(until);
+                if !self.0.is_over && calendar.next_time(Time::NEVER).is_some_and(|next| next > until) {
+                    calendar.pass(until, 0);
                     return self.0.guard(Dispatcher::tick)?;
                 }
                 if self.0.advance(1)? {

@@ -58,7 +58,7 @@ impl Viewer {
 
     /// That of the next, unless the run is over.
     pub fn next_time(&mut self) -> Option<Time> {
-        if self.run.is_over { None } else { self.run.network.wiring.calendar.next_time() }
+        if self.run.is_over { None } else { self.run.network.wiring.calendar.next_time(Time::NEVER) }
     }
 
     /// Handles the next event. It says whether that may have changed the tables of nodes that have no step to show for it.
