@@ -110,7 +110,7 @@ impl Requests {
         let capacity = |amount| {
             if are_alike { Capacity::Contents(amount) } else { Capacity::Size(Bits::from_bytes(amount)) }
         };
-        amounts.into_iter().map(capacity).collect()
+        amounts.into_iter().filter(|&amount| amount as f64 <= all.ceil()).map(capacity).collect()
     }
 
     /// The curve of each policy, on so many `threads`.

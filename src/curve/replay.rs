@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use cachewave_cache::{ContentStore, Name, Surroundings};
+use cachewave_cache::{ContentStore, Item, Name, Surroundings};
 use cachewave_formats::requests::Row;
 use cachewave_program::Blame;
 use cachewave_runner::{Error, Parts, Placement};
@@ -14,7 +14,9 @@ use super::future::{NEVER, next_uses};
 use super::{Misses, Policy, Requests};
 
 /// Each cache takes so many rows in a row, which keeps its tables in the processor's cache.
-const BATCH: usize = 1 << 15;
+const BATCH: usize = 1 << 13;
+/// So many rows ahead, a cache is [told what is coming](ContentStore::prefetch).
+const AHEAD: usize = 4;
 /// The most caches that share one reading of the trace, and so are in memory together.
 const MOST_TOGETHER: usize = 8;
 /// The cache draws as this node does, which is the user in a line of two.
@@ -35,17 +37,13 @@ pub struct Outcome {
 
 /// Reads the trace from end to end.
 pub fn for_batches(requests: &Requests, parts: &Parts, mut take: impl FnMut(&[Row])) -> Result<(), Error> {
-    let (mut rows, mut batch) = (requests.trace.rows()?, Vec::with_capacity(BATCH));
+    let mut rows = requests.trace.rows()?;
     loop {
         parts.go_on()?;
-        batch.clear();
-        for row in rows.by_ref().take(BATCH) {
-            batch.push(row?);
+        match rows.batch(BATCH)? {
+            [] => return Ok(()),
+            batch => take(batch),
         }
-        if batch.is_empty() {
-            return Ok(());
-        }
-        take(&batch);
     }
 }
 
@@ -125,14 +123,22 @@ impl Replay<'_> {
         }
         let store = ContentStore::new(capacity, eviction);
         let usual = unit.usual_weight(means);
-        let refuses_usual_items = store.largest() < usual && usual <= capacity;
-        Ok(Cache { store, unit, around, outcome: Outcome { misses: Misses::default(), refuses_usual_items } })
+        let refuses_usual_items = store.largest() < usual && store.largest() < capacity;
+        let even_weight = unit.even_weight(std::slice::from_ref(&requests.catalog));
+        Ok(Cache {
+            store,
+            unit,
+            even_weight,
+            around,
+            outcome: Outcome { misses: Misses::default(), refuses_usual_items },
+        })
     }
 }
 
 struct Cache<'a> {
     store: ContentStore,
     unit: Unit,
+    even_weight: Option<u64>,
     around: Around<'a>,
     outcome: Outcome,
 }
@@ -140,10 +146,18 @@ struct Cache<'a> {
 impl Cache<'_> {
     fn take(&mut self, rows: &[Row]) {
         let (requests, mut evicted) = (self.around.requests, Vec::new());
-        for row in rows {
+        let name = |row: &Row| Name::new(0, row.content.into(), 0);
+        for (place, row) in rows.iter().enumerate() {
+            if let Some([soon, .., later]) = rows.get(place + AHEAD..place + 2 * AHEAD) {
+                self.store.prefetch([soon, later].map(name));
+                requests.catalog.prefetch(name(later));
+            }
             self.around.pass(row);
-            let item = self.unit.item(Name::new(0, row.content.into(), 0), &requests.catalog);
             evicted.clear();
+            let item = match self.even_weight {
+                Some(weight) => Item::new(name(row), weight),
+                None => self.unit.item(name(row), &requests.catalog),
+            };
             if !self.store.request(&item, &mut self.around, &mut evicted) {
                 self.outcome.misses.requests += 1;
                 self.outcome.misses.bits += u128::from(requests.bits(row.content));

@@ -64,7 +64,7 @@ impl Name {
         // Fibonacci hashing, with the content in the low bits, where it spreads runs of numbers best.
         let key = self.0.rotate_right(SEGMENT_BITS) ^ u64::from(salt) << 24;
         let hash = key.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (((hash >> 32) * buckets as u64) >> 32) as usize
+        ((u128::from(hash) * buckets as u128) >> 64) as usize
     }
 
     /// A number that no other name has.

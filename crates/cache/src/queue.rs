@@ -1,5 +1,7 @@
 //! Queues of slots with constant-time removal, which most eviction policies are made of.
 
+use prefetch_index::prefetch_index;
+
 use crate::Slot;
 
 const NONE: u32 = u32::MAX;
@@ -26,13 +28,12 @@ impl Default for Queue {
 impl Queue {
     #[inline]
     pub fn push_head(&mut self, slot: Slot) {
-        let link = Link { newer: NONE, older: self.head };
-        put(&mut self.links, slot, link);
-        match self.links.get_mut(self.head as usize) {
+        let older = std::mem::replace(&mut self.head, slot.0);
+        match self.links.get_mut(older as usize) {
             Some(old_head) => old_head.newer = slot.0,
             None => self.tail = slot.0,
         }
-        self.head = slot.0;
+        put(&mut self.links, slot, Link { newer: NONE, older });
     }
 
     /// Puts `slot` on the tail's side of `newer`, or with `None` at the head.
@@ -82,6 +83,14 @@ impl Queue {
         slot
     }
 
+    /// The tail and the slot next to it, whose link is prefetched.
+    #[inline]
+    pub fn two_oldest(&self) -> Option<[Slot; 2]> {
+        let (tail, next) = (self.tail, self.links.get(self.tail as usize)?.newer);
+        prefetch_index(&self.links, next as usize);
+        Some([Slot(tail), Slot(next)]).filter(|_| next != NONE)
+    }
+
     /// The slot next to `slot` on the side of the head.
     pub fn newer(&self, slot: Slot) -> Option<Slot> {
         Some(self.links[slot.index()].newer).filter(|&newer| newer != NONE).map(Slot)
@@ -93,8 +102,13 @@ impl Queue {
 pub fn put<T: Clone>(table: &mut Vec<T>, slot: Slot, value: T) {
     match table.get_mut(slot.index()) {
         Some(entry) => *entry = value,
-        None => table.resize(slot.index() + 1, value),
+        None => grow(table, slot, value),
     }
+}
+
+#[cold]
+fn grow<T: Clone>(table: &mut Vec<T>, slot: Slot, value: T) {
+    table.resize(slot.index() + 1, value);
 }
 
 /// A [`Queue`] that knows its members and their total weight: one segment of a segmented policy.

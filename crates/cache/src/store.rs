@@ -214,6 +214,11 @@ impl ContentStore {
         }
         while item.weight > self.room {
             let victim = self.eviction.evict(item, around);
+            if self.index.victim(victim).weight == item.weight {
+                evicted.push(self.index.replace(victim, item.name, item.weight, stale_at).name);
+                self.eviction.inserted(victim, item, around);
+                return Some(victim);
+            }
             evicted.push(self.vacate(victim));
         }
         Some(self.occupy(item, stale_at, around))
@@ -254,6 +259,16 @@ impl ContentStore {
         self.room -= item.weight;
         self.eviction.inserted(slot, item, around);
         slot
+    }
+
+    /// These `names` will be asked for, the first in a few requests and the second in twice as many. A large store has the
+    /// processor fetch their places meanwhile, and those of its next victims.
+    #[inline(always)]
+    pub fn prefetch(&self, names: [Name; 2]) {
+        if self.index.is_large() {
+            self.index.prefetch_names(names);
+            self.eviction.next_victims().inspect(|&victims| self.index.prefetch_victims(victims));
+        }
     }
 
     /// Answers a request from the cache, or else stores `item`, as a cache does that keeps everything fresh for good.

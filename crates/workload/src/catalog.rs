@@ -5,6 +5,7 @@ use std::sync::Arc;
 use cachewave_cache::Name;
 use cachewave_params::{Bits, Distribution, Duration, Probability};
 use cachewave_scheduler::{Stream, mix};
+use prefetch_index::prefetch_index;
 use rand::{RngExt, SeedableRng};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -133,14 +134,36 @@ impl Catalog {
         }
     }
 
+    /// The payload of every packet, if the scenario gives them all one size and no layers.
+    pub fn even_bits(&self) -> Option<u64> {
+        match self.pieces {
+            Pieces::Whole(Sizes::Constant(bits)) => Some(bits),
+            Pieces::Chunks(Sizes::Constant(bits), chunk) => {
+                (bits <= chunk || bits % chunk == 0).then_some(bits.min(chunk))
+            }
+            _ => None,
+        }
+    }
+
     /// The size of `content`, or of its first `segments` layers.
-    #[inline]
+    #[inline(always)]
     pub fn content_bits(&self, content: u64, segments: u32) -> u64 {
         match &self.pieces {
             Pieces::Whole(sizes) | Pieces::Chunks(sizes, _) => sizes.of(content),
-            Pieces::Layers(layers) => {
-                layers.iter().take(segments as usize).map(|(_, sizes)| sizes.of(content)).sum()
-            }
+            Pieces::Layers(layers) => Self::bits_of_layers(layers, content, segments),
+        }
+    }
+
+    #[inline(never)]
+    fn bits_of_layers(layers: &[(Layer, Sizes)], content: u64, count: u32) -> u64 {
+        layers.iter().take(count as usize).map(|(_, sizes)| sizes.of(content)).sum()
+    }
+
+    /// The size of `name` is about to be asked for.
+    #[inline(always)]
+    pub fn prefetch(&self, name: Name) {
+        if let Pieces::Whole(Sizes::Listed(sizes)) = &self.pieces {
+            prefetch_index(&sizes[..], name.content() as usize);
         }
     }
 

@@ -6,6 +6,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 
+use crate::script::{Prompter, Script, Scripted};
 use crate::sequences::Sequences;
 use crate::{Batch, Catalog, Demand};
 
@@ -21,20 +22,6 @@ pub struct Ask {
     /// The length of the ride, for a request at a pick-up.
     pub ride: Duration,
 }
-
-/// A request that was fixed beforehand.
-#[derive(Clone, Copy, Debug)]
-pub struct Scripted {
-    /// Its recorded time.
-    pub time: Time,
-    /// Who asks, or `None` for any consumer.
-    pub node: Option<u32>,
-    /// For what.
-    pub content: u64,
-}
-
-/// Requests fixed beforehand, in order. An error is a trace file that could not be read on.
-pub type Script = Box<dyn Iterator<Item = Result<Scripted, String>>>;
 
 /// A taxi taking on a passenger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,7 +91,7 @@ pub struct Generator {
     pacing: Pacing,
     consumers: Vec<u32>,
     demands: Vec<Demand>,
-    script: Option<std::iter::Peekable<Script>>,
+    script: Option<Prompter>,
     sequences: Option<Box<Sequences>>,
     /// The requests so far, and the slots that were [skipped](Self::skip).
     issued: u64,
@@ -143,7 +130,7 @@ impl Generator {
             pacing,
             consumers,
             demands,
-            script: script.map(Iterator::peekable),
+            script: script.map(Prompter::new),
             sequences: None,
             issued: 0,
             slot_user: None,
@@ -222,7 +209,7 @@ impl Generator {
     }
 
     /// Whether the last request has been drawn.
-    #[inline]
+    #[inline(always)]
     pub fn is_spent(&mut self) -> bool {
         self.consumers.is_empty()
             || self.script.as_mut().is_some_and(|script| script.peek().is_none())
@@ -238,7 +225,7 @@ impl Generator {
     /// The time of the next request, or `None` if it waits for an earlier one to end. Call it once
     /// before each [`draw`](Self::draw) or [`skip`](Self::skip). Once the generator is spent, only slots have times. A
     /// row that cannot be read is due at time 0, which is to say at once.
-    #[inline]
+    #[inline(always)]
     pub fn next_time(&mut self) -> Option<Time> {
         match &self.pacing {
             Pacing::Poisson(rate) => {
@@ -251,7 +238,7 @@ impl Generator {
                 Some(self.start + Duration::from_secs((self.issued / together) as f64 / rate))
             }
             Pacing::Recorded => {
-                let row = self.script.as_mut()?.peek()?.as_ref();
+                let row = self.script.as_mut()?.peek()?;
                 Some(row.map_or(Time::ZERO, |row| self.start + (row.time - Time::ZERO)))
             }
             Pacing::Pickups(pickups) => Some(pickups[self.issued as usize].time),
@@ -264,7 +251,7 @@ impl Generator {
 
     /// The node whose [slot](Pacing::has_slots) is due. [`draw`](Self::draw) or [`skip`](Self::skip) must follow.
     pub fn user_of_slot(&mut self) -> u32 {
-        let scripted = self.script.as_mut().and_then(|script| script.peek()?.as_ref().ok()?.node);
+        let scripted = self.script.as_mut().and_then(|script| script.peek()?.ok()?.node);
         let node = scripted.unwrap_or_else(|| self.next_user());
         self.slot_user = Some(node);
         node
@@ -274,6 +261,12 @@ impl Generator {
     pub fn skip(&mut self) {
         self.slot_user = None;
         self.issued += 1;
+    }
+
+    /// What a request of the script a little further on is for, and one twice as far, if that is known.
+    #[inline(always)]
+    pub fn upcoming(&self) -> Option<[Name; 2]> {
+        Some(self.script.as_ref()?.upcoming()?.map(|content| Name::new(self.demands[0].catalog, content, 0)))
     }
 
     /// Whose turn it is, where the consumers share one process.
@@ -295,9 +288,9 @@ impl Generator {
 
     /// The next request, unless its user has come to the end of its sequence. Where each has a loop of its own, it is
     /// that of consumer number `user`.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self, now: Time, user: u32, catalogs: &[Catalog]) -> Result<Option<Ask>, String> {
-        let scripted = self.script.as_mut().and_then(Iterator::next).transpose()?;
+        let scripted = self.script.as_mut().map_or(Ok(None), Prompter::take)?;
         let (mut ride, mut serial) = (Duration::ZERO, self.issued);
         let node = match (&self.pacing, self.slot_user.take().or(scripted.and_then(|row| row.node))) {
             (_, Some(node)) => node,

@@ -81,8 +81,10 @@ pub fn catalog(
 
 /// The sizes of contents for which no size is given: those in their `trace`, or else the default.
 pub fn sizes_of(trace: Option<&Trace>, defaults: Defaults) -> Sizes {
+    let bits = |&bytes: &u64| Bits::from_bytes(bytes).0.max(1);
     match trace.and_then(|trace| trace.sizes.as_ref()) {
-        Some(bytes) => Sizes::Listed(bytes.iter().map(|&bytes| Bits::from_bytes(bytes).0.max(1)).collect()),
+        Some(sizes) if sizes.iter().all(|&bytes| bytes == sizes[0]) => Sizes::Constant(bits(&sizes[0])),
+        Some(sizes) => Sizes::Listed(sizes.iter().map(bits).collect()),
         None => Sizes::Constant(defaults.content_size().0),
     }
 }

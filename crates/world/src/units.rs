@@ -94,6 +94,16 @@ impl Unit {
         info
     }
 
+    /// The weight of every item, if it is plain from the `catalogs` that they are all alike and of no layer.
+    pub fn even_weight(self, catalogs: &[Catalog]) -> Option<u64> {
+        if self == Unit::Contents(1) {
+            return Some(1);
+        }
+        let weight =
+            |catalog: &Catalog| catalog.even_bits().map(|_| self.item(Name::default(), catalog).weight);
+        weight(&catalogs[0]).filter(|&first| catalogs.iter().all(|catalog| weight(catalog) == Some(first)))
+    }
+
     /// `name` as something to store in a cache that counts in this unit.
     #[inline(always)]
     pub fn item(self, name: Name, catalog: &Catalog) -> Item {

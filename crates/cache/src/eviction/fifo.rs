@@ -32,6 +32,10 @@ impl Eviction for Fifo {
         self.0.remove(slot);
     }
 
+    fn next_victims(&self) -> Option<[Slot; 2]> {
+        self.0.two_oldest()
+    }
+
     fn only_orders(&self) -> bool {
         true
     }

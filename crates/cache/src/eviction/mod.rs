@@ -146,6 +146,12 @@ pub trait Eviction {
         false
     }
 
+    /// The slots that it would evict next, if it can tell. This serves only speed.
+    #[doc(hidden)]
+    fn next_victims(&self) -> Option<[Slot; 2]> {
+        None
+    }
+
     /// For a policy with segments, the heaviest item that can enter. Giving a weight here turns on
     /// the calls to [`arriving`](Self::arriving) and [`entrance_is_full`](Self::entrance_is_full).
     fn entrance(&self) -> Option<u64> {

@@ -235,10 +235,11 @@ fn record<'a>(
     if !is_request {
         // A failed or uploading HTTP request has a size too, but not the content's.
         let size = if cells.rules.zero_is_unknown { cells.size(row)? } else { None };
-        return Ok(Record { is_request, time_ns: None, user: None, content, size });
+        return Ok(Record { is_request, time_ns: None, user: None, content, size, upcoming: None });
     }
     let time = cells.time.as_mut().map(|(column, clock)| clock.read(row, *column, &mut cells.numbers));
     Ok(Record {
+        upcoming: None,
         is_request,
         time_ns: time.transpose()?,
         user: cells.user.map(|column| row.name(column, "a user").map(cells.rules.user)).transpose()?,

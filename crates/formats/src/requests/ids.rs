@@ -1,10 +1,8 @@
 //! Numbers a trace's contents by first appearance. Ids that are whole numbers are never turned into text.
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
-
+use super::numbers::Numbers;
 use crate::error::over_limit;
 use crate::limits;
 use crate::names::Names;
@@ -16,8 +14,6 @@ const WHAT: &str = "contents";
 pub(super) enum Id<'a> {
     Text(&'a str),
     Number(u64),
-    /// By its number among the [`Ids`], which the reader has looked up already.
-    Known(u32),
 }
 
 impl<'a> Id<'a> {
@@ -29,19 +25,10 @@ impl<'a> Id<'a> {
     }
 }
 
-/// Packed, so that more of a large table stays in the processor's cache.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, packed(4))]
-struct Numbered {
-    id: u64,
-    content: u32,
-}
-
 /// The ids of all contents.
 #[derive(Debug)]
 pub(super) struct Ids {
-    numbers: HashTable<Numbered>,
-    hasher: DefaultHashBuilder,
+    numbers: Numbers,
     /// By content, its id if that is a number.
     of_content: Vec<u64>,
     texts: Names,
@@ -51,8 +38,8 @@ pub(super) struct Ids {
 
 impl Default for Ids {
     fn default() -> Self {
-        let (numbers, hasher, of_content, of_text) = Default::default();
-        Self { numbers, hasher, of_content, texts: Names::new(limits::CONTENTS, WHAT), of_text }
+        let (numbers, of_content, of_text) = Default::default();
+        Self { numbers, of_content, texts: Names::new(limits::CONTENTS, WHAT), of_text }
     }
 }
 
@@ -75,13 +62,15 @@ impl Ids {
     #[inline(always)]
     pub fn get(&self, id: Id<'_>) -> Option<u32> {
         match id {
-            Id::Known(content) => Some(content),
-            Id::Number(id) => self
-                .numbers
-                .find(self.hasher.hash_one(id), |other| { other.id } == id)
-                .map(|found| found.content),
+            Id::Number(id) => self.numbers.get(id),
             Id::Text(text) => self.texts.get(text).map(|text| self.of_text[text as usize]),
         }
+    }
+
+    /// This id, if any, is about to be looked up.
+    #[inline(always)]
+    pub fn prefetch(&self, id: Option<u64>) {
+        id.inspect(|&id| self.numbers.prefetch(id));
     }
 
     /// The content of `id`, which is added if it is new.
@@ -96,10 +85,8 @@ impl Ids {
         }
         let content = self.of_content.len() as u32;
         match id {
-            Id::Known(known) => return Ok(known),
             Id::Number(id) => {
-                let hash = |entry: &Numbered| self.hasher.hash_one(entry.id);
-                self.numbers.insert_unique(self.hasher.hash_one(id), Numbered { id, content }, hash);
+                self.numbers.add(id, content);
                 self.of_content.push(id);
             }
             Id::Text(text) => {

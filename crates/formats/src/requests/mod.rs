@@ -1,9 +1,11 @@
 //! Request traces: who asked for which content, and when.
 
+mod census;
 mod columns;
 mod delimited;
 mod ids;
 mod known;
+mod numbers;
 mod oracle_general;
 mod rows;
 mod scan;

@@ -9,7 +9,7 @@ use crate::InputError;
 use crate::names::Names;
 
 /// So many rows are read from a file at a time.
-const BATCH: usize = 4096;
+const BATCH: usize = 1 << 13;
 
 /// Where the rows of a trace are.
 #[derive(Debug)]
@@ -91,6 +91,16 @@ impl Iterator for Rows {
 }
 
 impl Rows {
+    /// The next rows, up to `most`. There are none only at the end.
+    pub fn batch(&mut self, most: usize) -> Result<&[Row], InputError> {
+        if self.next().transpose()?.is_none() {
+            return Ok(&[]);
+        }
+        let first = self.next - 1;
+        self.next = self.memory.len().min(first + most);
+        Ok(&self.memory[first..self.next])
+    }
+
     #[inline(never)]
     fn next_from_file(&mut self) -> Option<Result<Row, InputError>> {
         let stream = self.stream.as_mut()?;
@@ -102,10 +112,10 @@ impl Rows {
         let Store::Disk(disk) = &trace.store else { return None };
         batch.clear();
         while batch.len() < BATCH && stream.end.is_none() {
-            match stream.next(disk, &trace.contents) {
-                Ok(Some(row)) => batch.push(row),
-                end => stream.end = Some(end.map(drop)),
-            }
+            stream.end = match stream.read_on(disk, &trace.contents, batch) {
+                Ok(true) => None,
+                end => Some(end.map(drop)),
+            };
         }
         self.next = 0;
         self.next()
@@ -113,25 +123,33 @@ impl Rows {
 }
 
 impl Stream {
-    #[inline(always)]
-    fn next(&mut self, disk: &Disk, contents: &Ids) -> Result<Option<Row>, InputError> {
-        let changed = || InputError::new(&disk.plan.path, "the file has changed since it was first read");
-        let record = loop {
-            match self.source.next(contents)? {
-                Some(record) if record.is_request => break record,
-                Some(_) => {}
-                None if self.fingerprint == disk.fingerprint => return Ok(None),
-                None => return Err(changed()),
-            }
-        };
-        let time_ns = record.time_ns.map_or(Some(0), |time| u64::try_from(time - disk.first_ns).ok());
-        let row = Row {
-            time_ns: time_ns.filter(|&time| time >= self.latest_ns).ok_or_else(changed)?,
-            user: record.user.map_or(Some(0), |name| disk.users.get(name)).ok_or_else(changed)?,
-            content: contents.get(record.content).ok_or_else(changed)?,
-        };
-        self.latest_ns = row.time_ns;
-        self.fingerprint.add(row);
-        Ok(Some(row))
+    /// Adds a few rows to `batch`. False at the end of the file.
+    fn read_on(&mut self, disk: &Disk, contents: &Ids, batch: &mut Vec<Row>) -> Result<bool, InputError> {
+        const CHANGED: &str = "the file has changed since it was first read";
+        let (mut latest_ns, mut fingerprint) = (self.latest_ns, self.fingerprint);
+        let goes_on = self.source.give(
+            #[inline(always)]
+            |record| {
+                contents.prefetch(record.upcoming);
+                if record.is_request {
+                    let time_ns =
+                        record.time_ns.map_or(Some(0), |time| u64::try_from(time - disk.first_ns).ok());
+                    let row = Row {
+                        time_ns: time_ns.filter(|&time| time >= latest_ns).ok_or(CHANGED)?,
+                        user: record.user.map_or(Some(0), |name| disk.users.get(name)).ok_or(CHANGED)?,
+                        content: contents.get(record.content).ok_or(CHANGED)?,
+                    };
+                    latest_ns = row.time_ns;
+                    fingerprint.add(row);
+                    batch.push(row);
+                }
+                Ok(())
+            },
+        )?;
+        (self.latest_ns, self.fingerprint) = (latest_ns, fingerprint);
+        if !goes_on && fingerprint != disk.fingerprint {
+            return Err(InputError::new(&disk.plan.path, CHANGED));
+        }
+        Ok(goes_on)
     }
 }

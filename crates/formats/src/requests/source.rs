@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::ids::{Id, Ids};
+use super::ids::Id;
 use super::{Columns, Format, Options, ROWS_KEPT, delimited, oracle_general};
 use crate::InputError;
 use crate::notes::Notes;
@@ -17,7 +17,12 @@ pub(super) struct Record<'a> {
     pub user: Option<&'a str>,
     pub content: Id<'a>,
     pub size: Option<u64>,
+    /// The id of a record a little further on, if that is known.
+    pub upcoming: Option<u64>,
 }
+
+/// So many rows of a table are given at a time.
+const FEW: usize = 256;
 
 /// The records of a file, in file order.
 pub(super) enum Source {
@@ -26,21 +31,21 @@ pub(super) enum Source {
 }
 
 impl Source {
-    /// `ids` must be the same at each call, but for what is added to them.
+    /// Hands the next few to `take`, which may find a fault in one. False at the end of the file.
     #[inline(always)]
-    pub fn next(&mut self, ids: &Ids) -> Result<Option<Record<'_>>, InputError> {
-        match self {
-            Self::Table(reader) => reader.next(),
-            Self::Binary(reader) => reader.next(ids),
+    pub fn give(
+        &mut self,
+        mut take: impl FnMut(Record<'_>) -> Result<(), String>,
+    ) -> Result<bool, InputError> {
+        let reader = match self {
+            Self::Table(reader) => reader,
+            Self::Binary(reader) => return reader.give(take),
+        };
+        for _ in 0..FEW {
+            let Some(record) = reader.next()? else { return Ok(false) };
+            take(record).map_err(|message| reader.error(message))?;
         }
-    }
-
-    /// A fault in the record last returned.
-    pub fn error(&self, message: String) -> InputError {
-        match self {
-            Self::Table(reader) => reader.error(message),
-            Self::Binary(reader) => reader.error(message),
-        }
+        Ok(true)
     }
 
     pub fn notes(&self) -> Notes {

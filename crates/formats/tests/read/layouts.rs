@@ -132,7 +132,8 @@ fn oracle_general_skips_records_of_size_zero_and_may_have_a_long_window() {
         &[record(1, 0), record(2, 512), record(3, 0), record(5, 512)].concat(),
     )
     .unwrap();
-    let trace = requests::read(file(encoder.finish().unwrap()).path(), &Options::default()).unwrap();
+    let saved = file(encoder.finish().unwrap());
+    let trace = requests::read(saved.path(), &Options::default()).unwrap();
     assert_eq!(listing(trace), ["0 7 512", "3 7 512"]);
 }
 

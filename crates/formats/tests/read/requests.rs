@@ -157,7 +157,8 @@ fn oracle_general_is_read_plain_or_compressed() {
         [record(0xfeff, u64::MAX, 512, 3), record(0xff00, 4, 9, -1), record(0xff01, u64::MAX, 512, i64::MAX)]
             .concat();
     for bytes in [bytes.clone(), zstd::encode_all(&bytes[..], 3).unwrap()] {
-        let trace = requests::read(file(bytes).path(), &Options::default()).unwrap();
+        let saved = file(bytes);
+        let trace = requests::read(saved.path(), &Options::default()).unwrap();
         assert_eq!(listing(trace), ["0 18446744073709551615 512", "1 4 9", "2 18446744073709551615 512"]);
     }
     assert_refused(
