@@ -10,6 +10,7 @@ use crate::{Face, Graph, NodeId, Outages};
 #[derive(Default)]
 pub struct Search {
     sides: [Side; 2],
+    path: Vec<(NodeId, Face)>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +55,8 @@ impl Side {
 }
 
 impl Search {
-    /// The faces from `start` to the nearest target that costs at most `within`, last face first.
+    /// The way from `start` to the nearest target that costs at most `within`: each node before that, with the face that it
+    /// leaves on.
     ///
     /// `is_target` and `targets` describe the same nodes. Listing them is put off until the search
     /// from `start` has done `listing_cost` work, since a common target is usually close by.
@@ -65,7 +67,7 @@ impl Search {
         within: u64,
         is_target: impl Fn(NodeId) -> bool,
         (targets, listing_cost): (impl Iterator<Item = NodeId>, usize),
-    ) -> Option<Vec<Face>> {
+    ) -> Option<&[(NodeId, Face)]> {
         let [forward, backward] = &mut self.sides;
         forward.reset(graph.nodes());
         backward.reset(graph.nodes());
@@ -107,13 +109,15 @@ impl Search {
             }
         }
         let meeting = best.1?;
-        let faces = |side: &Side| -> Vec<Face> {
-            let steps = std::iter::successors(side.labels[meeting.index()].from, |step| {
-                side.labels[step.0.index()].from
-            });
-            steps.map(|(_, face)| face).collect()
-        };
-        Some(faces(backward).into_iter().rev().chain(faces(forward)).collect())
+        self.path.clear();
+        let back = |&(node, _): &(NodeId, Face)| forward.labels[node.index()].from;
+        self.path.extend(std::iter::successors(forward.labels[meeting.index()].from, back));
+        self.path.reverse();
+        let mut node = meeting;
+        while let Some((next, face)) = backward.labels[node.index()].from {
+            self.path.push((std::mem::replace(&mut node, next), face));
+        }
+        Some(&self.path)
     }
 }
 
@@ -136,8 +140,10 @@ mod tests {
         ) {
             let (graph, outages) = (graph(20, &links), Outages::default());
             let is_target = |node| targets.contains(&node);
-            let path = Search::default().nearest((&graph, &outages), NodeId(0), within, is_target, (targets.iter().copied(), listing_cost));
-            let walked = path.map(|faces| faces.iter().rev().fold((NodeId(0), 0), |(node, cost), face| {
+            let mut search = Search::default();
+            let path = search.nearest((&graph, &outages), NodeId(0), within, is_target, (targets.iter().copied(), listing_cost));
+            let walked = path.map(|steps| steps.iter().fold((NodeId(0), 0), |(node, cost), (from, face)| {
+                assert_eq!(*from, node);
                 let edge = graph.edges(node).iter().find(|edge| edge.face == *face).unwrap();
                 (edge.peer, cost + edge.cost)
             }));

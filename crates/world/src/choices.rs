@@ -124,6 +124,10 @@ impl Strategy for Chosen {
         self.strategies[self.place(0, name)].waypoint(name)
     }
 
+    fn may_have_waypoints(&self) -> bool {
+        !self.all(|strategy| !strategy.may_have_waypoints())
+    }
+
     fn only_forwards(&self) -> bool {
         self.all(|strategy| strategy.only_forwards())
     }

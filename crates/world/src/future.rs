@@ -64,8 +64,14 @@ impl Future {
     }
 
     /// `request` has reached `node`.
-    #[inline]
+    #[inline(always)]
     pub fn pass(&mut self, node: NodeId, request: RequestId) {
+        if !self.reached.is_empty() {
+            self.note_passing(node, request);
+        }
+    }
+
+    fn note_passing(&mut self, node: NodeId, request: RequestId) {
         if let Some(reached) = self.reached.get_mut(node.index()) {
             let turn = self.turns.get(&(node.0, request.0 as u32)).map_or(request.0, |&turn| turn.into());
             *reached = (turn + 1).max(*reached);

@@ -33,15 +33,15 @@ impl Forwarder {
         &mut self,
         turn: &mut Turn<'_, F, impl Probe>,
         face: Face,
-        interest: Packet,
+        interest: &Packet,
     ) {
-        match self.find_answer(turn, face, &interest) {
+        match self.find_answer(turn, face, interest) {
             Found::TurnedAway => {}
             Found::Answer(Source::Producer) if !F::PLAIN && self.deliveries.is_some() => {
                 self.deliver(turn, face, interest.answer(Kind::Data(Source::Producer)))
             }
             Found::Answer(source) => answer_at_once(turn, face, interest.answer(Kind::Data(source))),
-            Found::Nothing(onward) => self.content_store_miss(turn, face, &interest, onward),
+            Found::Nothing(onward) => self.content_store_miss(turn, face, interest, onward),
         }
     }
 
@@ -55,7 +55,7 @@ impl Forwarder {
         let (leg, novelty) = if F::PLAIN || self.repeats.is_none() {
             (Leg::DIRECT, NEW)
         } else {
-            let Some(screened) = self.screen(turn, face, *interest) else { return Found::TurnedAway };
+            let Some(screened) = self.screen(turn, face, interest) else { return Found::TurnedAway };
             screened
         };
         let key = Key { name: interest.name, leg };
@@ -78,7 +78,7 @@ impl Forwarder {
         &mut self,
         turn: &mut Turn<'_, impl Faces, impl Probe>,
         face: Face,
-        interest: Packet,
+        interest: &Packet,
     ) -> Option<(Leg, Novelty)> {
         let (now, at) = (turn.now, turn.at);
         if !self.is_up(at) {
@@ -92,37 +92,50 @@ impl Forwarder {
         } else {
             self.routing.onward_leg(turn, face, interest.key())
         };
-        let onward = Packet { leg, ..interest };
+        let key = Key { name: interest.name, leg };
         let repeats = self.repeats.as_mut()?;
         repeats.tidy(now, interest.nonce, &mut self.pits, turn.faces);
         let novelty = if interest.may_be_carried {
-            self.has_carried = true;
-            let has = if self.routing.first_step(at, interest.name) == FirstStep::Produce {
-                Has::Original
-            } else if self.stores.answers(at, face)
-                && self.stores.holds_for(interest.app, at, interest.name, now)
-            {
-                Has::Copy
-            } else {
-                Has::Nothing
-            };
-            repeats.visit(now, (at, face), &onward, has, &mut Ways { faces: turn.faces, pits: &self.pits })
+            self.screen_carried(turn, face, &Packet { leg, ..*interest })
         } else {
-            repeats.arrive(at, face, &onward)
+            repeats.arrive((at, face), interest.nonce, leg)
         };
-        if novelty.is_some_and(|novelty| novelty.is_renewed)
-            && let Some(entry) = self.pits.live(at, onward.key(), now)
-        {
-            entry.asked.forget_refusals_of(interest.nonce);
-        }
         if novelty.is_none() {
-            turn.probe.lost(at, &interest, Cause::Loop);
+            turn.probe.lost(at, interest, Cause::Loop);
             if interest.flags.has(Flags::BROADCAST) {
-                self.duplicate_is_heard(turn, onward.key(), interest.nonce);
+                self.duplicate_is_heard(turn, key, interest.nonce);
             }
             answer_at_once(turn, face, interest.answer(Kind::Nack(Reason::Duplicate)));
         }
-        Some((onward.leg, novelty?))
+        Some((leg, novelty?))
+    }
+
+    /// `None` if a carried Interest has looped.
+    #[inline(never)]
+    fn screen_carried(
+        &mut self,
+        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        face: Face,
+        interest: &Packet,
+    ) -> Option<Novelty> {
+        let (now, at) = (turn.now, turn.at);
+        self.has_carried = true;
+        let has = if self.routing.first_step(at, interest.name) == FirstStep::Produce {
+            Has::Original
+        } else if self.stores.answers(at, face) && self.stores.holds_for(interest.app, at, interest.name, now)
+        {
+            Has::Copy
+        } else {
+            Has::Nothing
+        };
+        let ways = &mut Ways { faces: turn.faces, pits: &self.pits };
+        let novelty = self.repeats.as_mut()?.visit(now, (at, face), interest, has, ways)?;
+        if novelty.is_renewed
+            && let Some(entry) = self.pits.live(at, interest.key(), now)
+        {
+            entry.asked.forget_refusals_of(interest.nonce);
+        }
+        Some(novelty)
     }
 
     #[inline(always)]
@@ -156,20 +169,25 @@ impl Forwarder {
         if !entry.is_new() {
             return self.join(turn, key, Waiting::new(face, interest, expires));
         }
-        if (F::PLAIN || self.routing.takes_first_hop() && !interest.may_be_carried)
-            && let FirstStep::Forward(next_hop) = first_step
-            && next_hop != face
-        {
+        let first_hop = match first_step {
+            FirstStep::Forward(best) if F::PLAIN => Some(best),
+            FirstStep::Forward(best) if !interest.may_be_carried => {
+                self.routing.first_hop((at, best), key, interest.nonce)
+            }
+            _ => None,
+        };
+        if let Some(next_hop) = first_hop.filter(|&next_hop| next_hop != face) {
             let mut waiting = Waiting::new(face, interest, expires);
-            waiting.is_taken_over = !F::PLAIN && self.routing.takes_over();
+            waiting.is_taken_over = self.routing.takes_over();
             entry.start(waiting);
             entry.asked.start(Sent { face: next_hop, at: now, expires, nonce: interest.nonce, times: 1 });
-            let trail = interest.trail.plus(self.stores.trail(at));
+            let may_cache = F::PLAIN || self.routing.may_cache(at, key);
+            let trail = if may_cache { interest.trail.plus(self.stores.trail(at)) } else { interest.trail };
             let flags = interest.flags.onward();
             return turn.faces.send(
                 at,
                 next_hop,
-                Packet { trail, stored: false, flags, ..*interest },
+                Packet { trail, leg, stored: false, flags, ..*interest },
                 turn.probe,
             );
         }

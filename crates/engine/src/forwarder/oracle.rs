@@ -2,52 +2,12 @@
 
 use cachewave_cache::Name;
 use cachewave_node::strategy::Oracle;
-use cachewave_node::{AppId, Behind, Face, Graph, NodeBits, NodeId, Nonce, Outages, Search, Source};
+use cachewave_node::{AppId, Behind, Face, Graph, NodeId, Nonce, Outages, Source};
 use cachewave_scheduler::Time;
 use cachewave_world::Producers;
-use rustc_hash::FxHashMap;
 
+use super::paths::{Goal, Paths};
 use super::{Stores, Vicinity};
-
-/// Paths left behind by Interests that joined an entry or were lost are forgotten at this many.
-const MOST_PATHS: usize = 1 << 14;
-
-/// Where a path leads.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Goal {
-    NearestCopy,
-    Node(NodeId),
-}
-
-/// The paths that have been searched for Interests under way, so that each is searched once.
-#[derive(Default)]
-pub struct Paths {
-    search: Search,
-    /// The node that an Interest reaches next, and the faces left, last first.
-    ahead: FxHashMap<(Nonce, Goal), (NodeId, Vec<Face>)>,
-}
-
-impl Paths {
-    /// The nodes of a least-cost path before `target`, each with the face that it leaves on.
-    pub fn between(
-        &mut self,
-        network: (&Graph, &Outages),
-        mut node: NodeId,
-        target: NodeId,
-    ) -> Option<Vec<(NodeId, Face)>> {
-        let listing = ([target].into_iter(), 0);
-        let faces = self.search.nearest(network, node, u64::MAX - 1, |other| other == target, listing)?;
-        let step = |&face: &Face| {
-            let peer = network.0.edges(node).iter().find(|edge| edge.face == face)?.peer;
-            Some((std::mem::replace(&mut node, peer), face))
-        };
-        faces.iter().rev().map(step).collect()
-    }
-
-    pub fn forget_at(&mut self, nodes: &NodeBits) {
-        self.ahead.retain(|_, (next, _)| !nodes.contains(*next));
-    }
-}
 
 /// The network as seen for one Interest at one node.
 pub struct View<'a, V> {
@@ -62,28 +22,6 @@ pub struct View<'a, V> {
     pub stores: &'a mut Stores,
     pub vicinity: Option<&'a mut V>,
     pub paths: &'a mut Paths,
-}
-
-impl<V> View<'_, V> {
-    /// The next face of the path that an earlier node found for this Interest, if it is on one.
-    #[inline(always)]
-    fn continue_path(&mut self, goal: Goal) -> Option<Face> {
-        let (expected_at, path) = self.paths.ahead.remove(&(self.nonce, goal))?;
-        if expected_at == self.node { self.follow(goal, path) } else { None }
-    }
-
-    /// Takes the first face off `path`, and keeps the rest for the next node.
-    fn follow(&mut self, goal: Goal, mut path: Vec<Face>) -> Option<Face> {
-        let face = path.pop()?;
-        if !path.is_empty() {
-            if self.paths.ahead.len() >= MOST_PATHS {
-                self.paths.ahead.clear();
-            }
-            let edge = self.graph.edges(self.node).iter().find(|edge| edge.face == face)?;
-            self.paths.ahead.insert((self.nonce, goal), (edge.peer, path));
-        }
-        Some(face)
-    }
 }
 
 impl<V: Vicinity> Oracle for View<'_, V> {
@@ -128,7 +66,7 @@ impl<V: Vicinity> Oracle for View<'_, V> {
     }
 
     fn toward_nearest_copy(&mut self) -> Option<Face> {
-        if let Some(face) = self.continue_path(Goal::NearestCopy) {
+        if let Some(face) = self.paths.go_on((self.nonce, Goal::NearestCopy), self.node) {
             return Some(face);
         }
         self.stores.track_holders();
@@ -155,11 +93,14 @@ impl<V: Vicinity> Oracle for View<'_, V> {
         // A copy as near as the producer is taken, which spares the producer.
         let within = producers.routes.cost(node).unwrap_or(u64::MAX - 1);
         let to_copy = holders.and_then(|holders| {
-            let listing = (holders.iter().filter(|&other| is_fresh(other)), holders.words());
-            self.paths.search.nearest((self.graph, outages), node, within, has_copy, listing)
+            if stays_fresh {
+                self.paths.nearest_of((self.graph, outages), node, within, holders)
+            } else {
+                self.paths.nearest_that((self.graph, outages), node, within, holders, is_fresh)
+            }
         });
         match to_copy {
-            Some(path) => self.follow(Goal::NearestCopy, path),
+            Some(path) => self.paths.follow((self.nonce, Goal::NearestCopy), path),
             None => producers.routes.next_hops(node).first().copied(),
         }
     }
@@ -171,11 +112,6 @@ impl<V: Vicinity> Oracle for View<'_, V> {
         if let Some(face) = self.vicinity.as_ref().and_then(|vicinity| vicinity.face_to(self.node, target)) {
             return Some(face);
         }
-        self.continue_path(Goal::Node(target)).or_else(|| {
-            let (network, listing) = ((self.graph, self.outages), ([target].into_iter(), 0));
-            let path =
-                self.paths.search.nearest(network, self.node, u64::MAX - 1, |node| node == target, listing);
-            self.follow(Goal::Node(target), path?)
-        })
+        self.paths.toward((self.graph, self.outages), self.nonce, [self.node, target])
     }
 }

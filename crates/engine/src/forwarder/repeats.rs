@@ -3,7 +3,7 @@
 use cachewave_cache::Name;
 use cachewave_node::{Behind, Face, Leg, NodeId, Nonce, Packet, Pits, RequestId};
 use cachewave_scheduler::Time;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{FaceKind, Faces, Vicinity};
 
@@ -29,6 +29,8 @@ pub struct Repeats {
     carried: FxHashMap<(RequestId, Name), Travels>,
     /// How many of both there may be before they are tidied.
     tidy_at: usize,
+    /// How many nonces were in use the last time.
+    nonces_before: usize,
 }
 
 /// Where a carried Interest has been.
@@ -105,8 +107,8 @@ impl Repeats {
     /// An ordinary Interest reaches a node. `None` if it has looped. On the same face as before it has
     /// not: the neighbour is asking again.
     #[inline]
-    pub fn arrive(&mut self, at: NodeId, face: Face, interest: &Packet) -> Option<Novelty> {
-        (*self.seen.entry((interest.nonce, at, interest.leg)).or_insert(face) == face).then_some(NEW)
+    pub fn arrive(&mut self, (at, face): (NodeId, Face), nonce: Nonce, leg: Leg) -> Option<Novelty> {
+        (*self.seen.entry((nonce, at, leg)).or_insert(face) == face).then_some(NEW)
     }
 
     /// What the nodes would remember of the ordinary Interests that wait in `pits`, had they kept watch from the start.
@@ -202,21 +204,25 @@ impl Repeats {
 
     #[cold]
     fn forget(&mut self, now: Time, in_hand: Nonce, pits: &mut Pits, faces: &impl Faces) {
-        let mut nonces = FxHashSet::from_iter([in_hand]);
+        let mut nonces = FxHashSet::with_capacity_and_hasher(self.nonces_before, FxBuildHasher);
+        nonces.insert(in_hand);
         let mut work = faces.visit_under_way(|packet| nonces.extend([packet.nonce]));
         for (.., entry) in pits.all() {
             nonces.extend(entry.waits(now).inspect(|_| work += 1).map(|wait| wait.nonce));
         }
-        let requests: FxHashSet<RequestId> = nonces.iter().map(|nonce| nonce.request()).collect();
+        self.nonces_before = nonces.len();
         // Few are kept, so it is quicker to put those back than to take the others out.
         let oldest = nonces.iter().copied().min().unwrap_or(in_hand);
         let is_kept =
             |((nonce, ..), _): &((Nonce, NodeId, Leg), Face)| *nonce >= oldest && nonces.contains(nonce);
         let kept: Vec<_> = self.seen.drain().filter(is_kept).collect();
         self.seen.extend(kept);
-        self.carried.retain(|(request, _), _| requests.contains(request));
+        if !self.carried.is_empty() {
+            let requests: FxHashSet<RequestId> = nonces.iter().map(|nonce| nonce.request()).collect();
+            self.carried.retain(|(request, _), _| requests.contains(request));
+        }
         // The next time is far enough off to pay for this one, which walked both tables and the PITs.
         let tables = (self.seen.capacity() + self.carried.capacity() + pits.capacity()) / 8;
-        self.tidy_at = 2 * (self.seen.len() + self.carried.len()) + work + tables + 256;
+        self.tidy_at = 4 * (self.seen.len() + work) + 2 * self.carried.len() + tables + 1024;
     }
 }

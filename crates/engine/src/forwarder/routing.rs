@@ -3,16 +3,17 @@
 use std::rc::Rc;
 
 use cachewave_cache::Name;
-use cachewave_node::strategy::Orders;
+use cachewave_node::strategy::{FirstHop, Orders};
 use cachewave_node::{
     AppId, Asked, Behind, Choice, Face, FirstStep, Flags, Graph, Homes, Key, LastRoutes, Leg, NodeBits,
-    NodeId, Outages, PerNode, Routes, Strategy, Waiting,
+    NodeId, Nonce, Outages, PerNode, Routes, Strategy, Waiting,
 };
 use cachewave_scheduler::Duration;
 use cachewave_world::{Change, Producers, Target};
 use rustc_hash::FxHashMap;
 
-use super::oracle::{Paths, View};
+use super::oracle::View;
+use super::paths::Paths;
 use super::{Faces, Stores, Turn, Vicinity};
 use crate::probe::Probe;
 
@@ -40,8 +41,10 @@ pub struct Routing {
     hints: Vec<Option<u8>>,
     edits: Edits,
     strategy: Box<dyn Strategy>,
-    /// Whether a new PIT entry can go straight to the first next hop, without asking the strategy.
-    takes_first_hop: bool,
+    /// When a new PIT entry can go straight to the first next hop, without asking the strategy.
+    first_hop: FirstHop,
+    /// Whether there are only links and nothing has failed, so that a path never leads back the way it came.
+    has_steady_paths: bool,
     /// Whether the strategy has then taken it over.
     takes_over: bool,
     relays: bool,
@@ -74,11 +77,15 @@ impl Routing {
             hints: Vec::new(),
             edits: Edits::default(),
             fib_entries: std::array::from_fn(|catalog| fib_entries.get(catalog).copied().unwrap_or(0)),
-            takes_first_hop: (strategy.is_best_route() || strategy.takes_over_on_first_hop())
-                && vicinity.is_none_or(Vicinity::is_routed),
+            first_hop: if vicinity.is_none_or(Vicinity::is_routed) {
+                strategy.first_hop()
+            } else {
+                FirstHop::Never
+            },
+            has_steady_paths: vicinity.is_none(),
             takes_over: strategy.takes_over_on_first_hop(),
             relays: strategy.relays(),
-            may_have_waypoints: !strategy.needs_routes(),
+            may_have_waypoints: strategy.may_have_waypoints(),
             homes: None,
             strategy,
             outages: Outages::default(),
@@ -93,8 +100,8 @@ impl Routing {
 
     /// The same, with these `regions` and each workload's hint.
     pub fn with_hints(self, regions: Vec<Producers>, hints: Vec<Option<u8>>) -> Self {
-        let takes_first_hop = self.takes_first_hop && hints.iter().all(Option::is_none);
-        Self { regions, hints, takes_first_hop, ..self }
+        let first_hop = if hints.iter().all(Option::is_none) { self.first_hop } else { FirstHop::Never };
+        Self { regions, hints, first_hop, ..self }
     }
 
     /// The same, with each user's Interests going by way of its home.
@@ -110,8 +117,20 @@ impl Routing {
         &self.outages
     }
 
-    pub fn takes_first_hop(&self) -> bool {
-        self.takes_first_hop
+    /// The face that the strategy is sure to choose for a new PIT entry, at a node whose `best` route is known.
+    #[inline(always)]
+    pub(super) fn first_hop(&mut self, (node, best): (NodeId, Face), key: Key, nonce: Nonce) -> Option<Face> {
+        match self.first_hop {
+            FirstHop::PastWaypoint | FirstHop::ByWaypoint if !key.leg.is_to_waypoint() => Some(best),
+            FirstHop::ByWaypoint if self.has_steady_paths => {
+                let waypoint = self.waypoint(key)?;
+                self.paths.toward((&self.graph, &self.outages), nonce, [node, waypoint])
+            }
+            FirstHop::IfOnly => {
+                (self.producers[self.fib_entry(key.name)].routes.next_hops(node).len() == 1).then_some(best)
+            }
+            _ => None,
+        }
     }
 
     pub fn takes_over(&self) -> bool {
@@ -153,6 +172,12 @@ impl Routing {
         !self.may_have_waypoints
             || !key.leg.is_to_waypoint()
                 && self.waypoint(key).map_or(self.homes.is_none(), |waypoint| waypoint == node)
+    }
+
+    /// The same for the neighbour behind `face`.
+    #[inline(always)]
+    pub fn may_cache_behind(&self, face: Face, key: Key, faces: &impl Faces) -> bool {
+        !self.may_have_waypoints || self.may_cache(faces.peer(face), key)
     }
 
     /// A leg of the way that the Interests of the user of `node` take.
@@ -211,7 +236,7 @@ impl Routing {
             node = edge.peer;
         }
         if node != producer {
-            way = self.paths.between((&self.graph, &self.outages), user, producer)?;
+            way = self.paths.between((&self.graph, &self.outages), user, producer)?.to_vec();
         }
         way.reverse();
         Some(way)
@@ -226,9 +251,10 @@ impl Routing {
     }
 
     /// The faces on which the strategy sends the Interest of `waiting`. [Recycle](Self::recycle) the list.
-    pub(super) fn choose(
+    #[inline(always)]
+    pub(super) fn choose<F: Faces>(
         &mut self,
-        turn: &mut Turn<'_, impl Faces, impl Probe>,
+        turn: &mut Turn<'_, F, impl Probe>,
         key: Key,
         (waiting, asked): (&mut Waiting, &mut Asked),
         stores: &mut Stores,
@@ -290,6 +316,10 @@ impl Routing {
         } else {
             self.edits.redirects.drain(..).for_each(|face| _ = choice.send(face));
         }
+        // A plain run does not keep them up to date, should a strategy have asked.
+        if F::PLAIN {
+            stores.forget_holders();
+        }
         chosen
     }
 
@@ -339,7 +369,7 @@ impl Routing {
                 .routes
                 .set_producing(node, delay.is_some());
         }
-        self.parts = None;
+        (self.parts, self.has_steady_paths) = (None, false);
         self.paths.forget_at(concerned);
     }
 }
@@ -358,7 +388,7 @@ impl Routing {
 
     /// `None` gives them back to routing.
     pub(super) fn set_next_hops(&mut self, node: NodeId, catalog: u8, faces: Option<&[Face]>) {
-        self.takes_first_hop = false;
+        self.first_hop = FirstHop::Never;
         match faces {
             Some(faces) => self.edits.next_hops.insert((node, catalog), faces.to_vec()),
             None => self.edits.next_hops.remove(&(node, catalog)),

@@ -286,7 +286,7 @@ impl Asked {
     }
 
     /// Records an Interest that goes out.
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, sent: Sent) {
         self.first_expiry = self.first_expiry.min(sent.expires);
         if let Some(history) = &mut self.history {

@@ -189,8 +189,10 @@ impl Pits {
         };
         slot.is_in_table = false;
         let chain = slot.chain;
-        *self.slots.get_mut(previous as usize).map_or(&mut self.buckets[bucket], |slot| &mut slot.chain) =
-            chain;
+        match previous {
+            NONE => self.buckets[bucket] = chain,
+            previous => self.slots[previous as usize].chain = chain,
+        }
         if !self.tables.is_empty() {
             self.unlist(node, place);
         }
@@ -244,6 +246,7 @@ impl Pits {
     }
 
     /// The entry of `node` for `key`, if anyone still waits on it.
+    #[inline(always)]
     pub fn live(&mut self, node: NodeId, key: Key, now: Time) -> Option<&mut Entry> {
         let place = self.find(node, key)?;
         let entry = Some(&mut self.slots[place as usize].entry).filter(|entry| entry.is_alive(now))?;

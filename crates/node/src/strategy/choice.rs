@@ -87,11 +87,13 @@ impl<'a> Choice<'a> {
     }
 
     /// Whether `face` is neither the one the Interest came in on nor one already tried.
+    #[inline(always)]
     pub fn can_use(&self, face: Face) -> bool {
         self.asked.can_use(face, self.waiting.candidate(self.key))
     }
 
     /// Sends the Interest on `face`, if it [can be used](Self::can_use), and says whether it did.
+    #[inline(always)]
     pub fn send(&mut self, face: Face) -> bool {
         let usable = self.can_use(face) && !self.chosen.contains(&face);
         if usable {

@@ -18,6 +18,10 @@ impl Strategy for Flood {
         interest.send_on_every_face();
     }
 
+    fn may_have_waypoints(&self) -> bool {
+        false
+    }
+
     fn only_forwards(&self) -> bool {
         true
     }

@@ -7,7 +7,7 @@ use cachewave_scheduler::mix;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Built, Choice, Detour, Strategy, StrategyInfo};
+use super::{Built, Choice, Detour, FirstHop, Strategy, StrategyInfo};
 
 const USUAL_STRETCH: f64 = 0.2;
 
@@ -83,6 +83,10 @@ impl Strategy for HashRouting {
     fn waypoint(&self, name: Name) -> Option<u32> {
         let hash = mix(name.catalog().into(), name.content());
         hash.checked_rem(self.caches.len() as u64).map(|place| self.caches[place as usize])
+    }
+
+    fn first_hop(&self) -> FirstHop {
+        FirstHop::ByWaypoint
     }
 
     fn only_forwards(&self) -> bool {

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::hash_routing::forward_by_waypoint;
-use super::{Built, Choice, Detour, Strategy, StrategyInfo};
+use super::{Built, Choice, Detour, FirstHop, Strategy, StrategyInfo};
 
 /// Sends by way of the user's home, the only cache that is looked in and filled for it.
 #[derive(Clone, Serialize, Deserialize, JsonSchema)]
@@ -35,6 +35,10 @@ impl Strategy for HomeCache {
 
     fn detour(&self) -> Option<Detour> {
         Some(Detour::Homes(self.homes.clone()))
+    }
+
+    fn first_hop(&self) -> FirstHop {
+        FirstHop::ByWaypoint
     }
 
     fn only_forwards(&self) -> bool {

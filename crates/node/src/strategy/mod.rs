@@ -99,6 +99,12 @@ pub trait Strategy {
         None
     }
 
+    /// False promises that it has no [`waypoint`](Self::waypoint), so that the simulator need not ask.
+    #[doc(hidden)]
+    fn may_have_waypoints(&self) -> bool {
+        !self.needs_routes()
+    }
+
     /// What the simulator does for it beyond leading Interests through a [`waypoint`](Self::waypoint).
     #[doc(hidden)]
     fn detour(&self) -> Option<Detour> {
@@ -116,12 +122,36 @@ pub trait Strategy {
         self.is_best_route()
     }
 
+    /// When it is sure to send an Interest that nobody else waits for on the first next hop and no other, if that can be
+    /// used. The simulator then does that itself without asking.
+    #[doc(hidden)]
+    fn first_hop(&self) -> FirstHop {
+        if self.is_best_route() || self.takes_over_on_first_hop() {
+            FirstHop::PastWaypoint
+        } else {
+            FirstHop::Never
+        }
+    }
+
     /// Whether it always sends on just the first usable next hop, and nothing while an Interest is
-    /// pending. The simulator then takes the first step without asking, and need not watch for loops.
+    /// pending. The simulator then need not watch for loops.
     #[doc(hidden)]
     fn is_best_route(&self) -> bool {
         false
     }
+}
+
+/// When a strategy takes the [first hop](Strategy::first_hop).
+#[doc(hidden)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FirstHop {
+    Never,
+    /// At a node that has no other next hop.
+    IfOnly,
+    /// Unless the Interest has yet to visit a waypoint.
+    PastWaypoint,
+    /// The same, and until then it takes the first face [toward](Choice::toward) the waypoint.
+    ByWaypoint,
 }
 
 /// A use of waypoints that needs the simulator's help.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Built, Choice, Strategy, StrategyInfo};
+use super::{Built, Choice, FirstHop, Strategy, StrategyInfo};
 
 /// Sends to every next hop in the FIB.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -22,6 +22,10 @@ impl Strategy for Multicast {
 
     fn needs_routes(&self) -> bool {
         true
+    }
+
+    fn first_hop(&self) -> FirstHop {
+        FirstHop::IfOnly
     }
 
     fn only_forwards(&self) -> bool {

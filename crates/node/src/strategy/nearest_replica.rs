@@ -20,6 +20,10 @@ impl Strategy for NearestReplica {
         }
     }
 
+    fn may_have_waypoints(&self) -> bool {
+        false
+    }
+
     fn only_forwards(&self) -> bool {
         true
     }

@@ -22,6 +22,10 @@ impl Strategy for OneHop {
         false
     }
 
+    fn may_have_waypoints(&self) -> bool {
+        false
+    }
+
     fn only_forwards(&self) -> bool {
         true
     }
