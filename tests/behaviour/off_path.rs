@@ -117,3 +117,22 @@ fn what_cannot_work_is_refused_with_the_place_and_the_reason() {
         assert!(words.iter().all(|word| message.contains(word)), "{message}");
     }
 }
+
+const TWO_HOMES: &str = "
+    run.requests = 200
+    topology = { kind = 'star', nodes = 5 }
+    cache = { nodes = [1, 2], capacity = 10, prefill = 'most-popular' }
+    forwarding.strategy = { kind = 'home-cache', homes = { 3 = 1, 4 = 2 } }
+    catalog = [{ prefix = '/a', contents = 10, producers = 0 }, { prefix = '/b', contents = 10, producers = 0 }]
+    workload = [{ consumers = 3, prefix = '/a' }, { consumers = 4, prefix = '/b' }]
+";
+
+#[test]
+fn a_home_is_prefilled_for_its_own_users() {
+    assert_eq!(run(TWO_HOMES, "").get("hit_ratio"), 1.0);
+}
+
+#[test]
+fn homes_that_answer_nobody_are_refused() {
+    assert!(refusal(TWO_HOMES, "cache.serves=false").contains("a home must answer other nodes"));
+}

@@ -20,6 +20,12 @@ impl World {
             let cause = format!("{} caches are over the limit of {} homes", caches.len(), Leg::MAX_HOMES);
             return refuse("forwarding.strategy", cause);
         }
+        if caches.is_empty() && self.caches.has_private() {
+            return refuse(
+                "forwarding.strategy",
+                "a home must answer other nodes, and `cache.serves` lets no cache do so",
+            );
+        }
         let mut homes = Homes::nearest(&self.graph, caches);
         for (user, cache) in &given {
             let key = format!("forwarding.strategy.homes.{user}");

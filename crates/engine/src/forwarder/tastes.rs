@@ -18,11 +18,13 @@ pub struct Appetite {
     pub demands: Vec<Demand>,
     /// Their nodes, in order.
     pub consumers: Vec<u32>,
+    /// The nodes whose caches go by their demand, in order: for each user its home if it has one, or else its own node.
+    pub caches: Vec<u32>,
     /// The requests a second of them all.
     pub rate: f64,
 }
 
-/// What all users want. A node that has users goes by theirs, and any other by the total demand.
+/// What all users want. A node that has users or is their home goes by theirs, and any other by the total demand.
 #[derive(Clone, Default)]
 pub struct Tastes(pub Vec<Appetite>);
 
@@ -48,9 +50,11 @@ impl Tastes {
         if self.0.len() == 1 {
             return self.total();
         }
-        let each = |appetite: &Appetite| appetite.rate / appetite.consumers.len() as f64;
-        let own =
-            self.mix_of(|appetite| appetite.consumers.binary_search(&node.0).ok().map(|_| each(appetite)));
+        let own = self.mix_of(|Appetite { consumers, caches, rate, .. }| {
+            let users = caches.partition_point(|&other| other <= node.0)
+                - caches.partition_point(|&other| other < node.0);
+            (users > 0).then(|| rate / consumers.len() as f64 * users as f64)
+        });
         if own.is_empty() { self.total() } else { own }
     }
 
