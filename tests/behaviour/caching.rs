@@ -249,7 +249,13 @@ fn every_policy_on_every_medium_gives_a_result_or_a_reason() {
     refused.dedup();
     assert_eq!(
         refused,
-        ["cache.insertion=betweenness", "cache.eviction=belady", "forwarding.strategy=hash-routing"]
+        [
+            "cache.insertion=betweenness",
+            "cache.eviction=belady",
+            "cache.eviction=belady-size",
+            "forwarding.strategy=hash-routing",
+            "forwarding.strategy=home-cache"
+        ]
     );
 }
 

@@ -56,6 +56,7 @@ mod routes;
 mod sampling;
 mod saved_files;
 mod script;
+mod short_ways;
 mod slurm;
 mod small_parts;
 mod spectrum;

@@ -350,7 +350,10 @@ impl Mix {
     /// Whether Data may leave its Interest's way.
     pub fn delivers_off_path(&self) -> bool {
         let is_wired = matches!(self.medium, EvenLinks | Links);
-        self.strategy == "hash-routing" && is_wired && self.seed % 5 > 0 && !self.limit.contains("pit_size")
+        self.strategy == "hash-routing"
+            && is_wired
+            && !self.seed.is_multiple_of(5)
+            && !self.limit.contains("pit_size")
     }
 
     pub fn contends(&self) -> bool {

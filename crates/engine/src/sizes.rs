@@ -1,26 +1,31 @@
 //! The sizes of packets.
 
+use std::num::NonZeroU64;
 use std::ops::Index;
 use std::rc::Rc;
 
 use cachewave_cache::Name;
 use cachewave_node::{Kind, Packet};
 use cachewave_scenario::Packets;
-use cachewave_workload::{Catalog, Pieces, Sizes};
+use cachewave_workload::Catalog;
 
 /// The catalogs of a run, indexed by any name in them. Clones share them.
 #[derive(Clone)]
-pub struct Catalogs(Rc<[Catalog]>);
+pub struct Catalogs {
+    list: Rc<[Catalog]>,
+    /// The payload of every packet, if they are all alike.
+    even_bits: Option<NonZeroU64>,
+}
 
 impl Catalogs {
     pub fn all(&self) -> &[Catalog] {
-        &self.0
+        &self.list
     }
 
     /// The payload of the packet `name`.
     #[inline(always)]
     pub fn bits(&self, name: Name) -> u64 {
-        self[name].bits(name)
+        self.even_bits.map_or_else(|| self[name].bits(name), NonZeroU64::get)
     }
 
     /// The size of the content that `name` is part of, with all its layers.
@@ -35,17 +40,15 @@ impl Catalogs {
 
     /// Whether every name has the same size.
     pub fn have_one_packet_size(&self) -> bool {
-        let size = |catalog: &Catalog| match catalog.pieces {
-            Pieces::Whole(Sizes::Constant(bits)) => Some(bits),
-            _ => None,
-        };
-        self.0.iter().all(|catalog| size(catalog).is_some() && size(catalog) == size(&self.0[0]))
+        self.even_bits.is_some()
     }
 }
 
 impl From<Vec<Catalog>> for Catalogs {
     fn from(catalogs: Vec<Catalog>) -> Self {
-        Self(catalogs.into())
+        let first = catalogs.first().and_then(Catalog::even_bits);
+        let even_bits = first.filter(|_| catalogs.iter().all(|catalog| catalog.even_bits() == first));
+        Self { list: catalogs.into(), even_bits: even_bits.and_then(NonZeroU64::new) }
     }
 }
 
@@ -54,7 +57,7 @@ impl Index<Name> for Catalogs {
 
     #[inline(always)]
     fn index(&self, name: Name) -> &Catalog {
-        &self.0[usize::from(name.catalog())]
+        &self.list[usize::from(name.catalog())]
     }
 }
 
@@ -73,10 +76,8 @@ impl WireSizes {
     pub fn new(catalogs: Catalogs, given: &Packets) -> Self {
         let (interest_bits, header_bits) = (given.interest_size.0, given.data_header.0);
         let nack_bits = given.nack_size.unwrap_or(given.interest_size).0;
-        let data_bits = std::array::from_fn(|catalog| match catalogs.all().get(catalog)?.pieces {
-            Pieces::Whole(Sizes::Constant(bits)) => Some(bits + header_bits),
-            _ => None,
-        });
+        let data_bits =
+            std::array::from_fn(|catalog| Some(catalogs.all().get(catalog)?.even_bits()? + header_bits));
         Self { catalogs, interest_bits, nack_bits, header_bits, data_bits }
     }
 
@@ -88,6 +89,11 @@ impl WireSizes {
             Kind::Nack(_) => self.nack_bits,
         };
         bare + u64::from(packet.label.bits)
+    }
+
+    /// An Interest without fields.
+    pub fn of_interest(&self) -> u64 {
+        self.interest_bits
     }
 
     /// The Data packet `name`, without the fields that may follow its payload.

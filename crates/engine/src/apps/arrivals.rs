@@ -1,5 +1,6 @@
 //! When requests come, from whom, and for what.
 
+use cachewave_cache::Name;
 use cachewave_node::{AppId, NodeId};
 use cachewave_scheduler::{Duration, Time};
 use cachewave_workload::{Ask, Generator, Pacing};
@@ -115,7 +116,7 @@ impl Arrivals {
     }
 
     /// The request that is due, if its user has any left. An error is a trace that could not be read on.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self, now: Time, asker: Asker) -> Result<Option<Ask>, String> {
         let workload = &mut self.workloads[asker.app.index()];
         if workload.is_on_call()
@@ -124,6 +125,12 @@ impl Arrivals {
             return Ok(None);
         }
         workload.generator.draw(now, asker.user, self.catalogs.all())
+    }
+
+    /// As [`Generator::upcoming`].
+    #[inline(always)]
+    pub fn upcoming(&self, asker: Asker) -> Option<[Name; 2]> {
+        self.workloads[asker.app.index()].generator.upcoming()
     }
 
     /// A request has been issued: schedules the next, unless that waits for this one.
@@ -157,7 +164,7 @@ impl Arrivals {
 
     /// A request that was `issued_at` has ended: schedules the one that waited for that. `is_counted`
     /// says whether issuing more with the clock standing still would lead anywhere.
-    #[inline]
+    #[inline(always)]
     pub fn ended(
         &mut self,
         asker: Asker,
@@ -189,7 +196,7 @@ impl Arrivals {
 
     /// Schedules an asker's next request: at its own time, or else after `pause`. If it `needs_slots`, those go on even
     /// when it has no requests left.
-    #[inline]
+    #[inline(always)]
     fn schedule(&mut self, asker: Asker, pause: Duration, needs_slots: bool, clock: &mut impl Clock<Asker>) {
         let (now, generator) = (clock.now(), &mut self.workloads[asker.app.index()].generator);
         if needs_slots || !generator.is_spent() {

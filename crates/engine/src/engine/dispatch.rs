@@ -9,13 +9,13 @@ use super::events::{Event, Message, Timer};
 use super::failures::Failures;
 use super::network::Network;
 use super::stop::StopRule;
+use super::walks::Walks;
 use super::{Pulse, RunError};
 use crate::apps::arrivals::{Arrivals, Asker};
 use crate::apps::consumer::{Consumers, Try};
 use crate::apps::pushers::Pushers;
 use crate::forwarder::Input;
 use crate::measure::{Backlog, TIME_LIMIT};
-use crate::media::links::Arrival;
 use crate::media::radio::{Notice, Radio};
 
 /// A run's [`Pulse`] beats after so many events.
@@ -31,6 +31,7 @@ pub struct Dispatcher<'a, const PLAIN: bool> {
     pub stop: StopRule,
     /// Those who ask one request at a time, and when their last was issued, while its copy is on its way to a cache.
     pub held_back: Vec<(Asker, Time)>,
+    pub walks: Option<Walks>,
     pub is_over: bool,
 }
 
@@ -129,18 +130,14 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             if self.is_over {
                 break;
             }
-            match self.network.wiring.calendar.pop() {
-                // The commonest event is handled here, unless a sample is due first.
-                Some(Due::Event(&Event::Link(arrival))) => {
-                    if self.network.meter.tick(self.now()) {
-                        self.handle(Event::Link(arrival))?;
-                    } else if let Some((node, input)) = self.arrive(arrival) {
-                        self.network.forward_inline::<BY_STAGES>(node, input);
-                    }
+            match self.network.wiring.calendar.pop_soon() {
+                // The commonest event is handled here.
+                Some(&Event::Link(arrival)) => {
+                    self.tick()?;
+                    self.network.arrive::<BY_STAGES>(&arrival);
                 }
-                Some(Due::Event(&event)) => self.handle(event)?,
-                Some(Due::Timer(timer)) => self.expire(timer)?,
-                None => self.is_over = true,
+                Some(&event) => self.handle(event)?,
+                None => self.take_any()?,
             }
             if !self.network.wiring.inbox.is_empty() {
                 self.empty_inbox();
@@ -148,6 +145,16 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         }
         self.check_programs()?;
         Ok(self.is_over)
+    }
+
+    #[inline(never)]
+    fn take_any(&mut self) -> Result<(), RunError> {
+        match self.network.wiring.calendar.pop() {
+            Some(Due::Event(&event)) => self.handle(event)?,
+            Some(Due::Timer(timer)) => self.expire(timer)?,
+            None => self.is_over = true,
+        }
+        Ok(())
     }
 
     /// Fails if a program has ended the run.
@@ -159,15 +166,6 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     #[inline(always)]
     pub fn now(&self) -> Time {
         self.network.wiring.calendar.now()
-    }
-
-    #[inline(always)]
-    fn arrive(&mut self, arrival: Arrival) -> Option<(NodeId, Input)> {
-        if !PLAIN && let Some(lane) = arrival.lane() {
-            self.network.wiring.calendar.move_up(lane);
-        }
-        let (node, port) = self.network.wiring.links.arrive(&arrival, &mut self.network.meter)?;
-        Some((node, Input::Packet(Face::link(port), arrival.packet)))
     }
 
     /// Tells the meter the time, before an event is handled.
@@ -201,8 +199,10 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
         self.tick()?;
         match event {
             Event::Link(arrival) => {
-                if let Some((node, input)) = self.arrive(arrival) {
-                    self.network.forward(node, input);
+                if let Some((node, port)) =
+                    self.network.wiring.links.arrive(&arrival, &mut self.network.meter)
+                {
+                    self.network.forward(node, Input::Packet(Face::link(port), arrival.packet));
                 }
             }
             Event::Port(free) => {
@@ -324,163 +324,5 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             pushers.keep_up(self.network.wiring.calendar.now());
             act(pushers, &mut self.network);
         }
-    }
-
-    /// Whether a user may make one more request now. If that ends the warm-up or the issuing, it does so.
-    #[inline(always)]
-    fn may_issue(&mut self) -> bool {
-        if self.stop.is_warm_after(self.consumers.issued_by_users()) {
-            self.begin_measuring();
-        }
-        if self.stop.has_stopped() || self.stop.is_time_up(self.now()) {
-            self.stop_issuing();
-            return false;
-        }
-        true
-    }
-
-    #[inline(never)]
-    fn issue_order(&mut self, number: usize) {
-        let Some(programs) = &mut self.network.programs else { return };
-        let order = programs.state.orders.remove(number);
-        let is_for_user = order.ask.is_for_user;
-        if self.is_over || is_for_user && !self.may_issue() {
-            return;
-        }
-        let has_radios = self.network.wiring.radio().is_some();
-        let request =
-            self.consumers.issue_order(order, self.stop.has_stopped(), has_radios, &mut self.network);
-        if is_for_user && self.stop.has_enough(self.consumers.issued_by_users()) {
-            self.stop_issuing();
-        }
-        self.consumers.begin(request, &mut self.network);
-    }
-
-    fn ask(&mut self, asker: Asker) -> Result<(), RunError> {
-        if !self.may_issue() {
-            return Ok(());
-        }
-        if !PLAIN && let Some(programs) = &mut self.network.programs {
-            programs.state.watchdog.start_afresh();
-        }
-        let is_taken = !PLAIN && self.arrivals.has_slots(asker) && self.offer_slot(asker);
-        let drawn =
-            if is_taken { None } else { self.arrivals.draw(self.now(), asker).map_err(RunError::Input)? };
-        let Some(ask) = drawn else {
-            self.arrivals.passed(
-                asker,
-                self.consumers.has_requests(asker.app),
-                &mut self.network.wiring.calendar,
-            );
-            self.stop_if_dry();
-            return Ok(());
-        };
-        let request = self.consumers.issue(asker, &ask, &mut self.network);
-        if self.stop.has_enough(self.consumers.issued_by_users()) {
-            self.stop_issuing();
-        } else {
-            self.arrivals.issued(asker, &mut self.network.wiring.calendar);
-            self.stop_if_dry();
-        }
-        self.consumers.begin(request, &mut self.network);
-        Ok(())
-    }
-
-    /// Lets a retry have the slot that is due. True if no new request may have it.
-    #[inline(never)]
-    fn offer_slot(&mut self, asker: Asker) -> bool {
-        let node = self.arrivals.user_of_slot(asker);
-        let is_taken =
-            self.consumers.use_slot(asker.app, node, &mut self.network) || self.arrivals.is_spent(asker);
-        if is_taken {
-            self.arrivals.skip(asker);
-        }
-        is_taken
-    }
-
-    #[inline]
-    fn request_ended(&mut self, node: NodeId, asker: Asker, issued_at: Time) {
-        let is_errand = !PLAIN && self.consumers.is_errand(asker);
-        if is_errand && let Some((owner, reply)) = self.consumers.take_reply(asker) {
-            self.network.with_programs(|stage| stage.tell_owner(owner, Some(node), &mut News::Reply(&reply)));
-        }
-        if self.stop.has_stopped() {
-            self.end_if_drained();
-        } else if !is_errand {
-            if self.awaits_copy() && self.arrivals.takes_turns(asker) {
-                self.held_back.push((asker, issued_at));
-            } else {
-                self.ask_after(asker, issued_at);
-            }
-        }
-        self.with_pushers(|pushers, host| pushers.begin_again(node, host));
-    }
-
-    /// Lets `asker` go on, now that the request that it `issued_at` is over.
-    #[inline(always)]
-    fn ask_after(&mut self, asker: Asker, issued_at: Time) {
-        let Network { wiring, meter, .. } = &mut self.network;
-        self.arrivals.ended(asker, issued_at, self.stop.is_counting(), &mut wiring.calendar, meter);
-        if !PLAIN && self.arrivals.has_slots(asker) && !self.consumers.has_requests(asker.app) {
-            self.arrivals.close_slots_if_spent(asker);
-        }
-        self.stop_if_dry();
-    }
-
-    /// Whether a copy of some request's Data is still on its way to a cache. If so, `copy_is_over` will follow.
-    #[inline(always)]
-    fn awaits_copy(&mut self) -> bool {
-        let Network { forwarder, wiring, .. } = &mut self.network;
-        let given_up = if PLAIN { None } else { forwarder.copy_under_way(wiring.calendar.now()) };
-        given_up.inspect(|&time| wiring.calendar.set_timer(time, Timer::Copy)).is_some()
-    }
-
-    #[inline(never)]
-    fn copy_is_over(&mut self) {
-        self.network.wiring.calendar.cancel(&Timer::Copy);
-        if self.stop.has_stopped() {
-            self.end_if_drained();
-        } else if !self.held_back.is_empty() && !self.awaits_copy() {
-            for (asker, issued_at) in std::mem::take(&mut self.held_back) {
-                self.ask_after(asker, issued_at);
-            }
-        }
-    }
-
-    fn end_if_drained(&mut self) {
-        self.is_over |= self.consumers.are_all_done() && !self.awaits_copy();
-    }
-
-    fn begin_measuring(&mut self) {
-        if !self.stop.is_warming_up() {
-            return;
-        }
-        let (now, issued) = (self.now(), self.consumers.issued());
-        let Network { wiring, meter, .. } = &mut self.network;
-        if issued > 0 || now > Time::ZERO {
-            wiring.links.reset_stats();
-        }
-        meter.begin(now, issued, wiring.links.ports());
-        if let Some(due) = self.stop.begin(now, self.consumers.issued_by_users()) {
-            wiring.calendar.schedule(due, Event::StopIssuing);
-            self.consumers.end_retries_at(due);
-        }
-    }
-
-    #[inline]
-    fn stop_if_dry(&mut self) {
-        if self.arrivals.is_dry() && self.stop.stops_when_dry() {
-            self.network.meter.await_late_data(self.now());
-            self.stop_issuing();
-        }
-    }
-
-    pub fn stop_issuing(&mut self) {
-        if !self.stop.has_stopped() {
-            self.stop.stop(self.consumers.issued_by_users());
-            self.network.meter.stop(self.now(), self.consumers.issued(), self.network.wiring.links.ports());
-            self.consumers.end_slots(&mut self.network);
-        }
-        self.end_if_drained();
     }
 }

@@ -4,6 +4,7 @@ mod context;
 mod dispatch;
 mod events;
 mod failures;
+mod issuing;
 mod network;
 mod setup;
 mod stage;
@@ -11,6 +12,7 @@ mod stepper;
 mod stop;
 mod tidings;
 mod viewer;
+mod walks;
 mod wiring;
 
 use cachewave_results::Run;

@@ -14,6 +14,7 @@ use crate::apps::consumer::{Answer, ConsumerEvent, Host, RequestKey};
 use crate::apps::pushers::PushHost;
 use crate::forwarder::{Forwarder, Input};
 use crate::measure::Meter;
+use crate::media::links::Arrival;
 use crate::media::radio::{Radio, Received, Wishes};
 use crate::probe::{BitsBySource, Probe};
 use crate::programs::Programs;
@@ -39,38 +40,44 @@ impl<'a, const PLAIN: bool> Network<'a, PLAIN> {
         }
     }
 
+    /// A packet reaches the end of its link. It goes through the node `BY_STAGES` if the run has programs.
+    #[inline(always)]
+    pub fn arrive<const BY_STAGES: bool>(&mut self, arrival: &Arrival) {
+        let Some((at, port)) = self.wiring.links.arrive(arrival, &mut self.meter) else { return };
+        if BY_STAGES {
+            return self.stage(at, &Input::Packet(Face::link(port), arrival.packet));
+        }
+        let Self { forwarder, wiring, meter, .. } = self;
+        forwarder.receive(wiring.calendar.now(), (at, Face::link(port)), &arrival.packet, wiring, meter);
+    }
+
+    #[inline(always)]
+    fn stage(&mut self, at: NodeId, input: &Input) {
+        self.with_programs(
+            #[inline(always)]
+            |stage| stage.handle(at, input),
+        );
+    }
+
     #[inline(never)]
     fn forward_by_stages(&mut self, at: NodeId, input: Input) {
-        self.forward_inline::<true>(at, input);
+        self.stage(at, &input);
     }
 
-    /// Hands the forwarder an input, `BY_STAGES` if the run has programs. Each call inlines the pipelines, so only the
-    /// busiest callers use it.
+    /// Hands the forwarder an input. Each call inlines the pipelines, so only the busiest callers use it.
     #[inline(always)]
-    pub fn forward_inline<const BY_STAGES: bool>(&mut self, at: NodeId, input: Input) {
-        if BY_STAGES {
-            return self.with_programs(
-                #[inline(always)]
-                |stage| stage.handle(at, &input),
-            );
-        }
-        self.forwarder.handle(self.wiring.calendar.now(), at, input, &mut self.wiring, &mut self.meter);
-    }
-
-    /// The same, for a caller that does not know whether there are programs.
-    #[inline(always)]
-    fn forward_either_way(&mut self, at: NodeId, input: Input) {
+    fn forward_inline(&mut self, at: NodeId, input: Input) {
         if !PLAIN && self.programs.is_some() {
             // A copy, or the compiler would put every run's input on the stack for the sake of this call.
             return self.forward_by_stages(at, input.rebuilt());
         }
-        self.forward_inline::<false>(at, input);
+        self.forwarder.handle(self.wiring.calendar.now(), at, input, &mut self.wiring, &mut self.meter);
     }
 
     /// The same, for all other callers.
     #[inline(never)]
     pub fn forward(&mut self, at: NodeId, input: Input) {
-        self.forward_either_way(at, input);
+        self.forward_inline(at, input);
     }
 }
 
@@ -118,7 +125,7 @@ impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
 
     #[inline(always)]
     fn express(&mut self, node: NodeId, want: WantId, interest: Packet) -> Option<Answer> {
-        self.forward_either_way(node, Input::Packet(Face::app(want), interest));
+        self.forward_inline(node, Input::Packet(Face::app(want), interest));
         match self.wiring.inbox.last() {
             Some(&Message::Answer(answer)) if answer.packet.nonce == interest.nonce => {
                 self.wiring.inbox.pop();

@@ -2,11 +2,10 @@
 
 use std::rc::Rc;
 
-use cachewave_node::{NodeBits, NodeId, PerNode, Replicas};
+use cachewave_node::{Homes, NodeBits, NodeId, PerNode, Replicas};
 use cachewave_program::Blame;
 use cachewave_scenario::{Push, Scenario, Signalling};
 use cachewave_scheduler::{Duration, Streams, Time};
-use cachewave_workload::Pacing;
 use cachewave_world::{Caches, Group, Medium, ProgramTable, World};
 
 use super::RunError;
@@ -15,6 +14,7 @@ use super::events::Calendar;
 use super::failures::Failures;
 use super::network::Network;
 use super::stop::StopRule;
+use super::walks::Walks;
 use super::wiring::Wiring;
 use crate::apps::arrivals::{Arrivals, Workload};
 use crate::apps::consumer::{Cellular, Consumers, Habits};
@@ -24,27 +24,31 @@ use crate::forwarder::{
     Providers, Routing, Stores, Tastes,
 };
 use crate::measure::{Meter, Subject};
-use crate::media::links::{Links, managed_from};
+use crate::media::links::Links;
 use crate::media::radio::{Channels, Radio};
 use crate::observer::Watcher;
 use crate::programs::{Held, Programs};
 use crate::sizes::{Catalogs, WireSizes};
 
+/// Whether a run has only links, nothing in it fails, and no PIT is ever full.
+fn is_steady(world: &World) -> bool {
+    world.medium.is_none() && world.outages.is_empty() && world.scenario.forwarding.pit_size.is_none()
+}
+
 /// Best routes on a fixed graph cannot loop, and only a Nack makes them visit a node twice.
 fn is_direct(world: &World) -> bool {
     (world.strategy.is_best_route() || world.strategy.takes_over_on_first_hop())
         && world.has_routes_that_lead_nearer()
-        && world.medium.is_none()
-        && world.outages.is_empty()
-        && world.scenario.forwarding.pit_size.is_none()
+        && is_steady(world)
 }
 
-/// Whether a run has only in-band links that never lose, mark or fail, best routes with no limit on hops or
-/// PIT entries, caches that all serve others, no policy that needs to know where copies are, what is asked for or what is to come, users
-/// that need no pacing and no stale copies, and nobody who listens.
+/// Whether a run has only in-band links that never fail, one best route with no limit on hops or PIT entries, caches that all
+/// serve others, no policy that needs to know where copies are, what is asked for or what is to come, no users that take stale
+/// copies, and nobody who listens.
 pub fn is_plain(world: &World) -> bool {
     is_direct(world)
-        && world.strategy.is_best_route()
+        && world.strategy.needs_routes()
+        && world.strategy.relays()
         && !has_listeners(world)
         && !needs_replicas(world)
         && !world.caches.groups.iter().any(|group| group.needs_future || group.needs_provider)
@@ -52,12 +56,6 @@ pub fn is_plain(world: &World) -> bool {
         && !world.caches.has_private()
         && world.scenario.forwarding.hop_limit.is_none()
         && world.scenario.links.signalling == Signalling::InBand
-        && world
-            .layout
-            .links
-            .iter()
-            .all(|link| link.loss == 0.0 && managed_from(link, &world.layout.disciplines).is_none())
-        && habits(world).iter().all(|habits| habits.pacing.is_none())
         && accepts_stale(world).is_empty()
 }
 
@@ -84,13 +82,12 @@ pub fn assemble<'a, const PLAIN: bool>(
     observers: Vec<Watcher<'a>>,
     driver: Option<ProgramTable>,
 ) -> Result<Dispatcher<'a, PLAIN>, RunError> {
-    let demands = match is_direct(&world) {
-        _ if PLAIN => Demands::Plain,
-        true => Demands::Direct,
-        false => Demands::General,
-    };
+    let is_followed = has_listeners(&world) || driver.is_some() || !observers.is_empty();
+    let demands =
+        Demands { has_repeats: !is_direct(&world), lists_entries: is_followed || !is_steady(&world) };
     let replicas = needs_replicas(&world).then(Replicas::default);
     let (habits, accepts_stale) = (habits(&world), accepts_stale(&world));
+    let walks = if PLAIN { Walks::of(&world, &habits) } else { None };
     let keeps_to_routes = world.strategy.is_best_route() && world.has_usual_routes();
     let has_producer =
         (0..world.catalogs.len()).map(|catalog| world.producers_of(catalog as u8).any_named).collect();
@@ -118,8 +115,7 @@ pub fn assemble<'a, const PLAIN: bool>(
             sizes.clone(),
             scenario.links.signalling,
             &streams,
-        )
-        .with_lanes(world.groups.iter().any(|group| matches!(group.generator.pacing(), Pacing::Window))),
+        ),
         radio: world.medium.map(|medium| Box::new(radio(medium, nodes, &scenario, &streams, sizes))),
         inbox: Vec::new(),
         held: Held::default(),
@@ -130,7 +126,7 @@ pub fn assemble<'a, const PLAIN: bool>(
     let knowledge = Knowledge {
         graph: Rc::clone(&graph),
         points: layout.points,
-        tastes: Tastes(world.groups.iter().map(appetite).collect()),
+        tastes: Tastes(world.groups.iter().map(|group| appetite(group, world.homes.as_ref())).collect()),
         radii: (0..nodes as u32)
             .filter(|_| replicas.is_some())
             .map(|node| caches.group(node)?.radius)
@@ -191,6 +187,7 @@ pub fn assemble<'a, const PLAIN: bool>(
             events_handled: 0,
         },
         held_back: Vec::new(),
+        walks,
         is_over: false,
     };
     dispatcher.guard(Dispatcher::start)?;
@@ -218,7 +215,7 @@ fn stores(
         };
         let (policy, _) = caches.of_node[node as usize];
         let betweenness = caches.betweenness.get(node as usize).copied().unwrap_or(0.0);
-        let kind = (policy, group.unit, group.insertion.constant());
+        let kind = (policy, group.insertion.constant());
         let cache = NodeCache::new(store, kind, caches.capacity_in_contents(node), betweenness);
         nodes[NodeId(node)] = cache.serving(caches.serves(node));
     }
@@ -237,8 +234,13 @@ fn stores(
     ))
 }
 
-fn appetite(group: &Group) -> Appetite {
+fn appetite(group: &Group, homes: Option<&Homes>) -> Appetite {
+    let home = |user: u32| homes.and_then(|homes| homes.cache_of(homes.leg_of_user(NodeId(user))));
+    let mut caches: Vec<u32> =
+        group.consumers.iter().map(|&user| home(user).map_or(user, |home| home.0)).collect();
+    caches.sort_unstable();
     Appetite {
+        caches,
         demands: group.generator.demands().to_vec(),
         consumers: group.consumers.clone(),
         rate: group.rate,

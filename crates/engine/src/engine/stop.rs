@@ -100,6 +100,12 @@ impl StopRule {
         self.requests.is_some_and(|limit| issued - self.warmup_requests(issued) >= limit)
     }
 
+    /// Whether the warm-up or the issuing is over once so many requests have been `issued`.
+    #[inline]
+    pub fn is_eventful_after(&self, issued: u64) -> bool {
+        self.is_warm_after(issued) || self.has_enough(issued)
+    }
+
     /// Whether issuing ends as soon as no more requests can come.
     pub fn stops_when_dry(&self) -> bool {
         !(self.outlasts_requests && self.due.is_some())

@@ -6,7 +6,7 @@ use cachewave_scheduler::{Duration, Time};
 
 use super::events::{Calendar, Event, Message, Timer};
 use crate::apps::consumer::Answer;
-use crate::forwarder::{FaceKind, Faces};
+use crate::forwarder::{FaceKind, Faces, Shortcuts};
 use crate::media::links::Links;
 use crate::media::radio::{Air, Handed, Radio, Reach};
 use crate::probe::Probe;
@@ -58,6 +58,17 @@ impl<const PLAIN: bool> Wiring<PLAIN> {
 
     fn has_port(&self, at: NodeId, port: PortId) -> bool {
         self.links.ports().get(port.opposite().index()).is_some_and(|back| back.to == at)
+    }
+
+    /// When the first bit reached `at` of a `packet` that has just come in on a face, or else from the node itself.
+    #[inline(always)]
+    pub fn first_bit(&self, at: NodeId, packet: &Packet, arrived_on: Option<Face>) -> Time {
+        let took = match arrived_on.map(Face::behind) {
+            Some(Behind::Link(port)) => self.links.serialisation(port, packet),
+            Some(_) => self.radio().map_or(Duration::ZERO, |radio| radio.last_reception(at)),
+            None => Duration::ZERO,
+        };
+        Time::from_nanos(self.calendar.now().nanos().saturating_sub(took.nanos()))
     }
 
     /// The radios, with what they are handed.
@@ -125,12 +136,7 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
 
     #[inline(always)]
     fn deliver(&mut self, at: NodeId, want: WantId, packet: Packet, arrived_on: Option<Face>) {
-        let took = match arrived_on.map(Face::behind) {
-            Some(Behind::Link(port)) => self.links.serialisation(port, &packet),
-            Some(_) => self.radio().map_or(Duration::ZERO, |radio| radio.last_reception(at)),
-            None => Duration::ZERO,
-        };
-        let first_bit = Time::from_nanos(self.calendar.now().nanos().saturating_sub(took.nanos()));
+        let first_bit = self.first_bit(at, &packet, arrived_on);
         self.inbox.push(Message::Answer(Answer { want, packet, first_bit }));
     }
 
@@ -167,5 +173,24 @@ impl<const PLAIN: bool> Faces for Wiring<PLAIN> {
     #[inline(always)]
     fn vicinity(&mut self) -> Option<&mut Reach> {
         self.radio.as_deref_mut().filter(|_| !PLAIN).map(Radio::reach_mut)
+    }
+}
+
+impl<const PLAIN: bool> Shortcuts for Wiring<PLAIN> {
+    #[inline(always)]
+    fn cross(
+        &mut self,
+        now: Time,
+        at: NodeId,
+        face: Face,
+        packet: &Packet,
+        probe: &mut impl Probe,
+    ) -> (Time, NodeId, Face) {
+        let Behind::Link(port) = face.behind() else { unreachable!("a plain run has only links") };
+        (
+            self.links.send_alone(now, (at, port), packet, probe),
+            self.links.peer(port),
+            Face::link(port.opposite()),
+        )
     }
 }

@@ -4,7 +4,7 @@ use cachewave_node::strategy::Orders;
 use cachewave_node::{Face, Flags, Key, NodeId, Nonce, Packet};
 
 use super::pending::Which;
-use super::stores::Passage;
+use super::stores::{Passage, Waiters};
 use super::{Faces, Forwarder, Turn};
 use crate::probe::Probe;
 use crate::{Cause, Closing};
@@ -89,8 +89,12 @@ impl Forwarder {
             && self.routing.may_cache(at, key)
             && !self.stores.holds(at, key.name, turn.now);
         if is_offered {
-            let above_may_cache = self.routing.may_cache(turn.faces.peer(face), key);
-            if self.stores.offer(turn, data, Some(Passage { from: face, above_may_cache, to: None })) {
+            let above_may_cache = self.routing.may_cache_behind(face, key, turn.faces);
+            if self.stores.offer(
+                turn,
+                data,
+                Some(Passage { from: face, above_may_cache, to: Waiters::Nobody }),
+            ) {
                 return self.tell_neighbours(turn, key.name, None);
             }
         }

@@ -5,19 +5,10 @@ use cachewave_node::{Detached, Face, Flags, Key, Kind, Leg, NodeId, Nonce, Packe
 use cachewave_scheduler::Duration;
 use smallvec::SmallVec;
 
-use super::stores::Passage;
+use super::stores::{Admission, Waiters};
 use super::{Echo, Faces, Forwarder, Turn, Vicinity, accounts};
 use crate::Closing;
 use crate::probe::{Probe, Tally};
-
-/// Who decides whether passing Data is cached.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Admission {
-    ByPolicy,
-    /// A program has decided.
-    Kept,
-    Refused,
-}
 
 impl Forwarder {
     #[inline(always)]
@@ -46,21 +37,9 @@ impl Forwarder {
             }
             return;
         }
-        let own_trail = self.stores.trail(at);
-        let may_cache = own_trail.caches > 0 && (F::PLAIN || self.routing.may_cache(at, key));
-        if may_cache || admission == Admission::Kept {
-            let above_may_cache = F::PLAIN || self.routing.may_cache(turn.faces.peer(face), key);
-            let passage = Passage { from: face, above_may_cache, to: Some(self.pits.detached(entry)) };
-            let is_stored = match admission {
-                Admission::ByPolicy => self.stores.offer(turn, &data, Some(passage)),
-                Admission::Kept => self.stores.keep(turn, &data),
-                Admission::Refused => false,
-            };
-            if !F::PLAIN && is_stored {
-                self.tell_neighbours(turn, key.name, Some(entry));
-            }
-            data.stored |= is_stored;
-            data.trail = data.trail.plus(own_trail);
+        let waiters = Waiters::Of(self.pits.detached(entry));
+        if self.stores.pass(turn, &self.routing, (face, waiters), &mut data, admission) && !F::PLAIN {
+            self.tell_neighbours(turn, key.name, Some(entry));
         }
         self.outgoing_data(turn, entry, data, face);
     }
@@ -80,10 +59,10 @@ impl Forwarder {
         }
         for waiting in self.pits.detached(entry).waits(turn.now) {
             let &Waiting { face, nonce, leg, may_be_carried, .. } = waiting;
-            if !F::PLAIN && waiting.is_taken_over && face == arrived_on {
+            if waiting.is_taken_over && face == arrived_on {
                 continue;
             }
-            let flags = data.flags.with(Flags::BROADCAST, waiting.flags.has(Flags::BROADCAST));
+            let flags = data.flags.with(Flags::BROADCAST, !F::PLAIN && waiting.flags.has(Flags::BROADCAST));
             let copy = Packet { nonce, leg, may_be_carried, flags, lifetime: Duration::ZERO, ..data };
             turn.answer(face, F::tidy(copy), Some(arrived_on));
         }

@@ -1,7 +1,7 @@
 //! The forwarder's whole world: its faces, and whoever is within reach of them.
 
 use cachewave_cache::Name;
-use cachewave_node::{Extra, Face, Flags, Key, Label, Leg, NodeId, Nonce, Packet, RequestId, Source, WantId};
+use cachewave_node::{Extra, Face, Key, Label, Leg, NodeId, Nonce, Packet, RequestId, Source, WantId};
 use cachewave_scheduler::{Duration, Time};
 
 use crate::probe::Probe;
@@ -35,7 +35,6 @@ pub trait Faces {
             label: Label::default(),
             leg: Leg::DIRECT,
             may_be_carried: false,
-            flags: Flags::default(),
             ..packet
         }
     }

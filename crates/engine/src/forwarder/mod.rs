@@ -13,6 +13,7 @@ mod faces;
 mod interest;
 mod knots;
 mod oracle;
+mod paths;
 mod pending;
 mod prefill;
 mod providers;
@@ -26,12 +27,14 @@ mod takeover;
 mod tastes;
 #[cfg(test)]
 mod tests;
+mod walks;
 
 use std::collections::VecDeque;
 
 use cachewave_cache::Name;
 use cachewave_node::{
-    EntryId, Face, Key, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Pits, Source, Strategy, WantId,
+    EntryId, Face, Key, Kind, NodeBits, NodeId, Nonce, Packet, PerNode, Pits, Source, Strategy, Waiting,
+    WantId,
 };
 use cachewave_program::Removal;
 use cachewave_scheduler::{Duration, Time};
@@ -41,7 +44,6 @@ use crate::Closing;
 use crate::probe::Probe;
 use accounts::Accounts;
 pub use controls::Controls;
-pub use data::Admission;
 use deliveries::Deliveries;
 use echoes::Echo;
 use faces::Turn;
@@ -53,10 +55,11 @@ pub use providers::Providers;
 use repeats::Repeats;
 use reviews::Reviews;
 pub use routing::Routing;
-pub use stores::{CacheChange, CachePolicy, Following, NodeCache, Stores};
+pub use stores::{Admission, CacheChange, CachePolicy, Following, NodeCache, Stores};
 pub use surroundings::Knowledge;
 use surroundings::within_hops;
 pub use tastes::{Appetite, Tastes};
+pub use walks::{Shortcuts, Walked};
 
 /// What can happen to a node.
 #[derive(Clone, Copy, Debug)]
@@ -124,28 +127,29 @@ pub struct Forwarder {
     accounts: Accounts,
     /// Kept for its memory.
     keys: Vec<(Nonce, Key)>,
+    /// What would wait in the PITs, for an Interest that [walks](Self::walk).
+    walked: Vec<Waiting>,
 }
 
-/// What a run needs of the forwarder, from the least to the most.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Demands {
-    /// It is [plain](Faces::PLAIN).
-    Plain,
-    /// No node fails, and no Interest comes to a node twice.
-    Direct,
-    General,
+/// What a run needs of the forwarder, each at some cost for every Interest.
+#[derive(Clone, Copy)]
+pub struct Demands {
+    /// Whether an Interest can come to a node twice, or a node can fail.
+    pub has_repeats: bool,
+    /// Whether anything goes through the entries of one node's PIT, or counts them.
+    pub lists_entries: bool,
 }
 
 impl Forwarder {
     pub fn new(mut routing: Routing, stores: Stores, limits: Limits, demands: Demands) -> Self {
         let nodes = routing.graph().nodes();
         Self {
-            pits: Pits::new(if demands == Demands::Plain { 0 } else { nodes }),
+            pits: Pits::new(if demands.lists_entries { nodes } else { 0 }),
             has_takeovers: routing.takes_over(),
             deliveries: Deliveries::of(&mut routing).map(Box::new),
             stores,
             routing,
-            repeats: (demands == Demands::General).then(Repeats::default),
+            repeats: demands.has_repeats.then(Repeats::default),
             limits,
             outages: PerNode::new(nodes, |_| 0),
             reviews: Reviews::default(),
@@ -154,6 +158,7 @@ impl Forwarder {
             probes: 0,
             accounts: Accounts::default(),
             keys: Vec::new(),
+            walked: Vec::new(),
         }
     }
 
@@ -169,11 +174,7 @@ impl Forwarder {
     ) {
         let turn = &mut Turn { now, at, faces, probe };
         match input {
-            Input::Packet(face, packet) => match packet.kind {
-                Kind::Interest => self.incoming_interest(turn, face, F::tidy(packet)),
-                Kind::Data(_) => self.incoming_data(turn, face, packet, Admission::ByPolicy),
-                Kind::Nack(reason) => self.incoming_nack(turn, face, F::tidy(packet), reason),
-            },
+            Input::Packet(face, packet) => self.incoming(turn, face, &packet),
             Input::FaceUp(face) => self.face_up(turn, face),
             Input::FaceDown(face) => self.face_down(turn, face),
             Input::Withdrawn(face, name) => self.withdraw(turn, face, name, Closing::Unsatisfied),
@@ -188,6 +189,35 @@ impl Forwarder {
             }
             Input::Recovered => self.outages[at] -= 1,
         }
+        self.hear_any_echoes(now, faces, probe);
+    }
+
+    /// The same for a packet that has come in on `face`. This way it is not copied.
+    #[inline(always)]
+    pub fn receive(
+        &mut self,
+        now: Time,
+        (at, face): (NodeId, Face),
+        packet: &Packet,
+        faces: &mut impl Faces,
+        probe: &mut impl Probe,
+    ) {
+        self.incoming(&mut Turn { now, at, faces, probe }, face, packet);
+        self.hear_any_echoes(now, faces, probe);
+    }
+
+    #[inline(always)]
+    fn incoming<F: Faces>(&mut self, turn: &mut Turn<'_, F, impl Probe>, face: Face, packet: &Packet) {
+        match packet.kind {
+            Kind::Interest if F::PLAIN => self.incoming_interest(turn, face, &F::tidy(*packet)),
+            Kind::Interest => self.incoming_interest(turn, face, packet),
+            Kind::Data(_) => self.incoming_data(turn, face, *packet, Admission::ByPolicy),
+            Kind::Nack(reason) => self.incoming_nack(turn, face, F::tidy(*packet), reason),
+        }
+    }
+
+    #[inline(always)]
+    fn hear_any_echoes<F: Faces>(&mut self, now: Time, faces: &mut F, probe: &mut impl Probe) {
         if !F::PLAIN && !self.echoes.is_empty() {
             self.hear_echoes(now, faces, probe);
         }

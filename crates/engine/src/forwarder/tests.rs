@@ -85,7 +85,7 @@ fn stores(graph: Rc<Graph>) -> Stores {
         eviction::built_in().resolve(&mut NamedPart::named("lru")).unwrap()(&CacheInfo::new(1, 0)).unwrap();
     let insertion = insertion::built_in().resolve(&mut NamedPart::named("all")).unwrap()(&()).unwrap();
     let mut caches = PerNode::new(graph.nodes(), |_| NodeCache::default());
-    caches[HUB] = NodeCache::new(ContentStore::new(1, lru), (0, Unit::Contents(1), None), 1.0, 0.0);
+    caches[HUB] = NodeCache::new(ContentStore::new(1, lru), (0, None), 1.0, 0.0);
     let policy = CachePolicy { insertion, unit: Unit::Contents(1), refresh: Refresh::All, overheard: false };
     let knowledge = Knowledge {
         graph,
@@ -122,7 +122,12 @@ impl Bench {
         let strategy = strategy(&StrategyInfo::default()).unwrap();
         let routing = Routing::new(Rc::clone(&graph), (vec![producers], &[0]), strategy, None::<&Reach>);
         Self {
-            forwarder: Forwarder::new(routing, stores(graph), limits, Demands::General),
+            forwarder: Forwarder::new(
+                routing,
+                stores(graph),
+                limits,
+                Demands { has_repeats: true, lists_entries: true },
+            ),
             faces: Recorder::default(),
         }
     }

@@ -168,7 +168,7 @@ pub struct LayerCounts {
 }
 
 impl RequestCounts {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, ended: &Ended, catalog: &Catalog) {
         self.outcomes[ended.outcome as usize] += 1;
         self.requested_bits += u128::from(if ended.is_one_packet {

@@ -167,6 +167,11 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         now >= self.next_duty
     }
 
+    /// From when on that is so.
+    pub fn next_duty(&self) -> Time {
+        self.next_duty
+    }
+
     /// The time of the next sample, if it is no later than `now`.
     pub fn sample_due(&self, now: Time) -> Option<Time> {
         self.series.due(now)
@@ -237,7 +242,7 @@ impl<'a, const PLAIN: bool> Meter<'a, PLAIN> {
         self.observers.iter().all(|observer| observer.get().has_seen_enough())
     }
 
-    #[inline]
+    #[inline(always)]
     fn request_ended(&mut self, ended: &Ended) {
         if !PLAIN && ended.nonce.is_apart() {
             return self.own_request_ended(ended);

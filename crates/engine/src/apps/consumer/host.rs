@@ -45,7 +45,7 @@ pub struct Answer {
 
 /// The node that a consumer runs on, and its clock.
 pub trait Host {
-    /// A promise that no user is [paced](super::Pacing).
+    /// A promise that no program asks for anything.
     const PLAIN: bool;
 
     fn now(&self) -> Time;

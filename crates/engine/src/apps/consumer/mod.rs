@@ -4,6 +4,7 @@ mod errands;
 mod flows;
 mod habits;
 mod host;
+mod lone;
 mod paced;
 mod patience;
 mod requests;
@@ -120,12 +121,6 @@ impl Request {
     #[inline]
     fn next_segment(&self) -> u32 {
         self.name.segment() + self.asked
-    }
-
-    /// Its seat, of which the compiler knows that a plain run has none.
-    #[inline(always)]
-    fn seat<H: Host>(&self) -> Option<Seat> {
-        if H::PLAIN { None } else { self.seat }
     }
 
     /// Adds the want for its next packet. `key` is its own.

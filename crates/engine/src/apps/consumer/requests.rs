@@ -19,14 +19,8 @@ impl Consumers {
     }
 
     #[inline]
-    pub(super) fn open<H: Host>(
-        &mut self,
-        asker: Asker,
-        nonce: Nonce,
-        ask: &Ask,
-        host: &mut H,
-    ) -> RequestKey {
-        let seat = self.habits(asker).pacing.filter(|_| !H::PLAIN).map(|pacing| {
+    pub(super) fn open(&mut self, asker: Asker, nonce: Nonce, ask: &Ask, host: &mut impl Host) -> RequestKey {
+        let seat = self.habits(asker).pacing.map(|pacing| {
             let chunks = if self.catalogs[ask.name].is_layered() { 1 } else { ask.segments };
             self.seat(asker, NodeId(ask.node), pacing, chunks)
         });
@@ -67,8 +61,8 @@ impl Consumers {
 
     /// Sends a request's first Interests, and starts its patience.
     #[inline]
-    pub fn begin<H: Host>(&mut self, key: RequestKey, host: &mut H) {
-        match self.requests.get(key).and_then(|request| request.seat::<H>()?.flow) {
+    pub fn begin(&mut self, key: RequestKey, host: &mut impl Host) {
+        match self.requests.get(key).and_then(|request| request.seat?.flow) {
             Some(flow) => self.join_flow(flow, key, host),
             None => self.fill_window(key, host),
         }
@@ -104,10 +98,10 @@ impl Consumers {
 
     /// Hands the node the Interest of a want's latest try.
     #[inline]
-    pub(super) fn express<H: Host>(&mut self, id: WantId, host: &mut H) {
+    pub(super) fn express(&mut self, id: WantId, host: &mut impl Host) {
         let Want { request: key, name, nonce, tries, .. } = self.wants[id.index()];
         let Request { node, asker, deadline, is_out_of_patience, .. } = self.requests[key];
-        let seat = self.requests[key].seat::<H>();
+        let seat = self.requests[key].seat;
         // Only the own cache is still asked, and only once, since a program may keep it from answering.
         if is_out_of_patience && (tries > 0 || !host.holds(asker.app, node, name)) {
             return self.fall_back(id, host);
@@ -142,7 +136,7 @@ impl Consumers {
 
     #[inline(never)]
     pub(super) fn data_arrives(&mut self, answer: &Answer, source: Source, host: &mut impl Host) {
-        let (Packet { name, nonce, hops, .. }, other) = (answer.packet, answer.packet.bits_from_other());
+        let Packet { name, nonce, hops, .. } = answer.packet;
         if hops == 0 && source == Source::Cache {
             let latency = self.catalogs[name].local_latency(name);
             if latency > Duration::ZERO {
@@ -153,14 +147,20 @@ impl Consumers {
                 );
             }
         }
-        let (own, none) = (self.catalogs.bits(name) - other, BitsBySource::default());
-        let bits = match source {
-            Source::Cache if hops == 0 => BitsBySource { local: own, ..none },
-            Source::Cache => BitsBySource { cache: own, producer: other, ..none },
-            _ => BitsBySource { producer: own, cache: other, ..none },
-        };
-        let is_marked = answer.packet.flags.has(Flags::MARKED);
+        let (bits, is_marked) = (self.bits_by_source(&answer.packet), answer.packet.flags.has(Flags::MARKED));
         self.deliver(answer.want, (source, bits), (hops, is_marked), answer.first_bit, host);
+    }
+
+    /// Where the payload of `data` came from.
+    #[inline(always)]
+    pub(super) fn bits_by_source(&self, data: &Packet) -> BitsBySource {
+        let other = data.bits_from_other();
+        let (own, none) = (self.catalogs.bits(data.name) - other, BitsBySource::default());
+        match data.kind {
+            Kind::Data(Source::Cache) if data.hops == 0 => BitsBySource { local: own, ..none },
+            Kind::Data(Source::Cache) => BitsBySource { cache: own, producer: other, ..none },
+            _ => BitsBySource { producer: own, cache: other, ..none },
+        }
     }
 
     pub(super) fn read_locally(&mut self, done: Try, host: &mut impl Host) {
@@ -171,18 +171,18 @@ impl Consumers {
     }
 
     /// The packet of a want has reached its user, with its last bits from `source`.
-    #[inline]
-    pub(super) fn deliver<H: Host>(
+    #[inline(always)]
+    pub(super) fn deliver(
         &mut self,
         id: WantId,
         (source, bits): (Source, BitsBySource),
         (hops, is_marked): (u32, bool),
         first_bit: Time,
-        host: &mut H,
+        host: &mut impl Host,
     ) {
         let want = self.remove_want(id);
         let Want { request: key, name, nonce, tries, first_try, last_try, .. } = want;
-        let seat = self.requests[key].seat::<H>();
+        let seat = self.requests[key].seat;
         if let Some(seat) = seat {
             self.learn_from_data(seat, (id, &want), (source, hops, is_marked), host);
         }
@@ -220,13 +220,13 @@ impl Consumers {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove_want(&mut self, id: WantId) -> Want {
         let want = self.wants.remove(id.index());
-        let request = &mut self.requests[want.request];
-        request.wants.swap_remove(want.place as usize);
-        if let Some(moved) = request.wants.get(want.place as usize) {
-            self.wants[moved.index()].place = want.place;
+        let wants = &mut self.requests[want.request].wants;
+        if let Some(last) = wants.pop().filter(|&last| last != id) {
+            wants[want.place as usize] = last;
+            self.wants[last.index()].place = want.place;
         }
         want
     }
@@ -254,11 +254,12 @@ impl Consumers {
     /// The one place where a request ends.
     #[inline]
     fn end<H: Host>(&mut self, key: RequestKey, failure: Option<(Outcome, Option<Reason>)>, host: &mut H) {
-        let Some(request) = self.requests.remove(key) else { return };
+        let Some(request) = self.requests.get(key) else { return };
         if request.deadline.is_some() {
             host.set_deadline(key, None);
         }
-        let Request { node, name, issued_at, segments, delivered, hops, bits, first_sources, .. } = request;
+        let &Request { node, name, asker, issued_at, segments, delivered, hops, bits, first_sources, .. } =
+            request;
         // With layers the base layer is enough and decides; with chunks, the source of most bytes does.
         let outcome = match (first_sources[0], failure) {
             (Some(base), _) if segments == 1 || self.catalogs[name].is_layered() => base,
@@ -272,7 +273,7 @@ impl Consumers {
             nonce: request.first_nonce(),
             node,
             name,
-            is_one_packet: self.is_one_packet(request.asker),
+            is_one_packet: !H::PLAIN && self.is_one_packet(asker),
             issued_at,
             outcome,
             refusal: failure.and_then(|(_, refusal)| refusal),
@@ -284,21 +285,23 @@ impl Consumers {
             bits,
             first_sources,
         };
+        let seat = request.seat;
+        self.requests.remove(key);
         host.probe().count(Tally::Request(&ended));
-        if self.is_errand(request.asker) {
-            self.end_errand(request.asker, &ended);
+        if !H::PLAIN && self.is_errand(asker) {
+            self.end_errand(asker, &ended);
         }
-        host.probe().step(node, name, request.first_nonce(), || Happening::Ended { outcome, latency });
-        host.ended(node, request.asker, issued_at);
-        if let Some(seat) = request.seat::<H>() {
+        host.probe().step(node, name, ended.nonce, || Happening::Ended { outcome, latency });
+        host.ended(node, asker, issued_at);
+        if let Some(seat) = seat {
             self.vacate(seat, host);
         }
     }
 }
 
 /// Where most bits came from; among equals, the nearest to the user.
-#[inline]
-fn main_source(bits: &BitsBySource) -> Outcome {
+#[inline(always)]
+pub(super) fn main_source(bits: &BitsBySource) -> Outcome {
     let sources = [
         (Outcome::ServedCellular, bits.cellular),
         (Outcome::ServedProducer, bits.producer),

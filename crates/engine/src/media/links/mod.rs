@@ -26,21 +26,7 @@ pub use parcels::Crossing;
 pub struct Arrival {
     port: PortId,
     epoch: u16,
-    is_in_lane: bool,
     pub packet: Packet,
-}
-
-impl Arrival {
-    #[inline(always)]
-    fn of(packet: Packet, port: PortId, epoch: u16, is_in_lane: bool) -> Self {
-        Self { port, epoch, is_in_lane, packet: Packet { hops: packet.hops + 1, ..packet } }
-    }
-
-    /// The lane of the calendar that it has waited in, if any.
-    #[inline(always)]
-    pub fn lane(&self) -> Option<usize> {
-        self.is_in_lane.then_some(self.port.index())
-    }
 }
 
 /// A clock for all that links schedule.
@@ -60,7 +46,7 @@ enum Cargo {
     Parcel(Parcel),
 }
 
-/// The links. If `PLAIN`, they are in-band, have drop-tail queues that do not mark, and never lose a packet or fail.
+/// The links. If `PLAIN`, they are in-band and never fail.
 pub struct Links<const PLAIN: bool> {
     ports: Vec<Port>,
     /// One for each port, or nothing if no port is ever [managed](Port::is_managed).
@@ -137,13 +123,6 @@ impl<const PLAIN: bool> Links<PLAIN> {
         }
     }
 
-    /// The same links, whose packets wait in a lane of the calendar for each port. That pays where a window keeps hundreds
-    /// of them on a link, and changes no figure.
-    pub fn with_lanes(mut self, has_lanes: bool) -> Self {
-        self.ports.iter_mut().filter(|_| has_lanes).for_each(|port| port.last_arrival = Time::ZERO);
-        self
-    }
-
     pub fn sizes(&self) -> &WireSizes {
         &self.sizes
     }
@@ -181,7 +160,7 @@ impl<const PLAIN: bool> Links<PLAIN> {
         let is_signal = !matches!(packet.kind, Kind::Data(_));
         let departure = if !PLAIN && is_signal && self.signalling == Signalling::OutOfBand {
             port.send_out_of_band(now, bits)
-        } else if !PLAIN && port.is_managed() {
+        } else if port.is_managed() {
             return self.send_managed(id, (Cargo::Packet(packet), bits), clock, probe);
         } else if let Some(departure) = port.send(now, bits) {
             departure
@@ -191,6 +170,21 @@ impl<const PLAIN: bool> Links<PLAIN> {
             return self.note_unsent(id, (Cargo::Packet(packet), bits), Cause::QueueFull, clock, probe);
         };
         self.launch((at, id), (packet, bits), departure, clock, probe);
+    }
+
+    /// The same for a port that is idle at `now`, with no event. Gives the time at which the packet arrives.
+    #[inline(always)]
+    pub fn send_alone(
+        &mut self,
+        now: Time,
+        (at, id): (NodeId, PortId),
+        packet: &Packet,
+        probe: &mut impl Probe,
+    ) -> Time {
+        let (bits, port) = (self.sizes.of(packet), &mut self.ports[id.index()]);
+        let Departure { start, end, arrival } = port.send(now, bits).expect("an idle port takes any packet");
+        probe.sent(now, [at, port.to], packet, bits, Some([start, end, arrival]));
+        arrival
     }
 
     /// The port has taken `packet`.
@@ -215,24 +209,15 @@ impl<const PLAIN: bool> Links<PLAIN> {
             bits,
             Some([departure.start, departure.end, departure.arrival]),
         );
-        if !PLAIN && port.loss > 0.0 && self.losses.sample(self.loss_chances[id.link().index()]) {
+        if port.loss > 0.0 && self.losses.sample(self.loss_chances[id.link().index()]) {
             port.stats.losses += 1;
             return probe.lost(at, &packet, Cause::RandomLoss);
         }
-        let (epoch, time) = (port.epoch, departure.arrival);
-        // Packets arrive in order, unless some go out of band or the link fails. A lone one is quicker without a lane.
-        if !PLAIN && port.last_arrival <= time && std::mem::replace(&mut port.last_arrival, time) > now {
-            return clock.schedule_in_lane(
-                id.index(),
-                time,
-                #[inline(always)]
-                || Arrival::of(packet, id, epoch, true),
-            );
-        }
+        let epoch = port.epoch;
         clock.schedule_with(
-            time,
+            departure.arrival,
             #[inline(always)]
-            || Arrival::of(packet, id, epoch, false),
+            || Arrival { port: id, epoch, packet: Packet { hops: packet.hops + 1, ..packet } },
         );
     }
 
