@@ -1,17 +1,18 @@
 //! The cases and their targets.
 
-use crate::Finding;
 use crate::baselines::{bare_heap, one_cache, ten_hops_with};
 use crate::process::{Cost, run};
+use crate::{Finding, instructions, traces};
 
 type Case = fn() -> Vec<Finding>;
 
-pub const ALL: [(&str, Case); 17] = [
+pub const ALL: [(&str, Case); 20] = [
     ("ten-hops", ten_hops),
     ("grid", grid),
     ("bottleneck", bottleneck),
     ("general", general),
     ("five-caches", five_caches),
+    ("trace", traces::replay),
     ("spectrum", spectrum),
     ("waypoint", waypoint),
     ("contention", contention),
@@ -22,13 +23,15 @@ pub const ALL: [(&str, Case); 17] = [
     ("billion", billion),
     ("sweep", sweep),
     ("export", export),
+    ("instructions", instructions::scenarios),
+    ("policies", instructions::policies),
     // Last, since a child's peak memory is never less than this process's was when it started it.
     ("program", counting_program),
     ("one-cache", lone_cache),
 ];
 
 /// The best of `tries` turns each of `work` and of the bare heap. Other load only ever slows either.
-fn beside_heap(pending: u64, tries: usize, work: impl Fn() -> Cost) -> (Cost, f64) {
+pub fn beside_heap(pending: u64, tries: usize, work: impl Fn() -> Cost) -> (Cost, f64) {
     let mut heap = bare_heap(pending);
     let costs = (0..tries).map(|_| work()).inspect(|_| heap = heap.max(bare_heap(pending)));
     let cost = costs.min_by(|a, b| a.cpu_s.total_cmp(&b.cpu_s)).expect("there is at least one try");
@@ -42,7 +45,7 @@ fn quickest(tries: usize, work: impl Fn() -> Cost) -> Cost {
         .expect("there is at least one try")
 }
 
-fn pace(what: &str, things: &str, rate: f64, heap: f64, one_in: Option<f64>) -> Finding {
+pub fn pace(what: &str, things: &str, rate: f64, heap: f64, one_in: Option<f64>) -> Finding {
     Finding {
         what: what.to_owned(),
         measured: format!(
@@ -64,7 +67,7 @@ fn effort(what: &str, cost: &Cost, heap: f64, most_millions: f64) -> Finding {
     }
 }
 
-fn growth(what: &str, (small, large): (f64, f64), unit: &str, most: f64) -> Finding {
+pub fn growth(what: &str, (small, large): (f64, f64), unit: &str, most: f64) -> Finding {
     Finding {
         what: what.to_owned(),
         measured: format!("{small:.2} to {large:.2} {unit}: × {:.2}", large / small),
@@ -123,7 +126,7 @@ fn bottleneck() -> Vec<Finding> {
 /// Runs that are not plain. They have no target, and stand beside the headline figure.
 fn general() -> Vec<Finding> {
     let cases = [
-        ("ten-hops with 1% loss on each link", "ten-hops", ["links.loss=0.01", "run.duration=3000 s"]),
+        ("ten-hops with a hop limit", "ten-hops", ["forwarding.hop_limit=64", "run.duration=3000 s"]),
         (
             "ten-hops with `nearest-replica`",
             "ten-hops",
@@ -237,12 +240,12 @@ fn stroll(map: &str, nodes: u32, run_table: &str) -> Cost {
     run("waypoint", &settings, &[])
 }
 
+pub fn not_run(what: &str, why: &str) -> Vec<Finding> {
+    vec![Finding { what: what.to_owned(), measured: format!("not run: {why}"), target: None }]
+}
+
 fn without_data(what: &str) -> Vec<Finding> {
-    vec![Finding {
-        what: what.to_owned(),
-        measured: "not run: CACHEWAVE_SHARED is not set".to_owned(),
-        target: None,
-    }]
+    not_run(what, "CACHEWAVE_SHARED is not set")
 }
 
 fn town() -> Vec<Finding> {

@@ -1,12 +1,14 @@
 //! The speed and memory targets, each as a ratio measured in this one run.
 //!
 //! `cargo bench --bench targets` measures them all. Arguments after `--` pick cases by name, or give a scenario file
-//! to time against the bare heap. With `CACHEWAVE_SHARED` set to the folder of public data, the taxi
-//! cases run too. The exit status is 1 if a target is missed.
+//! to time against the bare heap. With `CACHEWAVE_SHARED` set to the folder of public data, the cases
+//! that need it run too. Counting instructions needs valgrind. The exit status is 1 if a target is missed.
 
 mod baselines;
 mod cases;
+mod instructions;
 mod process;
+mod traces;
 
 use std::process::ExitCode;
 
