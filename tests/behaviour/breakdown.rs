@@ -20,6 +20,13 @@ fn steps_of(settings: &str) -> Vec<Step> {
     steps
 }
 
+/// The steps of one request, up to its end.
+fn of_request(steps: &[Step], request: u64) -> Vec<Step> {
+    let mut own: Vec<Step> = steps.iter().filter(|step| step.request() == Some(request)).copied().collect();
+    own.truncate(1 + own.iter().position(|step| matches!(step.event, Happening::Ended { .. })).unwrap());
+    own
+}
+
 /// The nanoseconds from the first step to the last that are in no part.
 fn unexplained(steps: &[Step]) -> i64 {
     let Happening::Ended { outcome, .. } = steps[steps.len() - 1].event else { panic!("it has not ended") };
@@ -115,9 +122,56 @@ fn a_node_on_both_legs_of_a_detour_waits_for_data_that_returns_under_another_non
         "run.requests=300\ncatalog={contents=3, freshness='1 ms'}\nworkload.arrivals={kind='poisson', rate='100/s'}",
     );
     for request in 0..300 {
-        let mut own: Vec<Step> =
-            steps.iter().filter(|step| step.request() == Some(request)).copied().collect();
-        own.truncate(1 + own.iter().position(|step| matches!(step.event, Happening::Ended { .. })).unwrap());
-        assert_eq!(unexplained(&own), 0, "request {request}");
+        assert_eq!(unexplained(&of_request(&steps, request)), 0, "request {request}");
     }
+}
+
+/// The Interest of v reaches the cache h at 15 ms, and joins that of u. The producer has u's at 30 ms, and answers both straight.
+#[test]
+fn an_interest_waits_where_it_has_joined_until_its_data_sets_out_elsewhere() {
+    let desk = Desk::new();
+    let (_, steps) = watch(
+        "topology={kind='explicit', links=[['p', 'u'], ['p', 'v'], ['u', 'h'], ['v', 'h']]}
+         links={rate='unlimited', delay='10 ms'}\ncache={nodes=['h'], capacity=10}\nworkload.consumers=['u', 'v']
+         forwarding.strategy={kind='hash-routing', delivery='multicast'}",
+        &(desk.requests("0,u,x 0.005,v,x") + "workload.arrivals=trace"),
+    );
+    assert_eq!(
+        breakdown(&of_request(&steps, 1), true).map(|nanos| nanos / 1_000_000),
+        [0, 0, 20, 15, 0, 0, 0]
+    );
+}
+
+#[track_caller]
+fn assert_busy_parts_add_up(delivery: &str, settings: &str) {
+    let (_, steps) = watch(
+        "run.requests=200\ntopology={kind='barabasi-albert', nodes=12}\nlinks={rate='2 Mbps', delay='2 ms'}
+         catalog={contents=4, freshness='1 ms'}\nworkload.arrivals={kind='poisson', rate='20/s'}",
+        &format!("forwarding.strategy={{kind='hash-routing', delivery='{delivery}'}}\n{settings}"),
+    );
+    let ends = steps.iter().filter(|step| matches!(step.event, Happening::Ended { .. }));
+    for request in ends.filter_map(Step::request) {
+        assert_eq!(unexplained(&of_request(&steps, request)), 0, "request {request}, {delivery}, {settings}");
+    }
+}
+
+#[test]
+fn the_parts_add_up_where_many_wait_for_data_that_comes_straight() {
+    let hasty = "workload.lifetime=15 ms\nforwarding.hold_off=0 s";
+    let chunks = "catalog.chunk=400 B\ncatalog.size=2 kB";
+    for delivery in ["asymmetric", "multicast", "short-branch", "cheapest"] {
+        for settings in [
+            "",
+            "links.loss=0.05",
+            "failures=[{node=2, at='0.3 s', until='0.6 s'}, {node=5, at='0.8 s', until='0.9 s'}]",
+            "workload.patience=25 ms\nlinks.queue=1",
+            hasty,
+            &format!("{chunks}\nlinks.discipline=codel"),
+            &format!("{chunks}\nprograms=[{{kind='prefetch', ahead=2}}]\nworkload.window=1"),
+        ] {
+            assert_busy_parts_add_up(delivery, settings);
+        }
+    }
+    // Here Data with a user's own nonce reaches its node for somebody else, before its own has come.
+    assert_busy_parts_add_up("multicast", &format!("{hasty}\nrun.seed=97"));
 }

@@ -198,6 +198,8 @@ pub enum Happening {
     /// The Interest joined the PIT entry of an earlier `request`.
     #[non_exhaustive]
     Joined { request: u64 },
+    /// The producer has answered, and the user's Data will come straight and not the way that its Interest went.
+    Diverted,
     /// The node cached the Data.
     Stored,
     /// It evicted `victim` to do so.

@@ -190,7 +190,8 @@ impl<'a> Walk<'a> {
             self.add(Part::Waiting, effect.time - step.time);
             return Some(delayed);
         }
-        let (cause, step) = self.last_unsettled(node, place)?;
+        let (cause, step) =
+            self.diverted_interest(node, place).or_else(|| self.last_unsettled(node, place))?;
         match step.event {
             // The Interest stayed in the PIT: it had joined an entry, or nobody that it could ask had the Data.
             Happening::Expressed { .. } | Happening::Received { packet: PacketKind::Interest, .. } => {
@@ -207,6 +208,24 @@ impl<'a> Walk<'a> {
             }
         }
         Some(cause)
+    }
+
+    /// Where the Interest had got to, if its Data comes straight from the producer and has reached `node` under another nonce.
+    /// The Interest may never have been at that node.
+    fn diverted_interest(&self, node: u32, place: usize) -> Option<(usize, &'a Step)> {
+        let earlier = || self.earlier(place).map(|(_, step)| step);
+        let is_held_here = |step: &Step| {
+            step.node == node && matches!(step.event, Happening::Delayed { packet: PacketKind::Data, .. })
+        };
+        if !earlier().any(|step| step.event == Happening::Diverted) || earlier().any(is_held_here) {
+            return None;
+        }
+        self.earlier(place).find(|(_, step)| {
+            matches!(
+                step.event,
+                Happening::Expressed { .. } | Happening::Received { packet: PacketKind::Interest, .. }
+            )
+        })
     }
 
     /// For how long programs at `node` held the Data that it had at `cause`, if that was over at `place`.

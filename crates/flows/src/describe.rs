@@ -189,6 +189,7 @@ pub fn describe(step: &Step, names: &Directory<'_>, mut emit: impl FnMut(Journey
             out.joined = Some(request);
             ("joined", format!("joins the PIT entry of request {request}"))
         }
+        Happening::Diverted => ("diverted", "will get its Data straight from the producer".to_owned()),
         Happening::Stored => ("stored", format!("keeps {}", names.name(step.name))),
         Happening::Evicted { victim, .. } => {
             out.evicted = Some(names.name(victim));

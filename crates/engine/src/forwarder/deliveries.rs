@@ -12,8 +12,8 @@ use cachewave_scheduler::Time;
 
 use super::interest::answer_at_once;
 use super::{Faces, Forwarder, Routing, Turn};
-use crate::Closing;
 use crate::probe::Probe;
+use crate::{Closing, Happening};
 
 /// Nodes from a producer outward, each with its face toward the producer.
 type Way = Vec<(NodeId, Face)>;
@@ -91,6 +91,7 @@ impl Forwarder {
                 Plan::StraightWithCopy => self.await_copy(now, waypoint, &data),
                 Plan::Straight => {}
             }
+            turn.probe.step(twig.node, key.name, twig.waiting.nonce, || Happening::Diverted);
             straight_ways.push((way, twig.waiting));
             self.abandon(turn, &twigs, place, &trunk);
         }
