@@ -263,8 +263,9 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
             if inbox.len() > ordered + 1 {
                 inbox[ordered..].reverse();
             }
-            let Some(message) = inbox.pop() else { return };
-            ordered = inbox.len();
+            let Some(&message) = inbox.last() else { return };
+            ordered = inbox.len() - 1;
+            inbox.truncate(ordered);
             match message {
                 Message::Answer(answer) if !PLAIN && Face::app(answer.want) == Face::NOBODY => {
                     self.copy_is_over()
@@ -273,18 +274,18 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
                 Message::Ended { node, asker, issued_at } => self.request_ended(node, asker, issued_at),
                 Message::Stored(node, name) => self.network.forward(node, Input::Stored(name)),
                 Message::Produced(node, name) => self.with_pushers(|pushers, _| pushers.hear(node, name)),
-                Message::Radio(notice) => self.hear(notice),
+                Message::Radio(ref notice) => self.hear(notice),
                 _ if PLAIN => {}
                 Message::Order(number) => self.issue_order(number),
                 Message::RoutesChanged(node) => self.network.forward(node, Input::RoutesChanged),
-                Message::Parcel(id, progress) => self.hear(Notice::Parcel(id, progress)),
+                Message::Parcel(id, progress) => self.hear(&Notice::Parcel(id, progress)),
                 Message::Fault => self.is_over = true,
             }
         }
     }
 
-    fn hear(&mut self, notice: Notice) {
-        match notice {
+    fn hear(&mut self, notice: &Notice) {
+        match *notice {
             Notice::Input(node, input) => self.network.forward(node, input),
             Notice::Met { node, peer } => {
                 self.network.forward(node, Input::FaceUp(Face::radio(peer)));

@@ -63,8 +63,10 @@ pub enum Timer {
     },
 }
 
-/// What one part has to tell another that it cannot call, since that may be its caller.
+/// What one part has to tell another that it cannot call, since that may be its caller. With a whole word for its
+/// tag, it is copied in fewer steps.
 #[derive(Clone, Copy)]
+#[repr(u64)]
 pub enum Message {
     /// From the forwarder, for a consumer.
     Answer(Answer),

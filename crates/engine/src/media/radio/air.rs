@@ -32,6 +32,7 @@ pub enum RadioEvent {
 
 /// What the radios tell the nodes. Each is dealt with in full before the next.
 #[derive(Clone, Copy, Debug)]
+#[repr(u64)]
 pub enum Notice {
     /// For the forwarder.
     Input(NodeId, Input),
@@ -89,6 +90,7 @@ impl<C: Clock<RadioEvent> + Timers<TransferKey>, M: From<Notice>, P: Probe> Air 
         self.clock.now()
     }
 
+    #[inline(always)]
     fn schedule(&mut self, time: Time, event: RadioEvent) {
         self.clock.schedule(time, event);
     }
