@@ -81,6 +81,11 @@ impl Grid {
             }
             let mut search = |row, left, right| {
                 for &(point, index) in self.cells(row, left, right) {
+                    // Most are ruled out without a square root.
+                    let offset = point.minus(center);
+                    if offset.dot(offset) > within_m * within_m * (1.0 + SLACK) {
+                        continue;
+                    }
                     let distance = point.distance(center);
                     if distance <= within_m
                         && let Some(rank) = rank(index, distance)

@@ -38,14 +38,14 @@ impl Leg {
         if t_s >= self.end_s {
             return self.to;
         }
-        let elapsed_s = (t_s - self.start_s).max(0.0);
+        let elapsed_s = greater(t_s - self.start_s, 0.0);
         Point { x: self.from.x + self.velocity.x * elapsed_s, y: self.from.y + self.velocity.y * elapsed_s }
     }
 
     /// The first and last moment, of those both legs cover, at which they are within `range_m`.
     #[inline]
     pub fn in_range(&self, other: &Self, range_m: f64) -> Option<(f64, f64)> {
-        let (start_s, end_s) = (self.start_s.max(other.start_s), self.end_s.min(other.end_s));
+        let (start_s, end_s) = (greater(self.start_s, other.start_s), lesser(self.end_s, other.end_s));
         if start_s >= end_s {
             return None;
         }
@@ -67,11 +67,24 @@ impl Leg {
         if !(starts_inside | ends_inside | dips_inside) {
             return None;
         }
-        let root = discriminant.max(0.0).sqrt();
-        let moment = |scaled: f64| (start_s + scaled / length * (end_s - start_s)).max(start_s).min(end_s);
+        let root = greater(discriminant, 0.0).sqrt();
+        let moment =
+            |scaled: f64| lesser(greater(start_s + scaled / length * (end_s - start_s), start_s), end_s);
         Some((
             if starts_inside { start_s } else { moment(nearest - root) },
             if ends_inside { end_s } else { moment(nearest + root) },
         ))
     }
+}
+
+/// As `f64::max` for a `bound` that is a number, in one instruction where that takes five.
+#[inline(always)]
+fn greater(value: f64, bound: f64) -> f64 {
+    if value > bound { value } else { bound }
+}
+
+/// The same for `f64::min`.
+#[inline(always)]
+fn lesser(value: f64, bound: f64) -> f64 {
+    if value < bound { value } else { bound }
 }
