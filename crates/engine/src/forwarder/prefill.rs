@@ -47,8 +47,11 @@ impl Prefilling {
             } else {
                 1
             };
+            let mut held_by_last = 0;
             for nodes in nodes.chunks(at_once) {
                 let mut filling = Filling::new(stores, routing, nodes);
+                // Most caches hold about as much as the last, and growing the set step by step is slow.
+                filling.held.reserve(held_by_last);
                 let (node, rng) = (nodes[0], &mut self.streams.indexed("prefill", nodes[0].0.into()));
                 let mix = if serves_everyone { tastes.total() } else { looked_up_at(node, &tastes, routing) };
                 let shares = self.shares.of(node.0);
@@ -63,6 +66,7 @@ impl Prefilling {
                     (Prefill::SelectivePush { .. }, Some(shares)) => filling.by_shares(shares, rng),
                     _ => {}
                 }
+                held_by_last = filling.held.len();
                 for cache in filling.caches {
                     stores.store_beforehand(cache.node, &cache.items, faces);
                 }
