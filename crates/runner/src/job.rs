@@ -256,7 +256,6 @@ impl<'a> Job<'a> {
             observers.push(watcher);
         }
         let details = replication == 0 && point < DETAILED_POINTS;
-        let streamed = streamed(&world);
         let mut beats = 0u64;
         let pulse = &mut |share| {
             beats += 1;
@@ -265,9 +264,9 @@ impl<'a> Job<'a> {
             }
             !self.parts.is_interrupted()
         };
-        let run = self.parts.run_here(|| Engine::new(world, details, observers)?.run(pulse));
-        self.confirm_unchanged(&streamed)?;
-        let mut run = run.map_err(|error| self.failure((point, replication), &error))?;
+        let mut run = self.run_here((point, replication), world, |world| {
+            Engine::new(world, details, observers)?.run(pulse)
+        })?;
         sort_metrics(&mut run, &own);
         Ok(run)
     }
@@ -306,8 +305,18 @@ impl<'a> Job<'a> {
         act: impl FnOnce(World, Pulse<'_>) -> Result<T, RunError>,
     ) -> Result<T, Error> {
         let world = self.world(&self.plan(id.0)?.0, id.0, id.1)?;
+        self.run_here(id, world, |world| act(world, &mut |_| !self.parts.is_interrupted()))
+    }
+
+    /// Lets `act` run `world` on this thread. It has failed if a trace has changed while it was read.
+    fn run_here<T>(
+        &self,
+        id: RunId,
+        world: World,
+        act: impl FnOnce(World) -> Result<T, RunError>,
+    ) -> Result<T, Error> {
         let streamed = streamed(&world);
-        let done = self.parts.run_here(|| act(world, &mut |_| !self.parts.is_interrupted()));
+        let done = self.parts.run_here(|| act(world));
         self.confirm_unchanged(&streamed)?;
         done.map_err(|error| self.failure(id, &error))
     }

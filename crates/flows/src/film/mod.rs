@@ -60,8 +60,7 @@ pub fn shoot(world: World, stretch: Stretch, pulse: Pulse<'_>) -> Result<Film, R
     // The steps of setting up come before any event.
     camera.run.take_steps(&mut camera.steps);
     loop {
-        traffic.note(&camera.steps, &camera.run.directory(), &mut reel);
-        requests.note(&camera.steps, &camera.run.directory(), &mut reel);
+        camera.show(&mut traffic, &mut requests, &mut reel);
         if camera.run.next_time().is_none_or(|next| next > stretch.from) {
             break;
         }
@@ -84,8 +83,7 @@ pub fn shoot(world: World, stretch: Stretch, pulse: Pulse<'_>) -> Result<Film, R
             Some(_) => {}
         }
         let is_sweeping = camera.advance()?;
-        traffic.note(&camera.steps, &camera.run.directory(), &mut reel);
-        requests.note(&camera.steps, &camera.run.directory(), &mut reel);
+        camera.show(&mut traffic, &mut requests, &mut reel);
         tables.look(&camera.run, &camera.steps, is_sweeping, &mut reel);
     };
     if let Some(wished) = stretch.until.filter(|_| is_cut) {
@@ -97,8 +95,7 @@ pub fn shoot(world: World, stretch: Stretch, pulse: Pulse<'_>) -> Result<Film, R
     reel.stop(until);
     while camera.run.next_time().is_some() && requests.are_awaited() {
         camera.advance()?;
-        traffic.note(&camera.steps, &camera.run.directory(), &mut reel);
-        requests.note(&camera.steps, &camera.run.directory(), &mut reel);
+        camera.show(&mut traffic, &mut requests, &mut reel);
     }
     traffic.finish(&camera.run.directory(), &mut reel);
     requests.finish(&mut reel);
@@ -130,6 +127,12 @@ impl Camera<'_> {
         let is_sweeping = self.run.advance()?;
         self.run.take_steps(&mut self.steps);
         Ok(is_sweeping)
+    }
+
+    /// Shows the latest steps to those who follow them from the start of the run.
+    fn show(&self, traffic: &mut Traffic, requests: &mut Requests, reel: &mut Reel) {
+        traffic.note(&self.steps, &self.run.directory(), reel);
+        requests.note(&self.steps, &self.run.directory(), reel);
     }
 }
 
