@@ -94,6 +94,19 @@ fn a_copy_that_is_lost_holds_up_the_next_request_only_for_a_lifetime() {
     assert_eq!(point.all(["served_producer", "served_cache", "losses"]), [2.0, 1.0, 1.0]);
 }
 
+/// The user's own cache holds both chunks, but is not its home. Its patience runs out over the first, and each then takes 0.1 s.
+#[test]
+fn a_copy_that_is_never_looked_up_does_not_keep_an_impatient_user_from_cellular() {
+    let point = run(
+        "run.requests=1\ntopology={kind='line', nodes=3}\nlinks.delay='0.4 s'\ncellular.rate='80 kbps'
+         catalog={contents=1, size='2 kB', chunk='1 kB', producers=0}\ncache={nodes=[1, 2], capacity=9, prefill='most-popular'}
+         workload={consumers=2, window=1, patience='0.1 s'}",
+        "forwarding.strategy={kind='home-cache', homes={2=1}}",
+    );
+    assert_eq!(point.all(["served_cellular", "cellular_bytes"]), [1.0, 2000.0]);
+    assert_near(point.get("latency_s"), 0.3, 1e-9);
+}
+
 #[test]
 fn what_cannot_work_is_refused_with_the_place_and_the_reason() {
     let refused = |strategy: &str, settings: &str| {

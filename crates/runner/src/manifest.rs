@@ -17,7 +17,7 @@ pub const MANIFEST: &str = "manifest.json";
 pub const TOOL: &str = "cachewave";
 
 /// The revision of the model's rules. Raise it with any change that alters the figures of some scenario.
-pub const RULES: u64 = 2;
+pub const RULES: u64 = 3;
 
 /// What is said of results whose manifest [`is_steered`](Manifest::is_steered).
 pub const STEERED: &str =

@@ -155,7 +155,8 @@ impl<const PLAIN: bool> Host for Network<'_, PLAIN> {
     }
 
     fn holds(&self, app: AppId, node: NodeId, name: Name) -> bool {
-        self.forwarder.stores().holds_for(app, node, name, self.now())
+        self.forwarder.user_looks_in_own_cache(node, name)
+            && self.forwarder.stores().holds_for(app, node, name, self.now())
     }
 
     #[inline(always)]

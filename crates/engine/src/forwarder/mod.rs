@@ -337,6 +337,11 @@ impl Forwarder {
         Key { name, leg: self.routing.leg_of_user(node) }.on_both_legs()
     }
 
+    /// Whether the strategy lets the cache of `node` answer that node's own user.
+    pub fn user_looks_in_own_cache(&self, node: NodeId, name: Name) -> bool {
+        self.routing.may_cache(node, Key { name, leg: self.routing.leg_of_user(node) })
+    }
+
     /// What the applications of `node` wait for under `key`.
     pub fn wants(&self, node: NodeId, key: Key, now: Time) -> impl Iterator<Item = (WantId, Nonce)> {
         let waits = self.pits.get(node, key).into_iter().flat_map(move |entry| entry.waits(now));

@@ -71,7 +71,7 @@ pub trait Host {
 
     fn is_up(&self, node: NodeId) -> bool;
 
-    /// Whether the node's cache has a copy that is fresh enough for `app`.
+    /// Whether the node's cache has a copy that is fresh enough for `app`, and its Interest would be looked up there.
     fn holds(&self, app: AppId, node: NodeId, name: Name) -> bool;
 
     /// The payload of `name` that has reached the node so far, of a packet that is not yet whole.
