@@ -378,8 +378,9 @@ fn bounds_more_patience_never_sends_more_over_cellular() {
             arrivals: "{kind='constant', total_rate='0.1/s'}",
             ..mix
         };
-        // Pushes change the caches, and losses, channels and waits are drawn in the order of their use.
-        let draws = mix.fault.contains("loss") || mix.contends() || mix.strategy == "broadcast";
+        // Pushes change the caches, and losses, channels, waits and next hops are drawn in the order of their use.
+        let draws =
+            mix.fault.contains("loss") || mix.contends() || mix.has_any(&["broadcast", "random", "asf"]);
         let is_fixed = !matches!(mix.medium, Spectrum | Everything) && !draws;
         is_fixed.then_some(Mix { cellular: "cellular.rate='80 kbps'", warmup: "", ..mix })
     };
