@@ -142,31 +142,33 @@ fn time_requests_caches_and_channels_keep_their_rules() {
 
 #[test]
 fn a_traced_request_ends_as_in_the_run_and_its_parts_add_up() {
-    for_mixes(Some, |mix, desk| {
-        let mut document = Document::parse("mix", BASE, ".".as_ref()).unwrap();
-        for (key, value) in mix.settings(desk).lines().filter_map(|line| line.split_once('=')) {
-            document.set(key, value).unwrap();
-        }
-        let app = app();
-        let job = Job::check(document, app.parts()).unwrap();
-        let run = job.run(0, 0, &mut |_| ()).unwrap();
-        let mut finder = Finder::new(Selection { count: usize::MAX, ..Selection::default() });
-        job.replay(0, 0, vec![&mut finder], u64::MAX).unwrap();
-        for outcome in OUTCOMES {
-            let found = finder.found.iter().filter(|journey| journey.outcome == outcome).count();
-            assert_eq!(Some(found as f64), run.metric(outcome));
-        }
-        let mut of_programs =
-            Finder::new(Selection { count: usize::MAX, by_program: true, ..Selection::default() });
-        job.replay(0, 0, vec![&mut of_programs], u64::MAX).unwrap();
-        for journey in finder.found.iter().chain(&of_programs.found) {
-            assert!(
-                (journey.breakdown.values().sum::<f64>() - journey.latency_s).abs() < 1e-10,
-                "{journey:#?}"
-            );
-        }
-        let served = finder.found.iter().filter(|journey| journey.outcome.starts_with("served"));
-        let mean = served.clone().map(|journey| journey.latency_s).sum::<f64>() / served.count() as f64;
-        assert!(run.metric("latency_s").is_none_or(|latency| (mean - latency).abs() < 1e-9));
-    });
+    // Rare ones: a program refuses a user who is out of patience, or Data reaches a node before it sends something else.
+    let desk = Desk::new();
+    [149, 1004, 2758, 4894].into_iter().for_each(|seed| check_traces(&Mix::draw(seed), &desk));
+    for_mixes(Some, check_traces);
+}
+
+fn check_traces(mix: &Mix, desk: &Desk) {
+    let mut document = Document::parse("mix", BASE, ".".as_ref()).unwrap();
+    for (key, value) in mix.settings(desk).lines().filter_map(|line| line.split_once('=')) {
+        document.set(key, value).unwrap();
+    }
+    let app = app();
+    let job = Job::check(document, app.parts()).unwrap();
+    let run = job.run(0, 0, &mut |_| ()).unwrap();
+    let mut finder = Finder::new(Selection { count: usize::MAX, ..Selection::default() });
+    job.replay(0, 0, vec![&mut finder], u64::MAX).unwrap();
+    for outcome in OUTCOMES {
+        let found = finder.found.iter().filter(|journey| journey.outcome == outcome).count();
+        assert_eq!(Some(found as f64), run.metric(outcome));
+    }
+    let mut of_programs =
+        Finder::new(Selection { count: usize::MAX, by_program: true, ..Selection::default() });
+    job.replay(0, 0, vec![&mut of_programs], u64::MAX).unwrap();
+    for journey in finder.found.iter().chain(&of_programs.found) {
+        assert!((journey.breakdown.values().sum::<f64>() - journey.latency_s).abs() < 1e-10, "{journey:#?}");
+    }
+    let served = finder.found.iter().filter(|journey| journey.outcome.starts_with("served"));
+    let mean = served.clone().map(|journey| journey.latency_s).sum::<f64>() / served.count() as f64;
+    assert!(run.metric("latency_s").is_none_or(|latency| (mean - latency).abs() < 1e-9));
 }

@@ -75,6 +75,17 @@ fn is_setback(step: &Step) -> bool {
     matches!(step.event, Happening::Refused { .. } | Happening::TimedOut | Happening::PatienceRanOut)
 }
 
+/// Whether the step passes on an Interest or a Nack. Data that its node has overheard or could not use is no cause of that.
+fn is_without_data(step: &Step) -> bool {
+    match step.event {
+        Happening::Sent { packet, .. }
+        | Happening::Queued { packet, .. }
+        | Happening::Contends { packet: Some(packet), .. } => packet != PacketKind::Data,
+        Happening::Refused { .. } => true,
+        _ => false,
+    }
+}
+
 /// The node that acted. An offer is noted at its receiver, but made by its sender.
 fn actor(step: &Step) -> u32 {
     match step.event {
@@ -117,7 +128,8 @@ impl<'a> Walk<'a> {
             Happening::FellBack { .. } => self.steps[..place]
                 .iter()
                 .rposition(|other| other.time == step.time && (is_setback(other) || is_delivery(other)))
-                .or_else(|| self.admission(place)),
+                .or_else(|| self.admission(place))
+                .or_else(|| self.pause_after_refusal(place)),
             Happening::PatienceRanOut => {
                 let asked = self.last_open_try(place)?;
                 let awaited = Awaited { node: step.node, name: self.steps[asked].name, until: step.time };
@@ -158,6 +170,17 @@ impl<'a> Walk<'a> {
         self.previous[place].filter(|&before| is_admission(&self.steps[before]))
     }
 
+    /// Back over the pause after a Nack, at whose end the user has turned to cellular and not tried again.
+    fn pause_after_refusal(&mut self, place: usize) -> Option<usize> {
+        let step = &self.steps[place];
+        let is_refusal =
+            |other: &Step| other.name == step.name && matches!(other.event, Happening::Refused { .. });
+        let refused = self.steps[..place].iter().rposition(is_refusal)?;
+        let awaited = Awaited { node: step.node, name: step.name, until: step.time };
+        self.add_wait(self.steps[refused].time, awaited, Part::Retry);
+        Some(refused)
+    }
+
     /// The latest step before `place` in which the user asked for a packet that it still lacks, or was refused it.
     fn last_open_try(&self, place: usize) -> Option<usize> {
         let mut delivered = FxHashSet::default();
@@ -183,15 +206,20 @@ impl<'a> Walk<'a> {
         if !is_read_locally && let Some((arrival, _)) = arrival {
             return Some(arrival);
         }
-        // An Interest goes on when its delay ends, whatever Data the node has overheard meanwhile.
-        let ends_now = |step: &Step| matches!(step.event, Happening::Delayed { packet, until, .. } if packet != PacketKind::Data && until == effect.time);
+        // A packet goes on when its delay ends, whatever Data the node has overheard meanwhile.
+        let may_be_data = !is_read_locally && !is_without_data(effect);
+        let ends_now = |step: &Step| match step.event {
+            Happening::Delayed { packet, until, .. } => {
+                until == effect.time && (may_be_data || packet != PacketKind::Data)
+            }
+            _ => false,
+        };
         let delay = self.earlier(place).find(|(_, step)| step.node == node && ends_now(step));
         if let Some((delayed, step)) = delay {
             self.add(Part::Waiting, effect.time - step.time);
             return Some(delayed);
         }
-        let (cause, step) =
-            self.diverted_interest(node, place).or_else(|| self.last_unsettled(node, place))?;
+        let (cause, step) = self.diverted_interest(place).or_else(|| self.last_unsettled(node, place))?;
         match step.event {
             // The Interest stayed in the PIT: it had joined an entry, or nobody that it could ask had the Data.
             Happening::Expressed { .. } | Happening::Received { packet: PacketKind::Interest, .. } => {
@@ -210,16 +238,10 @@ impl<'a> Walk<'a> {
         Some(cause)
     }
 
-    /// Where the Interest had got to, if its Data comes straight from the producer and has reached `node` under another nonce.
-    /// The Interest may never have been at that node.
-    fn diverted_interest(&self, node: u32, place: usize) -> Option<(usize, &'a Step)> {
-        let earlier = || self.earlier(place).map(|(_, step)| step);
-        let is_held_here = |step: &Step| {
-            step.node == node && matches!(step.event, Happening::Delayed { packet: PacketKind::Data, .. })
-        };
-        if !earlier().any(|step| step.event == Happening::Diverted) || earlier().any(is_held_here) {
-            return None;
-        }
+    /// Where the Interest had got to, if its Data comes straight from the producer. That may take this nonce only at a node
+    /// where the Interest has never been.
+    fn diverted_interest(&self, place: usize) -> Option<(usize, &'a Step)> {
+        self.earlier(place).find(|(_, step)| step.event == Happening::Diverted)?;
         self.earlier(place).find(|(_, step)| {
             matches!(
                 step.event,
@@ -246,15 +268,15 @@ impl<'a> Walk<'a> {
     /// A way that turns at a waypoint may pass a node twice. Data that came for the second visit may have
     /// gone on under another request's nonce, and the Interest of the first then still waited.
     fn last_unsettled(&self, node: u32, place: usize) -> Option<(usize, &'a Step)> {
-        let (mut has_passed_data_on, mut settled, mut data) = (false, 0, None);
+        let (mut is_data_settled, mut settled, mut data) = (is_without_data(&self.steps[place]), 0, None);
         for (earlier, step) in self.earlier(place).filter(|(_, step)| actor(step) == node) {
-            let has_seen_data = has_passed_data_on || data.is_some();
+            let has_seen_data = is_data_settled || data.is_some();
             match step.event {
                 Happening::Sent { packet: PacketKind::Data, .. }
                 | Happening::Queued { packet: PacketKind::Data, .. }
                 | Happening::Contends { packet: Some(PacketKind::Data), .. }
                 | Happening::Lost { packet: PacketKind::Data, .. }
-                | Happening::Offered { .. } => has_passed_data_on = true,
+                | Happening::Offered { .. } => is_data_settled = true,
                 Happening::Hit | Happening::Produced if !has_seen_data => return Some((earlier, step)),
                 Happening::Received { packet: PacketKind::Data, .. } if !has_seen_data => {
                     data = Some((earlier, step));
