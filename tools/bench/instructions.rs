@@ -50,26 +50,26 @@ const fn geant(what: &'static str, strategy: &'static [&'static str], record: f6
 }
 
 const CASES: [Case; 11] = [
-    ten_hops("ten-hops, a packet", &[], 619.0, Some(500.0)),
-    ten_hops("  with 1% loss", &["links.loss=0.01"], 689.0, Some(600.0)),
-    ten_hops("  with a hop limit, so not plain", &["forwarding.hop_limit=64"], 822.0, Some(600.0)),
+    ten_hops("ten-hops, a packet", &[], 625.0, Some(500.0)),
+    ten_hops("  with 1% loss", &["links.loss=0.01"], 691.0, Some(600.0)),
+    ten_hops("  with a hop limit, so not plain", &["forwarding.hop_limit=64"], 819.0, Some(600.0)),
     Case {
         scenario: "bottleneck",
         lengths: ["run.duration=40 s", "run.duration=80 s"],
-        ..ten_hops("bottleneck", &[], 944.0, None)
+        ..ten_hops("bottleneck", &[], 948.0, None)
     },
-    geant("GÉANT with `best-route`", &[], 749.0, 750.0),
-    geant("  `multicast`", &["forwarding.strategy=multicast"], 1097.0, 1100.0),
+    geant("GÉANT with `best-route`", &[], 754.0, 750.0),
+    geant("  `multicast`", &["forwarding.strategy=multicast"], 1090.0, 1100.0),
     Case {
         lengths: ["run={duration='0.5 s'}", "run={duration='1.5 s'}"],
-        ..geant("  `flood`", &["forwarding.strategy=flood"], 1290.0, 1100.0)
+        ..geant("  `flood`", &["forwarding.strategy=flood"], 1288.0, 1100.0)
     },
-    geant("  `hash-routing`", &["forwarding.strategy=hash-routing"], 991.0, 1100.0),
-    geant("  `nearest-replica`", &["forwarding.strategy=nearest-replica"], 1668.0, 1100.0),
+    geant("  `hash-routing`", &["forwarding.strategy=hash-routing"], 985.0, 1100.0),
+    geant("  `nearest-replica`", &["forwarding.strategy=nearest-replica"], 1659.0, 1100.0),
     Case {
         scenario: "crowd",
         lengths: ["run={warmup='2 h', duration='1 h'}", "run={warmup='2 h', duration='4 h'}"],
-        ..ten_hops("crowd with `lru` and `requester`", &[], 7059.0, Some(3000.0))
+        ..ten_hops("crowd with `lru` and `requester`", &[], 6801.0, Some(3000.0))
     },
     Case {
         what: "One LRU of 1,000 on two nodes, Zipf 0.8 over 100,000, sequential, a request",
