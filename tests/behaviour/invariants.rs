@@ -142,7 +142,7 @@ fn time_requests_caches_and_channels_keep_their_rules() {
 
 #[test]
 fn a_traced_request_ends_as_in_the_run_and_its_parts_add_up() {
-    // Rare ones: a program refuses a user who is out of patience, or Data reaches a node before it sends something else.
+    // Rare ones: a user is out of patience under `hash-routing`, or Data reaches a node before it sends something else.
     let desk = Desk::new();
     [149, 1004, 2758, 4894].into_iter().for_each(|seed| check_traces(&Mix::draw(seed), &desk));
     for_mixes(Some, check_traces);

@@ -361,6 +361,20 @@ fn a_push_that_overtakes_the_reply_is_no_local_hit() {
     }
 }
 
+/// The user's own cache holds both chunks, but a program refuses them. The patience runs out over the first, which takes 0.1 s by
+/// cellular. The second is asked of the cache once, and takes as long after a pause of 0.2 s.
+#[test]
+fn a_trace_counts_the_pause_between_a_nack_and_cellular_as_a_retry() {
+    let refusing = Script { interest: |_, interest| interest.refuse(), ..IDLE };
+    let settings =
+        "catalog={contents=1, size='2 kB', chunk='1 kB'}\ncache={capacity=2, prefill='most-popular'}
+        workload.window=1\nworkload.patience=0.1 s\nworkload.retry_delay=0.2 s\ncellular.rate=80 kbps";
+    let mut steps = watch_with(refusing.app(), LINE, settings).1;
+    steps.retain(|step| step.request() == Some(0));
+    let parts = cachewave_flows::breakdown(&steps, true).map(|nanos| nanos / 1_000_000);
+    assert_eq!(parts, [0, 0, 0, 100, 200, 200, 0]);
+}
+
 #[test]
 fn a_trace_counts_a_programs_delay_as_waiting_and_the_rest_as_it_was() {
     let at_the_user =
