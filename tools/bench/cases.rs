@@ -244,7 +244,7 @@ pub fn not_run(what: &str, why: &str) -> Vec<Finding> {
     vec![Finding { what: what.to_owned(), measured: format!("not run: {why}"), target: None }]
 }
 
-fn without_data(what: &str) -> Vec<Finding> {
+pub fn without_data(what: &str) -> Vec<Finding> {
     not_run(what, "CACHEWAVE_SHARED is not set")
 }
 

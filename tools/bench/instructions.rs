@@ -5,7 +5,7 @@ use cachewave_scheduler::mix;
 use tempfile::NamedTempFile;
 
 use crate::Finding;
-use crate::cases::{growth, not_run};
+use crate::cases::{growth, not_run, without_data};
 use crate::process::{Counted, count_command, count_run, has_valgrind};
 use crate::traces::oracle_general;
 
@@ -92,7 +92,7 @@ fn measure(case: &Case) -> Vec<Finding> {
     let scenario = match (case.scenario.ends_with(".toml"), std::env::var("CACHEWAVE_SHARED")) {
         (false, _) => case.scenario.to_owned(),
         (true, Ok(shared)) => format!("{shared}/scenarios/{}", case.scenario),
-        (true, Err(_)) => return not_run(case.what, "CACHEWAVE_SHARED is not set"),
+        (true, Err(_)) => return without_data(case.what),
     };
     let [short, long] =
         both(case.lengths, |length| count_run(&scenario, &[&["sweep={}", length], case.settings].concat()));
