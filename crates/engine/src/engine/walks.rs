@@ -84,6 +84,7 @@ impl<const PLAIN: bool> Dispatcher<'_, PLAIN> {
     #[inline(never)]
     pub(super) fn walk_on(&mut self, asker: Asker, mut ask: Ask) -> Result<Option<Ask>, RunError> {
         if !self.consumers.watches_lifetimes(asker) {
+            // This one takes the usual way, but walking must still end if it may go unanswered.
             self.longest_walk(&ask);
             return Ok(Some(ask));
         }

@@ -43,10 +43,10 @@ pub struct Routing {
     strategy: Box<dyn Strategy>,
     /// When a new PIT entry can go straight to the first next hop, without asking the strategy.
     first_hop: FirstHop,
-    /// Whether there are only links and nothing has failed, so that a path never leads back the way it came.
-    has_steady_paths: bool,
     /// Whether the strategy has then taken it over.
     takes_over: bool,
+    /// Whether there are only links and nothing has failed, so that a path never leads back the way it came.
+    has_steady_paths: bool,
     relays: bool,
     may_have_waypoints: bool,
     homes: Option<Homes>,

@@ -1,7 +1,7 @@
 //! The contents of ids that are numbers.
 //!
 //! A trace's ids are far too many for the processor's cache. This table is our own so that a place in it can be
-//! [fetched ahead](Numbers::prefetch), which one in `hashbrown` cannot. With that, a long replay takes half as long again.
+//! [fetched ahead](Numbers::prefetch), which one in `hashbrown` cannot. With `hashbrown`, a long replay takes half as long again.
 
 use std::hash::BuildHasher;
 
